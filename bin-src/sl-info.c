@@ -1,0 +1,47 @@
+#include "analysis/info.h"
+#include "cli/tool.h"
+
+static const sl_option options[] = {
+    {"history", 0, NULL, "print a run's history instead, one row for each step"},
+    {"case", 0, NULL, "print the case of a run instead, with --set applied"},
+    SL_FORMAT_OPTION,
+    SL_OUTPUT_OPTION,
+    {0},
+};
+
+static bool run(const sl_call *call) {
+    const bool history = sl_option_text(call, "history"), case_text = sl_option_text(call, "case");
+    if (history && case_text)
+        return sl_fail_usage(call->error, "give --history or --case, not both");
+    if (!history && sl_option_text(call, "format"))
+        return sl_fail_usage(call->error, "--format is for --history");
+    const sl_result *result =
+        sl_result_open(call->pool, call->operands[0],
+                       history || case_text ? SL_HAS_RUN : SL_HAS_MESH, call->error);
+    sl_table table = {.pool = call->pool};
+    if (!result)
+        return false;
+    if (history)
+        return sl_info_history(result, &table) && sl_call_write_table(call, &table);
+    sl_output *output = sl_output_open(call->pool, sl_option_text(call, "output"), call->error);
+    if (output && case_text)
+        fputs(sl_read_text(result->document, call->pool, "/case", "text"), output->stream);
+    return output && (case_text || sl_info_write(result, output->stream)) &&
+           sl_output_commit(output, call->error);
+}
+
+int main(int argc, char **argv) {
+    const sl_tool tool = {
+        .name = "sl-info",
+        .summary = "describe a document",
+        .operands = "[DOCUMENT]",
+        .description = "Prints lines of key and value: the size and quality of the mesh, its "
+                       "boundaries, the state of the run, and the commands that made the document.",
+        .example =
+            "  sl-mesh domain.geo | sl-info\n  sl-info run.h5 --history | sl-plot -o history.png",
+        .most_operands = 1,
+        .options = options,
+        .run = run,
+    };
+    return sl_tool_main(&tool, argc, argv);
+}

@@ -1,0 +1,62 @@
+#include "base/limits.h"
+#include "base/text.h"
+#include "cli/tool.h"
+#include "io/store.h"
+#include "mesh/import.h"
+#include "mesh/order.h"
+#include "mesh/refine.h"
+
+#include <limits.h>
+
+static const sl_option options[] = {
+    {"refine", 0, "N", "cut each triangle into N x N"},
+    {"periodic", 0, "WHICH",
+     "glue the sides x, y or xy of the bounding box, or the boundaries NAME:NAME, or none; may be "
+     "repeated (default: the file's $Periodic)"},
+    {"set", 0, "NAME=VALUE", "set a parameter of a .geo file; may be repeated"},
+    SL_OUTPUT_OPTION,
+    {0},
+};
+
+static bool run(const sl_call *call) {
+    const char *path = call->operands[0], *label = sl_path_label(path);
+    const char **parameters = sl_option_all(call, "set"),
+               **periodic = sl_option_all(call, "periodic");
+    const bool is_geo = path && sl_text_ends(path, ".geo");
+    int refine = 1;
+    if (!parameters || !periodic || !sl_option_integer(call, "refine", 1, INT_MAX, &refine))
+        return false;
+    if (parameters[0] && !is_geo)
+        return sl_fail_usage(call->error, "--set is for .geo files");
+    sl_document *output =
+        sl_document_create(call->pool, sl_option_text(call, "output"), call->error);
+    sl_bytes bytes;
+    sl_mesh mesh;
+    if (!output ||
+        !(is_geo ? sl_geo_mesh(call->pool, path, parameters, &bytes, call->error)
+                 : sl_file_read(call->pool, path, SL_MAX_MESH_BYTES, &bytes, call->error)) ||
+        !sl_mesh_import(call->pool, bytes, label, periodic, &mesh, call->error))
+        return false;
+    if (!sl_mesh_refine(call->pool, &mesh, refine, call->error) ||
+        !sl_mesh_order(&mesh, call->error))
+        return sl_fail_at(call->error, "%s", label);
+    sl_document_inherit(NULL, output, call->command);
+    sl_store_mesh(output, &mesh);
+    return sl_document_commit(output);
+}
+
+int main(int argc, char **argv) {
+    const sl_tool tool = {
+        .name = "sl-mesh",
+        .summary = "make the staggered mesh from a Gmsh file",
+        .operands = "[FILE.msh | FILE.geo]",
+        .description = "Reads a Gmsh mesh, or has Gmsh mesh a .geo file, and writes a document "
+                       "with the triangles, boundary names, periodic edges and dual mesh. A .geo "
+                       "file is a program which Gmsh runs, so use only those that you trust.",
+        .example = "  sl-mesh square.geo --refine 2 -o mesh.h5",
+        .most_operands = 1,
+        .options = options,
+        .run = run,
+    };
+    return sl_tool_main(&tool, argc, argv);
+}

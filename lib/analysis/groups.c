@@ -1,0 +1,142 @@
+/* Groups of rows, and their reduction to one row each. */
+#include "analysis/groups.h"
+
+#include "analysis/query.h"
+#include "base/text.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+static bool same_keys(const sl_table *keys, size_t a, size_t b) {
+    for (int c = 0; c < keys->columns; c++)
+        if (!sl_cells_equal(sl_table_cell(keys, a, c), sl_table_cell(keys, b, c)))
+            return false;
+    return true;
+}
+
+bool sl_table_group(const sl_table *table, const char *const *columns, sl_row_groups *groups,
+                    sl_error *error) {
+    const size_t rows = sl_table_rows(table);
+    *groups = (sl_row_groups){*table, 0, sl_new(table->pool, int, rows),
+                              sl_new(table->pool, size_t, rows)};
+    if (!sl_table_select(&groups->keys, columns, error))
+        return false;
+    for (size_t row = 0; row < rows; row++) {
+        int g = groups->count - 1;
+        while (g >= 0 && !same_keys(&groups->keys, groups->first_row[g], row))
+            g--;
+        if (g < 0)
+            groups->first_row[g = groups->count++] = row;
+        groups->of_row[row] = g;
+    }
+    return true;
+}
+
+enum { MIN, MAX, SUM, MEAN, MEDIAN, FIRST, LAST, FREQUENCY };
+static const char *const kinds[] = {"min",   "max",  "sum",       "mean", "median",
+                                    "first", "last", "frequency", NULL};
+
+static int compare(const void *left, const void *right) {
+    const double a = *(const double *)left, b = *(const double *)right;
+    return (a > b) - (a < b);
+}
+
+/* From the times at which the values rise through their mean. */
+static double frequency(size_t count, const double *values, const double *times, double mean) {
+    double first = NAN, last = NAN, periods = -1;
+    for (size_t i = 1; i < count; i++) {
+        if (!(values[i - 1] < mean && values[i] >= mean))
+            continue;
+        last = times[i - 1] +
+               (times[i] - times[i - 1]) * (mean - values[i - 1]) / (values[i] - values[i - 1]);
+        first = ++periods == 0 ? last : first;
+    }
+    return periods / (last - first);
+}
+
+/* A value that is not a number spoils the result, so that no check passes on it. */
+static double reduce(int kind, size_t count, double *values, const double *times) {
+    double sum = 0;
+    for (size_t i = 0; i < count; i++)
+        sum += values[i];
+    if (kind == FIRST || kind == LAST)
+        return values[kind == FIRST ? 0 : count - 1];
+    if (kind == FREQUENCY)
+        return frequency(count, values, times, sum / (double)count);
+    if (kind == SUM || kind == MEAN || isnan(sum))
+        return kind == MEAN ? sum / (double)count : sum;
+    qsort(values, count, sizeof *values, compare);
+    return kind == MEDIAN ? (values[count / 2] + values[(count - 1) / 2]) / 2
+                          : values[kind == MIN ? 0 : count - 1];
+}
+
+static bool reduce_column(const sl_table *table, const sl_row_groups *groups, const char *reduction,
+                          double *results, sl_error *error) {
+    const char *call = sl_assignment_value(reduction), *open = strchr(call, '(');
+    const size_t rows = sl_table_rows(table);
+    char *name = open ? sl_pool_text(table->pool, call, (size_t)(open - call)) : NULL;
+    double *picked = sl_new(table->pool, double, 2 * rows);
+    int kind;
+    if (!sl_pool_ok(table->pool, error))
+        return false;
+    if (!name)
+        return sl_fail_usage(error, "--reduce takes NAME=KIND(FORMULA), not '%.80s'", reduction);
+    if (!sl_names_choose(kinds, sl_text_trim(name), "reduction", &kind, error))
+        return false;
+    int depth = 0;
+    for (size_t i = 0; open[i]; i++) {
+        depth += (open[i] == '(') - (open[i] == ')');
+        if (depth == 0 && open[i + 1 + strspn(open + i + 1, " ")])
+            return sl_fail_usage(error,
+                                 "--reduce takes one KIND(FORMULA) and nothing after it, not "
+                                 "'%.80s'; use --add for the rest",
+                                 reduction);
+    }
+    const double *values = sl_table_evaluate(table, open, error),
+                 *times =
+                     values && kind == FREQUENCY ? sl_table_evaluate(table, "t", error) : values;
+    for (int g = 0; times && g < groups->count; g++) {
+        size_t count = 0;
+        for (size_t row = groups->first_row[g]; row < rows; row++) {
+            if (groups->of_row[row] != g)
+                continue;
+            picked[rows + count] = times[row];
+            picked[count++] = values[row];
+        }
+        results[g] = reduce(kind, count, picked, picked + rows);
+    }
+    return times != NULL;
+}
+
+bool sl_table_reduce(sl_table *table, const char *const *keys, const char *const *reductions,
+                     sl_error *error) {
+    sl_table result = {.pool = table->pool, .label = table->label};
+    sl_row_groups groups;
+    size_t count = 0;
+    while (reductions[count])
+        count++;
+    if (!sl_table_group(table, keys, &groups, error))
+        return false;
+    double *results = sl_new(table->pool, double, count *(size_t)groups.count);
+    if (!sl_pool_ok(table->pool, error))
+        return false;
+    if (groups.count == 0)
+        return sl_fail(error, "%s: there is no row to reduce", table->label);
+    for (int c = 0; c < groups.keys.columns; c++)
+        sl_table_add_column(&result, groups.keys.names[c]);
+    for (size_t r = 0; r < count; r++) {
+        sl_table_add_column(&result, sl_assignment_name(table->pool, reductions[r]));
+        if (!reduce_column(table, &groups, reductions[r], results + r * (size_t)groups.count,
+                           error))
+            return false;
+    }
+    for (int g = 0; g < groups.count; g++) {
+        for (int c = 0; c < groups.keys.columns; c++)
+            sl_table_add_text(&result, sl_table_cell(&groups.keys, groups.first_row[g], c));
+        for (size_t r = 0; r < count; r++)
+            sl_table_add_number(&result, results[r * (size_t)groups.count + (size_t)g]);
+    }
+    *table = result;
+    return sl_pool_ok(table->pool, error);
+}

@@ -1,0 +1,161 @@
+#include "analysis/probe.h"
+
+#include "analysis/norm.h"
+#include "analysis/query.h"
+#include "model/flux.h"
+#include "space/field.h"
+
+static const int column_order[SL_QUANTITIES] = {SL_U, SL_V, SL_P, SL_SCALAR};
+
+bool sl_points_read(sl_pool *pool, char *text, const char *label, sl_point_list *list,
+                    sl_error *error) {
+    sl_table table = {.pool = pool, .label = label};
+    int x, y;
+    if (!sl_table_parse(&table, text, (const char *[]){"x", "y", NULL}, error) ||
+        !sl_table_column(&table, "x", &x, error) || !sl_table_column(&table, "y", &y, error))
+        return false;
+    *list = (sl_point_list){sl_table_rows(&table), sl_new(pool, sl_vec, sl_table_rows(&table)),
+                            label, table.lines};
+    if (!sl_pool_ok(pool, error))
+        return false;
+    for (size_t i = 0; i < list->count; i++) {
+        if (!sl_table_number(&table, i, x, &list->points[i].x, error) ||
+            !sl_table_number(&table, i, y, &list->points[i].y, error))
+            return false;
+        if (!isfinite(list->points[i].x + list->points[i].y))
+            return sl_fail(error, "%s:%d: a coordinate is missing or not finite", label,
+                           table.lines[i]);
+    }
+    return list->count || sl_fail(error, "%s: it lists no point", label);
+}
+
+bool sl_points_on_line(sl_pool *pool, const double ends[4], int count, sl_point_list *list,
+                       sl_error *error) {
+    *list = (sl_point_list){(size_t)count, sl_new(pool, sl_vec, count), "--line", NULL};
+    for (int i = 0; list->points && i < count; i++)
+        list->points[i] = sl_mix((sl_vec){ends[0], ends[1]}, (sl_vec){ends[2], ends[3]},
+                                 count > 1 ? (double)i / (count - 1) : 0);
+    return sl_pool_ok(pool, error);
+}
+
+/* A point outside the mesh gets the triangle -1. */
+static sl_location *locate_all(const sl_result *run, const sl_point_list *list, sl_error *error) {
+    sl_location *at = sl_new(run->pool, sl_location, list->count);
+    sl_locator locator;
+    size_t inside = 0;
+    if (!sl_locator_create(run->pool, &run->mesh, &locator, error))
+        return NULL;
+    for (size_t i = 0; i < list->count; i++) {
+        if (sl_locate(&locator, list->points[i], &at[i]))
+            inside++;
+        else if (!list->lines)
+            at[i].triangle = -1;
+        else
+            return sl_fail(error, "%s:%d: the point (%g, %g) is outside the mesh", list->label,
+                           list->lines[i], list->points[i].x, list->points[i].y)
+                       ? at
+                       : NULL;
+    }
+    return inside || sl_fail(error, "%s: the whole line is outside the mesh", run->label) ? at
+                                                                                          : NULL;
+}
+
+static bool add_point(const sl_probing *probing, sl_vec point, sl_location at, bool exact,
+                      sl_error *error) {
+    const sl_result *run = probing->run;
+    const double time = run->times[run->loaded];
+    sl_table_add_number(probing->table, time);
+    sl_table_add_number(probing->table, point.x);
+    sl_table_add_number(probing->table, point.y);
+    for (const int *quantity = column_order; quantity < column_order + SL_QUANTITIES; quantity++) {
+        double value = NAN;
+        if (!sl_case_has(run->problem, *quantity))
+            continue;
+        sl_table_add_number(probing->table,
+                            at.triangle < 0
+                                ? NAN
+                                : sl_field_value(run->space, sl_result_field(run, *quantity), at));
+        if (!exact || !run->problem->exact[*quantity])
+            continue;
+        if (at.triangle >= 0 &&
+            !sl_formula_at(run->problem->exact[*quantity], 1, &point, time, &value, error))
+            return false;
+        sl_table_add_number(probing->table, value);
+    }
+    return true;
+}
+
+bool sl_probe_points(const sl_probing *probing, const sl_point_list *list, bool exact,
+                     sl_error *error) {
+    const double bytes_per_row = 400;
+    const sl_case *problem = probing->run->problem;
+    const sl_location *at =
+        sl_memory_check(bytes_per_row * (double)list->count * probing->count, "this table", error)
+            ? locate_all(probing->run, list, error)
+            : NULL;
+    if (!at)
+        return false;
+    for (const char *const *name = (const char *[]){"t", "x", "y", NULL}; *name; name++)
+        sl_table_add_column(probing->table, *name);
+    for (const int *quantity = column_order; quantity < column_order + SL_QUANTITIES; quantity++) {
+        if (sl_case_has(problem, *quantity))
+            sl_table_add_column(probing->table, sl_quantity_name(problem, *quantity));
+        if (exact && problem->exact[*quantity])
+            sl_table_add_column(probing->table,
+                                sl_pool_format(probing->table->pool, "%s_exact",
+                                               sl_quantity_name(problem, *quantity)));
+    }
+    for (int s = probing->first; s < probing->first + probing->count; s++) {
+        if (!sl_result_load(probing->run, s))
+            return false;
+        for (size_t i = 0; i < list->count; i++)
+            if (!add_point(probing, list->points[i], at[i], exact, error))
+                return false;
+    }
+    return true;
+}
+
+bool sl_probe_boundary(const sl_probing *probing, const char *name, sl_error *error) {
+    sl_result *run = probing->run;
+    sl_group part;
+    if (!sl_boundary_part(run->space, name, &part, error))
+        return sl_fail_at(error, "%s", run->label);
+    sl_boundary *boundary = sl_boundary_create(run->pool, run->space, run->problem, error);
+    const sl_stiffness *stiffness =
+        boundary ? sl_stiffness_create(run->pool, run->space, error) : NULL;
+    if (!stiffness)
+        return false;
+    sl_table_add_column(probing->table, "t");
+    for (int i = 0; i < SL_INTEGRALS; i++)
+        if (sl_integral_exists(run->problem, i))
+            sl_table_add_column(probing->table, sl_integral_names[i]);
+    for (int s = probing->first; s < probing->first + probing->count; s++) {
+        double integrals[SL_INTEGRALS];
+        if (!sl_result_load(run, s) || !sl_boundary_update(boundary, run->times[s], error))
+            return false;
+        sl_boundary_integrals(boundary, stiffness, &part, run->fields, integrals);
+        sl_table_add_number(probing->table, run->times[s]);
+        for (int i = 0; i < SL_INTEGRALS; i++)
+            if (sl_integral_exists(run->problem, i))
+                sl_table_add_number(probing->table, integrals[i]);
+    }
+    return true;
+}
+
+bool sl_probe_integrals(const sl_probing *probing, const char *const *integrals, sl_error *error) {
+    sl_table_add_column(probing->table, "t");
+    for (int i = 0; integrals[i]; i++)
+        sl_table_add_column(probing->table, sl_assignment_name(probing->table->pool, integrals[i]));
+    for (int s = probing->first; s < probing->first + probing->count; s++) {
+        if (!sl_result_load(probing->run, s))
+            return false;
+        sl_table_add_number(probing->table, probing->run->times[s]);
+        for (int i = 0; integrals[i]; i++) {
+            double value;
+            if (!sl_integrate(probing->run, sl_assignment_value(integrals[i]), &value, error))
+                return false;
+            sl_table_add_number(probing->table, value);
+        }
+    }
+    return true;
+}

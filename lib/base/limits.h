@@ -1,0 +1,26 @@
+/* The limits that docs/limits.md states. Within them no count or offset overflows. */
+#ifndef SL_BASE_LIMITS_H
+#define SL_BASE_LIMITS_H
+
+#include <stddef.h>
+
+enum {
+    SL_MAX_DEGREE = 8,
+    SL_MAX_BASIS = 48, /* basis functions at the highest degree, padded to a whole vector */
+    SL_MAX_TRIANGLES = 100000000,
+    SL_MAX_NODES = 400000000,
+    SL_MAX_FORMULA_LENGTH = 8000,
+    SL_MAX_FORMULA_NESTING = 100,
+    SL_MAX_CONSTANTS = 500,
+    SL_MAX_CASE_ENTRIES = 5000,
+    SL_MAX_GROUPS = 10000,
+    SL_MAX_COLUMNS = 10000,
+    SL_MAX_STEPS = 1000000000,
+    SL_MAX_SNAPSHOTS = 999999,
+};
+
+#define SL_MAX_CASE_BYTES ((size_t)1 << 22)
+#define SL_MAX_TABLE_BYTES ((size_t)1 << 30)
+#define SL_MAX_MESH_BYTES ((size_t)1 << 34)
+
+#endif

@@ -1,0 +1,23 @@
+/* What the machine offers: memory, threads and a clock. */
+#ifndef SL_BASE_MACHINE_H
+#define SL_BASE_MACHINE_H
+
+#include "base/error.h"
+
+/* The least of physical memory, the control group's limit and the address space, in bytes. */
+double sl_memory_limit(void);
+/* Refuses `bytes` past that limit. `what` is the subject of the message. */
+bool sl_memory_check(double bytes, const char *what, sl_error *error);
+/* The most memory that this process has held, in bytes. */
+double sl_memory_peak(void);
+
+int sl_thread_count(void);
+int sl_thread_index(void);
+/* Takes `wanted` threads, or with 0 as many as pay for so many unknowns. */
+void sl_threads_choose(int wanted, double unknowns);
+/* Stops the BLAS's own threads, which would compete with ours. */
+void sl_threads_quiet_blas(void);
+
+double sl_wall_seconds(void);
+
+#endif

@@ -1,0 +1,254 @@
+/* From the entries of a case file to their meaning. */
+#include "case/case.h"
+
+#include "base/text.h"
+#include "case/values.h"
+
+#include <string.h>
+
+const char *const sl_equations_names[] = {"advection-diffusion", "navier-stokes", "boussinesq",
+                                          NULL};
+static const char *const step_keys[] = {"dt", "steps", "cfl", NULL};
+
+bool sl_case_has(const sl_case *problem, int quantity) {
+    return quantity == SL_SCALAR ? problem->has_scalar : problem->has_flow;
+}
+
+const char *sl_quantity_name(const sl_case *problem, int quantity) {
+    const char *const names[] = {"u", "v", problem->has_flow ? "theta" : "c", "p"};
+    return names[quantity];
+}
+
+int sl_case_field_count(const sl_case *problem) {
+    return problem->unknowns + problem->has_flow;
+}
+
+int sl_case_field_of(const sl_case *problem, int quantity) {
+    return quantity == SL_P ? problem->unknowns : quantity - problem->first_unknown;
+}
+
+static void enter(sl_values *in, const char *kind) {
+    in->section = sl_ini_find_section(in->ini, kind, "");
+}
+
+static void read_equations(sl_values *in, sl_case *c) {
+    int equations = 0;
+    enter(in, "model");
+    if (!sl_values_choice(in, "equations", sl_equations_names, &equations))
+        sl_values_fail(
+            in, NULL,
+            "[model] needs 'equations': advection-diffusion, navier-stokes or boussinesq");
+    in->failed = in->failed || !sl_case_check_keys(in->ini, equations, in->error);
+    c->equations = (sl_equations)equations;
+    c->has_flow = equations != SL_ADVECTION_DIFFUSION;
+    c->has_scalar = equations != SL_NAVIER_STOKES;
+    c->first_unknown = c->has_flow ? SL_U : SL_SCALAR;
+    c->unknowns = 2 * c->has_flow + c->has_scalar;
+}
+
+static void read_constants(sl_values *in, sl_scope *scope) {
+    enter(in, "constants");
+    for (int e = 0; e < in->ini->entry_count && !in->failed; e++) {
+        const sl_ini_entry *entry = &in->ini->entries[e];
+        if (entry->section != in->section)
+            continue;
+        if (scope->definition_count == SL_MAX_CONSTANTS)
+            sl_values_fail(in, entry, "more than %d constants", SL_MAX_CONSTANTS);
+        else
+            scope->definitions[scope->definition_count++] =
+                (sl_definition){.name = entry->key, .text = entry->value, .origin = entry->origin};
+    }
+    in->failed = in->failed || !sl_scope_check(scope, in->error);
+}
+
+/* A misspelt --set constants.NAME would otherwise change nothing, in silence. */
+static void check_added_constants(sl_values *in, const sl_scope *scope) {
+    const char *names[SL_MAX_CONSTANTS + 1] = {NULL};
+    int count = 0;
+    enter(in, "constants");
+    for (int d = 0; d < scope->definition_count; d++)
+        if (scope->definitions[d].used)
+            names[count++] = scope->definitions[d].name;
+    for (int d = 0; d < scope->definition_count; d++) {
+        const sl_ini_entry *entry = sl_values_entry(in, scope->definitions[d].name);
+        if (!entry || !entry->added || scope->definitions[d].used)
+            continue;
+        sl_values_fail(in, entry, "no formula uses a constant '%s'", entry->key);
+        sl_names_suggest(names, entry->key, in->error);
+    }
+}
+
+static void read_model(sl_values *in, sl_case *c) {
+    double gravity[2] = {0, 0};
+    enter(in, "model");
+    sl_values_number(in, "viscosity", SL_NOT_NEGATIVE, &c->viscosity);
+    sl_values_number(in, "diffusivity", SL_NOT_NEGATIVE, &c->diffusivity);
+    sl_values_number(in, "expansion", SL_ANY_NUMBER, &c->expansion);
+    sl_values_number(in, "reference_temperature", SL_ANY_NUMBER, &c->reference_temperature);
+    sl_values_pair(in, "gravity", gravity);
+    c->gravity = (sl_vec){gravity[0], gravity[1]};
+}
+
+static void read_time(sl_values *in, sl_timing *time) {
+    const char *names[SL_SCHEMES + 1] = {NULL};
+    for (int s = 0; s < SL_SCHEMES; s++)
+        names[s] = sl_schemes[s].name;
+    int scheme = sl_names_find(names, "bdf3");
+    enter(in, "time");
+    sl_values_choice(in, "scheme", names, &scheme);
+    time->scheme = &sl_schemes[scheme];
+    time->has_start = sl_values_number(in, "start", SL_ANY_NUMBER, &time->start);
+    const sl_ini_entry *end = sl_values_number(in, "end", SL_ANY_NUMBER, &time->end), *step = NULL;
+    if (!end || time->end <= time->start)
+        sl_values_fail(in, end, "[time] needs an 'end' that is later than %g", time->start);
+    double *values[] = {&time->dt, &time->steps, &time->cfl};
+    for (int k = 0; step_keys[k]; k++) {
+        const sl_ini_entry *entry = sl_values_number(
+            in, step_keys[k], values[k] == &time->steps ? SL_COUNT : SL_POSITIVE, values[k]);
+        if (entry && step)
+            sl_values_fail(in, entry, "give only one of 'dt', 'steps' and 'cfl'");
+        step = entry ? entry : step;
+    }
+    if (!step)
+        sl_values_fail(in, NULL, "[time] needs one of 'dt', 'steps' and 'cfl'");
+    if (time->dt > 0 && time->end - time->start > SL_MAX_STEPS * time->dt)
+        sl_values_fail(in, step, "this step is past the limit of %d steps", SL_MAX_STEPS);
+    sl_values_number(in, "steady", SL_POSITIVE, &time->steady);
+
+    enter(in, "output");
+    time->checkpoint_seconds = 60;
+    sl_values_number(in, "checkpoint_seconds", SL_NOT_NEGATIVE, &time->checkpoint_seconds);
+    const sl_ini_entry *every = sl_values_number(in, "every", SL_POSITIVE, &time->every);
+    if (every && time->end - time->start > (SL_MAX_SNAPSHOTS - 2) * time->every)
+        sl_values_fail(in, every, "this interval is past the limit of %d snapshots",
+                       SL_MAX_SNAPSHOTS);
+}
+
+static void read_numerics(sl_values *in, sl_numerics *numerics) {
+    static const char *const transports[] = {"overlap", "gauss", NULL}, *const solvers[] = {
+                                                                            "auto", "cg", "direct",
+                                                                            NULL};
+    static const char *const answers[] = {"no", "yes", "false", "true", "off", "on", NULL};
+    int transport = SL_OVERLAP, solver = SL_SOLVER_AUTO, conserve = 0;
+    double tolerance = 1e-10, iterations = 5000;
+    enter(in, "numerics");
+    sl_values_choice(in, "transport", transports, &transport);
+    sl_values_choice(in, "solver", solvers, &solver);
+    const sl_ini_entry *entry = sl_values_number(in, "tolerance", SL_POSITIVE, &tolerance);
+    if (tolerance >= 1)
+        sl_values_fail(in, entry, "'tolerance' must be less than 1");
+    sl_values_number(in, "max_iterations", SL_COUNT, &iterations);
+    entry = sl_values_pair(in, "bounds", numerics->bounds);
+    if (entry && numerics->bounds[0] >= numerics->bounds[1])
+        sl_values_fail(in, entry, "'bounds' takes the lower bound first, and then a higher one");
+    numerics->bounded = entry != NULL;
+    entry = sl_values_choice(in, "conserve", answers, &conserve);
+    numerics->conserve = conserve % 2;
+    numerics->conserve_origin = entry ? entry->origin : NULL;
+    numerics->transport = (sl_transport_method)transport;
+    numerics->solver =
+        (sl_solver_options){(sl_solver_method)solver, tolerance, (int)iterations, NULL};
+}
+
+static void read_formulas(sl_values *in, const sl_case *c, const char *kind, int count,
+                          const sl_formula **formulas) {
+    enter(in, kind);
+    for (int quantity = 0; quantity < count; quantity++)
+        sl_values_formula(in, sl_quantity_name(c, quantity), &formulas[quantity]);
+}
+
+static void read_boundary(sl_values *in, const sl_case *c, sl_boundary_section *b) {
+    static const char *const conditions[] = {"no-slip", "slip", "velocity", "outflow", NULL};
+    int flow = SL_NO_FLOW_CONDITION;
+    sl_values_choice(in, "flow", conditions, &flow);
+    for (int quantity = SL_U; quantity <= SL_V; quantity++) {
+        const sl_ini_entry *entry =
+            sl_values_formula(in, sl_quantity_name(c, quantity), &b->values[quantity]);
+        if (entry && flow == SL_NO_FLOW_CONDITION)
+            flow = SL_VELOCITY;
+        if (entry && flow != SL_VELOCITY)
+            sl_values_fail(in, entry, "'%s' is used only with flow = velocity", entry->key);
+    }
+    b->flow = (sl_flow_condition)flow;
+    const sl_ini_entry *value =
+        sl_values_formula(in, sl_quantity_name(c, SL_SCALAR), &b->values[SL_SCALAR]);
+    const sl_ini_entry *flux =
+        sl_values_formula(in, c->has_flow ? "theta_flux" : "c_flux", &b->values[SL_SCALAR]);
+    if (value && flux)
+        sl_values_fail(in, flux, "give '%s' or '%s', not both", value->key, flux->key);
+    b->is_flux = flux != NULL;
+}
+
+static void read_probe(sl_values *in, sl_probe_section *probe) {
+    double point[2] = {0, 0};
+    const sl_ini_entry *boundary = sl_values_entry(in, "boundary");
+    if (!sl_values_pair(in, "point", point) == !boundary)
+        sl_values_fail(in, NULL, "a probe needs either 'point = X, Y' or 'boundary = NAME'");
+    probe->boundary = boundary ? boundary->value : NULL;
+    probe->point = (sl_vec){point[0], point[1]};
+}
+
+static void read_named_sections(sl_values *in, sl_case *c) {
+    for (in->section = 0; in->section < in->ini->section_count; in->section++) {
+        const sl_ini_section *section = &in->ini->sections[in->section];
+        if (sl_text_same(section->kind, "boundary")) {
+            c->boundaries[c->boundary_count] =
+                (sl_boundary_section){.name = section->name, .origin = section->origin};
+            read_boundary(in, c, &c->boundaries[c->boundary_count++]);
+        } else if (sl_text_same(section->kind, "probe")) {
+            c->probes[c->probe_count] =
+                (sl_probe_section){.name = section->name, .origin = section->origin};
+            read_probe(in, &c->probes[c->probe_count++]);
+        }
+    }
+}
+
+/* Setting one of the keys that choose the step removes the others. */
+static bool apply_setting(sl_ini *ini, const char *setting, sl_error *error) {
+    if (!sl_ini_set(ini, setting, error))
+        return false;
+    if (ini->entry_count == 0)
+        return true;
+    const sl_ini_entry set = ini->entries[ini->entry_count - 1];
+    const int time = sl_ini_find_section(ini, "time", ""),
+              which = sl_names_find(step_keys, set.key);
+    for (int k = 0;
+         strncmp(set.origin, "--set ", 6) == 0 && set.section == time && which >= 0 && step_keys[k];
+         k++)
+        if (k != which)
+            sl_ini_remove(ini, sl_ini_find(ini, time, step_keys[k]));
+    return true;
+}
+
+sl_case *sl_case_parse(sl_pool *pool, char *text, const char *label, const char *const *settings,
+                       sl_error *error) {
+    sl_case *c = sl_new(pool, sl_case, 1);
+    if (!sl_pool_ok(pool, error) || !sl_ini_parse(pool, text, label, &c->ini, error))
+        return NULL;
+    for (; *settings; settings++)
+        if (!apply_setting(&c->ini, *settings, error))
+            return NULL;
+    c->scope =
+        (sl_scope){pool, sl_place_and_time, 0, sl_new(pool, sl_definition, SL_MAX_CONSTANTS)};
+    c->boundaries = sl_new(pool, sl_boundary_section, c->ini.section_count);
+    c->probes = sl_new(pool, sl_probe_section, c->ini.section_count);
+    if (!sl_pool_ok(pool, error) || !sl_case_check_keys(&c->ini, -1, error))
+        return NULL;
+
+    sl_values in = {.ini = &c->ini, .scope = &c->scope, .error = error};
+    read_equations(&in, c);
+    read_constants(&in, &c->scope);
+    read_model(&in, c);
+    read_time(&in, &c->time);
+    read_numerics(&in, &c->numerics);
+    read_formulas(&in, c, "velocity", 2, c->wind);
+    read_formulas(&in, c, "initial", SL_P, c->initial);
+    read_formulas(&in, c, "source", SL_P, c->source);
+    read_formulas(&in, c, "exact", SL_QUANTITIES, c->exact);
+    sl_values_formula(&in, "region", &c->region);
+    if (!c->exact[SL_U] != !c->exact[SL_V])
+        sl_values_fail(&in, NULL, "[exact] needs both 'u' and 'v', or neither");
+    read_named_sections(&in, c);
+    check_added_constants(&in, &c->scope);
+    return in.failed ? NULL : c;
+}

@@ -1,0 +1,173 @@
+/* The groups and arrays of a document. Arrays carry checksums, and nothing carries a time. */
+#include "io/document.h"
+
+#include "base/machine.h"
+
+#include <hdf5.h>
+#include <math.h>
+
+bool sl_document_has(sl_document *document, const char *path) {
+    return !document->failed && H5Lexists(document->file, path, H5P_DEFAULT) > 0;
+}
+
+void sl_document_group(sl_document *document, const char *path) {
+    if (document->failed)
+        return;
+    hid_t list = H5Pcreate(H5P_GROUP_CREATE);
+    H5Pset_obj_track_times(list, false);
+    H5Gclose(sl_document_check(
+        document, H5Gcreate2(document->file, path, H5P_DEFAULT, list, H5P_DEFAULT), path));
+    H5Pclose(list);
+}
+
+void sl_document_copy(sl_document *from, const char *from_path, sl_document *to,
+                      const char *to_path) {
+    if (!sl_document_has(from, from_path))
+        sl_document_check(from, -1, from_path);
+    to->failed |= from->failed;
+    if (!to->failed)
+        sl_document_check(
+            to, H5Ocopy(from->file, from_path, to->file, to_path, H5P_DEFAULT, H5P_DEFAULT),
+            to_path);
+}
+
+static size_t element_count(sl_layout layout) {
+    size_t count = 1;
+    for (int d = 0; d < layout.rank; d++)
+        count *= layout.shape[d];
+    return count;
+}
+
+static hid_t memory_type(sl_layout layout) {
+    return layout.type == SL_REAL ? H5T_NATIVE_DOUBLE : H5T_NATIVE_INT;
+}
+
+static void extents_of(sl_layout layout, hsize_t extents[SL_MAX_RANK]) {
+    for (int d = 0; d < SL_MAX_RANK; d++)
+        extents[d] = layout.shape[d];
+}
+
+static hid_t memory_space(sl_layout layout) {
+    hsize_t used[SL_MAX_RANK], held[SL_MAX_RANK];
+    extents_of(layout, used);
+    extents_of(layout, held);
+    if (layout.stride)
+        held[layout.rank - 1] = layout.stride;
+    hid_t space = H5Screate_simple(layout.rank, held, NULL);
+    H5Sselect_hyperslab(space, H5S_SELECT_SET, (hsize_t[SL_MAX_RANK]){0}, NULL, used, NULL);
+    return space;
+}
+
+/* Equal chunks of about a megabyte, which a checksum needs. */
+static hid_t creation_list(sl_layout layout) {
+    const size_t chunk_elements = 1 << 17;
+    hid_t list = H5Pcreate(H5P_DATASET_CREATE);
+    hsize_t chunk[SL_MAX_RANK];
+    H5Pset_obj_track_times(list, false);
+    extents_of(layout, chunk);
+    for (int d = 0; d < layout.rank; d++) {
+        const size_t parts = 1 + element_count(layout) / chunk_elements;
+        chunk[d] = layout.shape[d] = (layout.shape[d] + parts - 1) / parts;
+        if (chunk[d] > 1)
+            break;
+    }
+    if (element_count(layout) == 0)
+        return list;
+    H5Pset_chunk(list, layout.rank, chunk);
+    H5Pset_fletcher32(list);
+    return list;
+}
+
+void sl_write_array(sl_document *document, const char *path, sl_layout layout, const void *data) {
+    if (document->failed)
+        return;
+    hsize_t extents[SL_MAX_RANK];
+    extents_of(layout, extents);
+    hid_t space = H5Screate_simple(layout.rank, extents, NULL), creation = creation_list(layout),
+          access = H5Pcreate(H5P_DATASET_ACCESS), memory = memory_space(layout);
+    H5Pset_chunk_cache(access, 0, 0,
+                       1); /* so that a full disk shows in the write, not in the close */
+    hid_t array = sl_document_check(
+        document,
+        H5Dcreate2(document->file, path, layout.type == SL_REAL ? H5T_IEEE_F64LE : H5T_STD_I32LE,
+                   space, H5P_DEFAULT, creation, access),
+        path);
+    if (!document->failed && element_count(layout))
+        sl_document_check(document,
+                          H5Dwrite(array, memory_type(layout), memory, H5S_ALL, H5P_DEFAULT, data),
+                          path);
+    if (!document->failed)
+        sl_document_check(document, H5Dclose(array), path);
+    H5Sclose(memory);
+    H5Pclose(access);
+    H5Pclose(creation);
+    H5Sclose(space);
+}
+
+/* Returns the array, and its rank and extents. */
+static hid_t open_array(sl_document *document, const char *path, int *rank,
+                        hsize_t extents[H5S_MAX_RANK]) {
+    hid_t array =
+        document->failed
+            ? H5I_INVALID_HID
+            : sl_document_check(document, H5Dopen2(document->file, path, H5P_DEFAULT), path);
+    *rank = 0;
+    if (document->failed)
+        return array;
+    hid_t space = H5Dget_space(array), list = H5Dget_create_plist(array);
+    H5D_space_status_t status = H5D_SPACE_STATUS_ERROR;
+    *rank = H5Sget_simple_extent_dims(space, extents, NULL);
+    H5Dget_space_status(array, &status);
+    if (*rank < 1 || H5Pget_external_count(list) != 0 || H5Pget_layout(list) == H5D_VIRTUAL ||
+        (status == H5D_SPACE_STATUS_NOT_ALLOCATED && H5Sget_simple_extent_npoints(space) > 0))
+        sl_document_fail(document, "the document is damaged: %s holds no data of its own", path);
+    H5Pclose(list);
+    H5Sclose(space);
+    return array;
+}
+
+size_t sl_read_length(sl_document *document, const char *path, size_t most) {
+    const double bytes_per_row = 64;
+    hsize_t extents[H5S_MAX_RANK] = {0};
+    int rank;
+    H5Dclose(open_array(document, path, &rank, extents));
+    if (extents[0] > most)
+        sl_document_fail(document, "%s has %llu rows, past the limit of %zu", path,
+                         (unsigned long long)extents[0], most);
+    if (!document->failed &&
+        !sl_memory_check(bytes_per_row * (double)extents[0], path, document->error))
+        sl_document_fail(document, "%s", document->error->message);
+    return document->failed ? 0 : (size_t)extents[0];
+}
+
+static bool all_finite(sl_layout layout, const double *data) {
+    const size_t columns = layout.shape[layout.rank - 1],
+                 stride = layout.stride ? layout.stride : columns;
+    for (size_t row = 0; row < element_count(layout) / columns; row++)
+        for (size_t i = 0; i < columns; i++)
+            if (!isfinite(data[row * stride + i]))
+                return false;
+    return true;
+}
+
+void sl_read_array(sl_document *document, const char *path, sl_layout layout, void *data) {
+    hsize_t extents[H5S_MAX_RANK] = {0};
+    int rank;
+    if (!data)
+        sl_document_fail(document, "out of memory for %s", path);
+    hid_t array = open_array(document, path, &rank, extents);
+    for (int d = 0; d < layout.rank; d++)
+        if (rank != layout.rank || extents[d] != layout.shape[d])
+            sl_document_fail(document, "the document is damaged: %s has the wrong shape", path);
+    if (data && !document->failed && element_count(layout)) {
+        hid_t memory = memory_space(layout);
+        sl_document_check(document,
+                          H5Dread(array, memory_type(layout), memory, H5S_ALL, H5P_DEFAULT, data),
+                          path);
+        H5Sclose(memory);
+        if (!document->failed && layout.type == SL_REAL && !all_finite(layout, data))
+            sl_document_fail(document,
+                             "the document is damaged: %s holds a number that is not finite", path);
+    }
+    H5Dclose(array);
+}

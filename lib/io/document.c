@@ -1,0 +1,222 @@
+/* Opening and closing documents. One that travels through a pipe is an image in memory. */
+#include "io/document.h"
+
+#include "base/machine.h"
+
+#include <errno.h>
+#include <hdf5.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#define FORMAT_NAME "slflow"
+
+void sl_document_fail(sl_document *document, const char *format, ...) {
+    if (document->failed)
+        return;
+    char cause[sizeof document->error->message];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(cause, sizeof cause, format, arguments);
+    va_end(arguments);
+    sl_error_set(document->error, "%s: %s", document->label, cause);
+    document->failed = true;
+}
+
+int64_t sl_document_check(sl_document *document, int64_t result, const char *path) {
+    if (result < 0 && document->output)
+        sl_document_fail(document, "cannot write: %s", strerror(errno ? errno : EIO));
+    else if (result < 0)
+        sl_document_fail(document, "the document is damaged: cannot read %s", path);
+    return result;
+}
+
+/* These let HDF5 work on our image, and leave it to us when the file is closed. */
+static void *image_allocate(size_t size, H5FD_file_image_op_t operation, void *document) {
+    (void)size, (void)operation;
+    return ((sl_document *)document)->image.data;
+}
+
+static void *image_copy(void *to, const void *from, size_t size, H5FD_file_image_op_t operation,
+                        void *document) {
+    (void)from, (void)size, (void)operation, (void)document;
+    return to;
+}
+
+static void *image_resize(void *old, size_t size, H5FD_file_image_op_t operation, void *object) {
+    sl_document *document = object;
+    sl_error ignored;
+    (void)operation;
+    errno = ENOMEM;
+    char *data = sl_memory_check((double)size, "", &ignored) ? realloc(old, size) : NULL;
+    if (data)
+        document->image = (sl_bytes){data, size};
+    return data;
+}
+
+static herr_t image_free(void *data, H5FD_file_image_op_t operation, void *document) {
+    (void)data, (void)operation, (void)document;
+    return 0;
+}
+
+static void *share(void *document) {
+    return document;
+}
+
+static herr_t unshare_nothing(void *document) {
+    (void)document;
+    return 0;
+}
+
+static hid_t access_list(sl_document *document, bool in_memory) {
+    const size_t increment = 1 << 18;
+    hid_t list = H5Pcreate(H5P_FILE_ACCESS);
+    H5Pset_libver_bounds(list, H5F_LIBVER_V18, H5F_LIBVER_V18); /* the first with checksums */
+    H5Pset_file_locking(list, false, true); /* no file changes once it has its name */
+    if (!in_memory)
+        return list;
+    H5Pset_fapl_core(list, increment, false);
+    H5Pset_file_image_callbacks(
+        list, &(H5FD_file_image_callbacks_t){image_allocate, image_copy, image_resize, image_free,
+                                             share, unshare_nothing, document});
+    return list;
+}
+
+static void release(void *object) {
+    sl_document *document = object;
+    /* HDF5 can crash when it closes a file on which a write has failed. */
+    if (document->file >= 0 &&
+        !(document->failed && document->output && document->output->temporary))
+        H5Fclose(document->file);
+    if (document->owns_image)
+        free(document->image.data);
+}
+
+static sl_document *start(sl_pool *pool, const char *label, sl_error *error) {
+    H5dont_atexit();
+    H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
+    H5PLset_loading_state(0); /* a document must not load code */
+    sl_document *document = sl_new(pool, sl_document, 1);
+    if (document)
+        *document =
+            (sl_document){.pool = pool, .error = error, .label = label, .file = H5I_INVALID_HID};
+    return (document && sl_pool_defer(pool, release, document)) || sl_out_of_memory(error)
+               ? document
+               : NULL;
+}
+
+/* HDF5 tells files in memory apart by their names, and tries to open each on disk. */
+static const char *memory_name(const sl_document *document, char name[64]) {
+    snprintf(name, 64, "/dev/null/%p", (const void *)document);
+    return name;
+}
+
+static void refuse_foreign(sl_document *document, const char *first) {
+    if (strncmp(first, "\x89HDF", 4) == 0)
+        sl_document_fail(document, "the document is cut short or damaged");
+    else if (*first == '$')
+        sl_document_fail(document,
+                         "this is a Gmsh mesh, not a document; pass it through sl-mesh first");
+    else
+        sl_document_fail(document,
+                         "this is not an HDF5 document; sl-mesh, sl-ops and sl-run write those");
+}
+
+static void check_format(sl_document *document) {
+    if (H5Aexists(document->file, "format") <= 0 ||
+        strcmp(sl_read_text(document, document->pool, "/", "format"), FORMAT_NAME) != 0)
+        sl_document_fail(document, "this HDF5 file is damaged, or was not written by these tools");
+    const int version = sl_read_integer(document, "/", "format_version", 1, INT32_MAX);
+    if (version > SL_FORMAT_VERSION)
+        sl_document_fail(document,
+                         "its format version %d is newer than this program's %d; upgrade the tools",
+                         version, SL_FORMAT_VERSION);
+}
+
+sl_document *sl_document_open(sl_pool *pool, const char *path, sl_error *error) {
+    struct stat status;
+    char first[8] = "", name[64];
+    FILE *regular = !sl_path_is_stream(path) && stat(path, &status) == 0 && S_ISREG(status.st_mode)
+                        ? fopen(path, "re")
+                        : NULL;
+    const bool in_memory = !regular;
+    if (regular) {
+        first[fread(first, 1, sizeof first - 1, regular)] = '\0';
+        fclose(regular);
+    }
+    sl_bytes bytes = {0};
+    if (in_memory && !sl_file_read(pool, path, PTRDIFF_MAX, &bytes, error))
+        return NULL;
+    sl_document *document = start(pool, sl_path_label(path), error);
+    if (!document)
+        return NULL;
+    document->image = bytes;
+    hid_t list = access_list(document, in_memory);
+    if (in_memory)
+        H5Pset_file_image(list, bytes.data, bytes.size);
+    document->file = H5Fopen(in_memory ? memory_name(document, name) : path, H5F_ACC_RDONLY, list);
+    H5Pclose(list);
+    if (document->file < 0)
+        refuse_foreign(document, in_memory ? bytes.data : first);
+    else
+        check_format(document);
+    return document->failed ? NULL : document;
+}
+
+static sl_document *create(sl_pool *pool, const char *label, sl_output *output, sl_error *error) {
+    sl_document *document = start(pool, label, error);
+    if (!document)
+        return NULL;
+    char name[64];
+    const char *path = output ? output->temporary : NULL;
+    document->output = output;
+    document->owns_image = !path;
+    hid_t access = access_list(document, !path), creation = H5Pcreate(H5P_FILE_CREATE);
+    H5Pset_obj_track_times(creation, false);
+    document->file = sl_document_check(
+        document,
+        H5Fcreate(path ? path : memory_name(document, name), H5F_ACC_TRUNC, creation, access), "/");
+    H5Pclose(creation);
+    H5Pclose(access);
+    sl_write_text(document, "/", "format", FORMAT_NAME);
+    sl_write_number(document, "/", "format_version", SL_INTEGER, SL_FORMAT_VERSION);
+    return document->failed ? NULL : document;
+}
+
+sl_document *sl_document_scratch(sl_pool *pool, const char *label, sl_error *error) {
+    return create(pool, label, NULL, error);
+}
+
+sl_document *sl_document_create(sl_pool *pool, const char *path, sl_error *error) {
+    sl_output *output = sl_output_open(pool, path, error);
+    if (!output ||
+        (isatty(fileno(output->stream)) &&
+         !sl_fail_usage(
+             error, "HDF5 is not written to a terminal; give -o FILE, or pipe into the next tool")))
+        return NULL;
+    return create(pool, output->label, output, error);
+}
+
+bool sl_document_commit(sl_document *document) {
+    if (document->failed ||
+        sl_document_check(document, H5Fflush(document->file, H5F_SCOPE_LOCAL), "/") < 0)
+        return false;
+    const ssize_t size = document->owns_image ? H5Fget_file_image(document->file, NULL, 0) : 0;
+    sl_document_check(document, H5Fclose(document->file), "/");
+    document->file = H5I_INVALID_HID;
+    if (document->failed || sl_document_check(document, size, "/") < 0)
+        return false;
+    const size_t wanted = (size_t)size < document->image.size ? (size_t)size : document->image.size;
+    if (wanted && fwrite(document->image.data, 1, wanted, document->output->stream) != wanted)
+        return sl_output_fail(document->output, document->error);
+    return sl_output_commit(document->output, document->error);
+}
+
+void sl_document_inherit(sl_document *from, sl_document *to, const char *command) {
+    const char *before = from ? sl_read_text(from, to->pool, "/", "history") : "";
+    const char *history = command ? sl_pool_format(to->pool, "%s%s\n", before, command) : before;
+    to->failed |= (from && from->failed) || !sl_pool_ok(to->pool, to->error);
+    sl_write_text(to, "/", "history", history);
+}

@@ -1,0 +1,69 @@
+/* The HDF5 document that the tools pass along. document.c alone knows the difference between a
+ * file and a pipe; docs/format.md gives the layout.
+ *
+ * After the first fault, which is reported with the document's name, every call does nothing and
+ * every read gives zero. So callers test `failed` only before they rely on what they have read. */
+#ifndef SL_IO_DOCUMENT_H
+#define SL_IO_DOCUMENT_H
+
+#include "base/file.h"
+
+#include <stdint.h>
+
+enum { SL_FORMAT_VERSION = 1, SL_MAX_RANK = 3 };
+
+typedef struct {
+    sl_pool *pool;
+    sl_error *error;
+    const char *label;
+    bool failed;
+    int64_t file;      /* HDF5's handle */
+    sl_output *output; /* of a document that is being written */
+    sl_bytes image;    /* of one that lives in memory */
+    bool owns_image;
+} sl_document;
+
+/* Both are closed with the pool. A document that is not committed leaves nothing behind. */
+sl_document *sl_document_open(sl_pool *pool, const char *path, sl_error *error);
+sl_document *sl_document_create(sl_pool *pool, const char *path, sl_error *error);
+/* One that is written and read, but never leaves memory. */
+sl_document *sl_document_scratch(sl_pool *pool, const char *label, sl_error *error);
+bool sl_document_commit(sl_document *document);
+
+void sl_document_fail(sl_document *document, const char *format, ...) SL_PRINTF(2, 3);
+/* Passes on the result of an HDF5 call, and reports a negative one as a fault at `path`. */
+int64_t sl_document_check(sl_document *document, int64_t result, const char *path);
+
+typedef enum { SL_REAL, SL_INTEGER } sl_element_type; /* double, int */
+
+typedef struct {
+    sl_element_type type;
+    int rank;
+    size_t shape[SL_MAX_RANK];
+    size_t stride; /* of the last index in memory, if rows are padded; or 0 */
+} sl_layout;
+
+bool sl_document_has(sl_document *document, const char *path);
+void sl_document_group(sl_document *document, const char *path);
+void sl_document_copy(sl_document *from, const char *from_path, sl_document *to,
+                      const char *to_path);
+
+void sl_write_array(sl_document *document, const char *path, sl_layout layout, const void *data);
+/* The first extent of an array, which must be at most `most`. */
+size_t sl_read_length(sl_document *document, const char *path, size_t most);
+/* The array must have this shape, and hold finite numbers. */
+void sl_read_array(sl_document *document, const char *path, sl_layout layout, void *data);
+
+/* Attributes of the group or array at `path`. */
+void sl_write_number(sl_document *document, const char *path, const char *name,
+                     sl_element_type type, double value);
+void sl_write_text(sl_document *document, const char *path, const char *name, const char *text);
+double sl_read_number(sl_document *document, const char *path, const char *name);
+int sl_read_integer(sl_document *document, const char *path, const char *name, int least, int most);
+/* Never NULL. It belongs to `pool`. */
+char *sl_read_text(sl_document *document, sl_pool *pool, const char *path, const char *name);
+
+/* Gives `to` the command history of `from`, which may be NULL, and then `command`, likewise. */
+void sl_document_inherit(sl_document *from, sl_document *to, const char *command);
+
+#endif

@@ -1,0 +1,158 @@
+#include "io/journal.h"
+
+#include "base/text.h"
+#include "io/store.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static bool is_folder(const char *path) {
+    struct stat status;
+    return stat(path, &status) == 0 && S_ISDIR(status.st_mode);
+}
+
+sl_journal sl_journal_of(sl_pool *pool, const char *path, sl_error *error) {
+    const bool named =
+        (sl_text_ends(path, ".part") || sl_text_ends(path, ".part/")) && is_folder(path);
+    const char *folder = named ? path : sl_pool_format(pool, "%s.part", path);
+    return (sl_journal){pool, error, folder ? folder : ""};
+}
+
+typedef struct {
+    char text[PATH_MAX + 32];
+} file_path;
+
+static file_path path_of(const sl_journal *journal, int part) {
+    static const char *const names[] = {"base", "history", "checkpoint"};
+    file_path path;
+    if (part < 0)
+        snprintf(path.text, sizeof path.text, "%s/%s.h5", journal->folder, names[-1 - part]);
+    else
+        snprintf(path.text, sizeof path.text, "%s/snapshot-%06d.h5", journal->folder, part);
+    return path;
+}
+
+typedef struct {
+    const char *folder;
+    int descriptor;
+    bool locked;
+} claim;
+
+static void release(void *object) {
+    const claim *c = object;
+    if (c->locked)
+        rmdir(c->folder); /* only if the run left nothing in it */
+    close(c->descriptor);
+}
+
+bool sl_journal_claim(const sl_journal *journal) {
+    claim *c = sl_new(journal->pool, claim, 1);
+    if (!sl_pool_ok(journal->pool, journal->error))
+        return false;
+    *c = (claim){journal->folder,
+                 mkdir(journal->folder, 0777) == 0 || errno == EEXIST
+                     ? open(journal->folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC)
+                     : -1,
+                 false};
+    if (c->descriptor < 0)
+        return sl_fail(journal->error, "%s: cannot write: %s", journal->folder, strerror(errno));
+    c->locked = flock(c->descriptor, LOCK_EX | LOCK_NB) == 0 ||
+                errno != EWOULDBLOCK; /* some file systems have no locks */
+    if (!sl_pool_defer(journal->pool, release, c))
+        return sl_out_of_memory(journal->error);
+    return c->locked ||
+           sl_fail(journal->error,
+                   "%s: another run is writing here; wait for it, or choose another output",
+                   journal->folder);
+}
+
+bool sl_journal_has(const sl_journal *journal, int part) {
+    const file_path path = path_of(journal, part);
+    return sl_path_exists(path.text);
+}
+
+static const char *lasting_path(const sl_journal *journal, sl_pool *pool, int part) {
+    const file_path path = path_of(journal, part);
+    const char *text = sl_pool_format(pool, "%s", path.text);
+    return sl_pool_ok(pool, journal->error) ? text : NULL;
+}
+
+sl_document *sl_journal_open(const sl_journal *journal, sl_pool *pool, int part) {
+    const char *path = lasting_path(journal, pool, part);
+    return path ? sl_document_open(pool, path, journal->error) : NULL;
+}
+
+sl_document *sl_journal_create(const sl_journal *journal, sl_pool *pool, int part) {
+    const char *path = lasting_path(journal, pool, part);
+    sl_document *document = path ? sl_document_create(pool, path, journal->error) : NULL;
+    if (document)
+        sl_document_group(document, "/solution");
+    return document;
+}
+
+static void remove_part(const sl_journal *journal, int part) {
+    const file_path path = path_of(journal, part);
+    unlink(path.text);
+}
+
+static int count_snapshots(const sl_journal *journal) {
+    int count = 0;
+    while (sl_journal_has(journal, count))
+        count++;
+    return count;
+}
+
+void sl_journal_truncate(const sl_journal *journal, int snapshots) {
+    for (int part = SL_PART_CHECKPOINT; snapshots == 0 && part < SL_PART_BASE; part++)
+        remove_part(journal, part);
+    for (int part = count_snapshots(journal) - 1; part >= snapshots; part--)
+        remove_part(journal, part);
+}
+
+/* Between a part's file and the whole document, in either direction. */
+static bool copy_part(const sl_journal *journal, int part, sl_document *whole, bool joining) {
+    const sl_path snapshot = sl_snapshot_path(part, NULL);
+    const char *path = part == SL_PART_HISTORY      ? SL_HISTORY_PATH
+                       : part == SL_PART_CHECKPOINT ? SL_CHECKPOINT_PATH
+                                                    : snapshot.text;
+    sl_pool scratch = {0};
+    sl_document *file = joining ? sl_journal_open(journal, &scratch, part)
+                                : sl_journal_create(journal, &scratch, part);
+    if (file && part == SL_PART_BASE) {
+        sl_document_inherit(file, whole, NULL);
+        for (const char *const *group =
+                 (const char *[]){"/mesh", "/ops", "/case", "/solution", NULL};
+             *group; group++)
+            sl_document_copy(file, *group, whole, *group);
+    } else if (file) {
+        sl_document_copy(joining ? file : whole, path, joining ? whole : file, path);
+    }
+    const bool ok = file && !whole->failed && (joining || sl_document_commit(file));
+    sl_pool_destroy(&scratch);
+    return ok;
+}
+
+bool sl_journal_join(const sl_journal *journal, sl_document *whole, bool finished) {
+    const int snapshots = count_snapshots(journal);
+    for (int part = SL_PART_BASE; part < snapshots; part++)
+        if (!copy_part(journal, part, whole, true))
+            return false;
+    if (!copy_part(journal, SL_PART_HISTORY, whole, true) ||
+        (finished && !copy_part(journal, SL_PART_CHECKPOINT, whole, true)))
+        return false;
+    sl_store_summary(whole, snapshots, finished);
+    return !whole->failed;
+}
+
+bool sl_journal_split(const sl_journal *journal, sl_document *whole, int snapshots) {
+    for (int part = 0; part < snapshots; part++)
+        if (!copy_part(journal, part, whole, false))
+            return false;
+    return copy_part(journal, SL_PART_HISTORY, whole, false) &&
+           copy_part(journal, SL_PART_CHECKPOINT, whole, false);
+}

@@ -1,0 +1,40 @@
+/* A document, read and checked as far as it goes. */
+#ifndef SL_IO_RESULT_H
+#define SL_IO_RESULT_H
+
+#include "io/store.h"
+
+typedef enum { SL_HAS_MESH, SL_HAS_OPERATORS, SL_HAS_RUN } sl_contents;
+
+typedef struct {
+    sl_pool *pool;
+    sl_document *document;
+    const char *label;
+    sl_contents contents;
+    sl_mesh mesh;
+    sl_operators operators;
+    const sl_space *space;
+    const sl_case *problem;
+    bool finished;
+    int snapshot_count, steps;
+    double *times;
+    double *fields; /* those of the snapshot that was loaded last */
+    int loaded;
+} sl_result;
+
+/* Fails if the document has less than `needed`. If there is no file at `path` but a run has begun
+ * to write it, this gives what the run has stored so far. */
+sl_result *sl_result_open(sl_pool *pool, const char *path, sl_contents needed, sl_error *error);
+sl_result *sl_result_read(sl_pool *pool, sl_document *document, sl_contents needed);
+
+bool sl_result_load(sl_result *result, int snapshot);
+
+static inline const double *sl_result_field(const sl_result *result, int quantity) {
+    return result->fields + sl_at(result->space, sl_case_field_of(result->problem, quantity), 0);
+}
+
+/* The snapshots that a value of --time selects: a time, "first", "last" (or NULL) or "all". */
+bool sl_result_select(const sl_result *result, const char *time, int *first, int *count,
+                      sl_error *error);
+
+#endif

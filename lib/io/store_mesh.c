@@ -1,0 +1,156 @@
+/* /mesh and /ops. */
+#include "io/store.h"
+
+#include "mesh/topology.h"
+
+static sl_layout rows_of(sl_element_type type, int rows, size_t columns) {
+    return (sl_layout){type, columns ? 2 : 1, {(size_t)rows, columns}, 0};
+}
+
+static sl_path group_path(int g) {
+    sl_path path;
+    snprintf(path.text, sizeof path.text, "/mesh/boundaries/%d", g);
+    return path;
+}
+
+static void store_dual(sl_document *document, const sl_mesh *mesh) {
+    sl_pool scratch = {0};
+    const int edges = sl_mesh_edges(mesh, NULL);
+    int(*sides)[2] = sl_pool_alloc(&scratch, (size_t)edges, sizeof *sides);
+    sl_vec *centroids = sl_new(&scratch, sl_vec, mesh->triangle_count);
+    if (scratch.failed)
+        sl_document_fail(document, "out of memory for the dual mesh");
+    if (!document->failed)
+        sl_mesh_edges(mesh, sides);
+    for (int t = 0; !document->failed && t < mesh->triangle_count; t++)
+        centroids[t] = sl_triangle_centroid(mesh, t);
+    sl_document_group(document, "/mesh/dual");
+    sl_write_array(document, "/mesh/dual/sides", rows_of(SL_INTEGER, edges, 2), sides);
+    sl_write_array(document, "/mesh/dual/centroids", rows_of(SL_REAL, mesh->triangle_count, 2),
+                   centroids);
+    sl_pool_destroy(&scratch);
+}
+
+void sl_store_mesh(sl_document *document, const sl_mesh *mesh) {
+    sl_document_group(document, "/mesh");
+    sl_write_number(document, "/mesh", "refine", SL_INTEGER, mesh->refinement);
+    sl_write_array(document, "/mesh/nodes", rows_of(SL_REAL, mesh->node_count, 2), mesh->nodes);
+    sl_write_array(document, "/mesh/triangles", rows_of(SL_INTEGER, mesh->triangle_count, 3),
+                   mesh->corners);
+    sl_write_array(document, "/mesh/across", rows_of(SL_INTEGER, mesh->triangle_count, 3),
+                   mesh->across);
+    sl_document_group(document, "/mesh/boundaries");
+    sl_write_number(document, "/mesh/boundaries", "count", SL_INTEGER, mesh->group_count);
+    for (int g = 0; g < mesh->group_count; g++) {
+        const sl_path path = group_path(g);
+        sl_write_array(document, path.text, rows_of(SL_INTEGER, mesh->groups[g].side_count, 0),
+                       mesh->groups[g].sides);
+        sl_write_text(document, path.text, "name", mesh->groups[g].name);
+        sl_write_number(document, path.text, "number", SL_INTEGER, mesh->groups[g].number);
+    }
+    store_dual(document, mesh);
+}
+
+static void *load_rows(sl_document *document, sl_pool *pool, const char *path, sl_layout layout) {
+    void *data = sl_pool_alloc(pool, layout.shape[0] * (layout.rank > 1 ? layout.shape[1] : 1),
+                               layout.type == SL_REAL ? sizeof(double) : sizeof(int));
+    sl_read_array(document, path, layout, data);
+    return data;
+}
+
+bool sl_load_mesh(sl_document *document, sl_pool *pool, sl_mesh *mesh) {
+    mesh->refinement = sl_read_integer(document, "/mesh", "refine", 1, SL_MAX_TRIANGLES);
+    mesh->node_count = (int)sl_read_length(document, "/mesh/nodes", SL_MAX_NODES);
+    mesh->triangle_count = (int)sl_read_length(document, "/mesh/triangles", SL_MAX_TRIANGLES);
+    mesh->group_count = sl_read_integer(document, "/mesh/boundaries", "count", 0, SL_MAX_GROUPS);
+    mesh->nodes = load_rows(document, pool, "/mesh/nodes", rows_of(SL_REAL, mesh->node_count, 2));
+    mesh->corners =
+        load_rows(document, pool, "/mesh/triangles", rows_of(SL_INTEGER, mesh->triangle_count, 3));
+    mesh->across =
+        load_rows(document, pool, "/mesh/across", rows_of(SL_INTEGER, mesh->triangle_count, 3));
+    mesh->groups = sl_new(pool, sl_group, mesh->group_count);
+    if (!mesh->groups || mesh->triangle_count == 0)
+        sl_document_fail(document, mesh->groups ? "the mesh has no triangles" : "out of memory");
+    for (int g = 0; mesh->groups && !document->failed && g < mesh->group_count; g++) {
+        const sl_path path = group_path(g);
+        sl_group *group = &mesh->groups[g];
+        group->name = sl_read_text(document, pool, path.text, "name");
+        group->number = sl_read_integer(document, path.text, "number", 0, INT32_MAX);
+        group->side_count = (int)sl_read_length(document, path.text, (size_t)sl_side_count(mesh));
+        group->sides =
+            load_rows(document, pool, path.text, rows_of(SL_INTEGER, group->side_count, 0));
+    }
+    if (!document->failed && !sl_mesh_check(mesh, document->error))
+        sl_document_fail(document, "the mesh is damaged: %s", document->error->message);
+    return !document->failed;
+}
+
+enum { OPERATOR_ARRAYS = 10 };
+
+typedef struct {
+    struct {
+        const char *path;
+        sl_layout layout;
+        const void *data;
+    } at[OPERATOR_ARRAYS];
+} operator_arrays;
+
+static operator_arrays list_arrays(const sl_mesh *mesh, const sl_operators *operators) {
+    const sl_reference *r = &operators->reference;
+    const size_t count = (size_t)r->count, modes = (size_t)r->modes,
+                 triangles = (size_t)mesh->triangle_count;
+    return (operator_arrays){{
+        {"/ops/mass", rows_of(SL_REAL, mesh->triangle_count, 0), operators->area},
+        {"/ops/inverse_jacobian", {SL_REAL, 3, {triangles, 2, 2}, 0}, operators->inverse},
+        {"/ops/dual_mass", rows_of(SL_REAL, r->modes, 0), r->dual_mass},
+        {"/ops/gradient", {SL_REAL, 3, {2, count, count}, 0}, r->gradient},
+        {"/ops/divergence", {SL_REAL, 3, {2, count, count}, 0}, r->divergence},
+        {"/ops/trace", {SL_REAL, 3, {3, count, modes}, 0}, r->trace},
+        {"/ops/lift", {SL_REAL, 3, {3, modes, count}, 0}, r->lift},
+        {"/ops/quadrature_xi", rows_of(SL_REAL, r->rule.count, 0), r->rule.xi},
+        {"/ops/quadrature_eta", rows_of(SL_REAL, r->rule.count, 0), r->rule.eta},
+        {"/ops/quadrature_weight", rows_of(SL_REAL, r->rule.count, 0), r->rule.weight},
+    }};
+}
+
+void sl_store_operators(sl_document *document, const sl_mesh *mesh, const sl_operators *operators) {
+    const operator_arrays arrays = list_arrays(mesh, operators);
+    sl_document_group(document, "/ops");
+    sl_write_number(document, "/ops", "degree", SL_INTEGER, operators->reference.degree);
+    for (int i = 0; i < OPERATOR_ARRAYS; i++)
+        sl_write_array(document, arrays.at[i].path, arrays.at[i].layout, arrays.at[i].data);
+}
+
+static bool fits_mesh(const sl_mesh *mesh, const sl_operators *operators) {
+    for (int t = 0; t < mesh->triangle_count; t++) {
+        const sl_vec e1 = sl_inverse_apply(operators->inverse[t], sl_triangle_frame(mesh, t).e1),
+                     e2 = sl_inverse_apply(operators->inverse[t], sl_triangle_frame(mesh, t).e2);
+        if (!(fabs(operators->area[t] / sl_triangle_area(mesh, t) - 1) + fabs(e1.x - 1) +
+                  fabs(e1.y) + fabs(e2.x) + fabs(e2.y - 1) <
+              1e-3))
+            return false;
+    }
+    return operators->reference.rule.count >= operators->reference.count;
+}
+
+bool sl_load_operators(sl_document *document, sl_pool *pool, const sl_mesh *mesh,
+                       sl_operators *operators) {
+    if (!sl_document_has(document, "/ops"))
+        sl_document_fail(
+            document, "this document holds a mesh but no operators; pass it through sl-ops first");
+    const int degree = sl_read_integer(document, "/ops", "degree", 0, SL_MAX_DEGREE);
+    operators->area = sl_new(pool, double, mesh->triangle_count);
+    operators->inverse = sl_new(pool, sl_inverse, mesh->triangle_count);
+    if (document->failed ||
+        !sl_reference_allocate(pool, degree, &operators->reference, document->error))
+        return false;
+    operators->reference.rule.count =
+        (int)sl_read_length(document, "/ops/quadrature_weight", SL_MAX_POINTS);
+    const operator_arrays arrays = list_arrays(mesh, operators);
+    for (int i = 0; i < OPERATOR_ARRAYS; i++)
+        sl_read_array(document, arrays.at[i].path, arrays.at[i].layout, (void *)arrays.at[i].data);
+    if (!document->failed && !fits_mesh(mesh, operators))
+        sl_document_fail(document,
+                         "the operators do not belong to this mesh; pass it through sl-ops again");
+    return !document->failed;
+}

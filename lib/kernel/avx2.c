@@ -1,0 +1,5 @@
+/* The vector kernels with four lanes. The Makefile adds -mavx2 -mfma for this file. */
+#define LANES 4
+#define KERNELS sl_kernels_avx2
+#define KERNELS_NAME "avx2"
+#include "kernel/vector.h"

@@ -1,0 +1,124 @@
+/* The inner loops. plain.c says what each computes; vector.h holds the tuned forms, which are
+ * built for AVX2 and AVX-512 and chosen at run time.
+ *
+ * A field is an array [triangle][stride], stride being the count of basis functions padded with
+ * zeros to a multiple of 8. Vector kernels may read, and in work arrays write, SL_SLACK doubles
+ * past the end of what they are given. */
+#ifndef SL_KERNEL_KERNEL_H
+#define SL_KERNEL_KERNEL_H
+
+#include "base/limits.h"
+#include "element/quadrature.h"
+#include "mesh/locate.h"
+
+enum {
+    SL_SLACK = 16,
+    SL_SAMPLED = 4,      /* fields that are evaluated at a point together */
+    SL_MAX_CARRIED = 12, /* fields that are transported together */
+    SL_MAX_POLYGON = 8,  /* corners of a piece */
+    SL_SUM_LANES = 8,
+};
+
+typedef struct {
+    int rows, columns; /* columns is a multiple of 8 */
+    double *values;
+} sl_matrix;
+
+/* The geometry of a side, for K. Its traces are, in Legendre's basis along it, the value (p+1
+ * numbers), the derivative by the side's parameter (p), and the derivative from its middle to the
+ * opposite corner (p). */
+typedef struct {
+    double length;
+    double normal[2], other_normal[2]; /* the outward derivative, from those two derivatives */
+    double share;                      /* A_r / (A_l + A_r), the other sub-triangle being r */
+    double harmonic;                   /* A_l A_r / (A_l + A_r) */
+    double harmonic_along;             /* that over length^2 */
+    double penalty;                    /* length^2 / (A_l + A_r) */
+    ptrdiff_t other; /* where the other side's traces start; on the boundary, negative */
+} sl_side_factors;
+
+/* What the rows of K are made from. */
+typedef struct {
+    int degree;
+    double mass[SL_SLACK], inverse_mass[SL_SLACK]; /* m_k and 1 / m_k */
+    double parity[SL_SLACK];                       /* (-1)^k */
+    double below_top[SL_SLACK];                    /* 1 for k < p */
+    sl_side_factors *sides;
+    double (*metric)[3]; /* [triangle] area times the products of grad xi and grad eta */
+} sl_stiffness_data;
+
+static inline int sl_trace_width(int degree) {
+    return 3 * degree + 1;
+}
+
+/* The displacement from a point to its foot is a polynomial of this degree on each triangle. */
+static inline int sl_displacement_degree(int degree) {
+    return degree < 3 ? 3 : degree;
+}
+
+/* A convex piece of a triangle, whose feet lie in one source triangle. */
+typedef struct {
+    int corner_count;
+    sl_vec corners[SL_MAX_POLYGON]; /* reference coordinates; the fan starts at the first */
+    int source;
+    sl_frame to_source; /* a point's reference coordinates in the source, were it not displaced */
+    sl_inverse inverse; /* the source's, for the displacement */
+} sl_piece;
+
+/* Triangle k of its fan, for k from 1 to corner_count - 2. */
+static inline sl_frame sl_piece_fan(const sl_piece *piece, int k) {
+    const sl_vec *c = piece->corners;
+    return (sl_frame){c[0], sl_sub(c[k], c[0]), sl_sub(c[k + 1], c[0])};
+}
+
+typedef struct {
+    int degree, field_count;
+    const sl_rule *rule;
+    const double *const *fields;
+    const double *displacement[2]; /* coefficients on the target triangle */
+    double *sums; /* [field][basis function][SL_SUM_LANES]; the lanes add up to the integral */
+} sl_piece_integral;
+
+typedef struct {
+    const char *name;
+    /* Each of `count` rows of y is that row of x times the matrix. */
+    void (*multiply)(const sl_matrix *matrix, int count, const double *x, int x_stride, double *y);
+    /* y = a x + b y; `size` is a multiple of 8. */
+    void (*combine)(size_t size, double a, const double *x, double b, double *y);
+    /* The sum over rows of weight (or 1 if NULL) times x . y */
+    double (*dot)(int count, int stride, const double *weights, const double *x, const double *y);
+    /* y = a weight x + b y, row by row. Returns x . y */
+    double (*add_weighted)(int count, int stride, double a, const double *weights, const double *x,
+                           double b, double *y);
+    /* y += a weight B x, with a matrix B [basis function][stride] for each row. */
+    void (*add_blocks)(int degree, int count, double a, const double *weights, const float *blocks,
+                       const double *x, double *y);
+    /* For each triangle: the fluxes of its interior sides, then x times each metric term. */
+    void (*stiffness_rows)(const sl_stiffness_data *data, int first, int count, const double *x,
+                           const double *traces, double *rows);
+    /* values[point][field] from monomials [triangle][basis function][SL_SAMPLED]. */
+    void (*evaluate)(int degree, const double *monomials, int count, const sl_location *at,
+                     double (*values)[SL_SAMPLED]);
+    /* Likewise values[point] = {value, derivative by xi, by eta}. */
+    void (*differentiate)(int degree, const double *monomials, int count, const sl_location *at,
+                          double (*values)[3][SL_SAMPLED]);
+    /* values[point] = the basis functions there. */
+    void (*tabulate)(int degree, int count, const sl_vec *points, double (*values)[SL_MAX_BASIS]);
+    /* Adds the piece's share of mean(phi_n field(foot)) over the target triangle. */
+    void (*integrate_piece)(const sl_piece_integral *integral, const sl_piece *piece);
+    /* Runs independent multiply-adds to measure the peak rate, and returns their flops. */
+    double (*burn)(long rounds, double *sink);
+} sl_kernels;
+
+/* The best for this processor, or the set that the variable SL_KERNELS names if it can run. */
+const sl_kernels *sl_kernels_best(void);
+/* Those that this processor can run, from the plain ones at index 0 up. NULL past the last. */
+const sl_kernels *sl_kernels_at(int index);
+
+extern const sl_kernels sl_kernels_plain, sl_kernels_avx2, sl_kernels_avx512;
+
+/* The flux of one side: the weights of its own three traces in the energy of the dual gradient. */
+void sl_side_flux(const sl_stiffness_data *data, const sl_side_factors *side, const double *own,
+                  const double *other, double *flux);
+
+#endif

@@ -1,0 +1,58 @@
+/* A vector of LANES doubles, and the means to specialise a kernel by degree. */
+#ifndef SL_KERNEL_LANES_H
+#define SL_KERNEL_LANES_H
+
+#include "element/basis.h"
+#include "kernel/kernel.h"
+
+typedef double lanes __attribute__((vector_size(8 * LANES), aligned(8), may_alias));
+
+#define INLINE static inline __attribute__((always_inline))
+#define UNROLL _Pragma("GCC unroll 48")
+
+/* Calls function(degree, ...) with the degree as a constant, so that its loops unroll. */
+#define BY_DEGREE(function, degree, ...)                                                           \
+    switch (degree) {                                                                              \
+    case 0:                                                                                        \
+        function(0, __VA_ARGS__);                                                                  \
+        break;                                                                                     \
+    case 1:                                                                                        \
+        function(1, __VA_ARGS__);                                                                  \
+        break;                                                                                     \
+    case 2:                                                                                        \
+        function(2, __VA_ARGS__);                                                                  \
+        break;                                                                                     \
+    case 3:                                                                                        \
+        function(3, __VA_ARGS__);                                                                  \
+        break;                                                                                     \
+    case 4:                                                                                        \
+        function(4, __VA_ARGS__);                                                                  \
+        break;                                                                                     \
+    case 5:                                                                                        \
+        function(5, __VA_ARGS__);                                                                  \
+        break;                                                                                     \
+    case 6:                                                                                        \
+        function(6, __VA_ARGS__);                                                                  \
+        break;                                                                                     \
+    case 7:                                                                                        \
+        function(7, __VA_ARGS__);                                                                  \
+        break;                                                                                     \
+    default:                                                                                       \
+        function(8, __VA_ARGS__);                                                                  \
+    }
+
+INLINE lanes load(const double *from) {
+    return *(const lanes *)from;
+}
+
+INLINE void store(double *to, lanes value) {
+    *(lanes *)to = value;
+}
+
+INLINE double sum_lanes(lanes value) {
+    double sum = 0;
+    UNROLL for (int i = 0; i < LANES; i++) sum += value[i];
+    return sum;
+}
+
+#endif

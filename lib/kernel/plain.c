@@ -1,0 +1,176 @@
+/* The kernels in plain C: the reference for the vector forms, and what other processors run. */
+#include "element/basis.h"
+#include "kernel/kernel.h"
+
+#include <string.h>
+
+static void multiply(const sl_matrix *matrix, int count, const double *x, int x_stride, double *y) {
+    for (int row = 0; row < count; row++, x += x_stride, y += matrix->columns) {
+        memset(y, 0, (size_t)matrix->columns * sizeof *y);
+        for (int k = 0; k < matrix->rows; k++)
+#pragma omp simd
+            for (int j = 0; j < matrix->columns; j++)
+                y[j] += x[k] * matrix->values[k * matrix->columns + j];
+    }
+}
+
+static void combine(size_t size, double a, const double *x, double b, double *y) {
+    for (size_t i = 0; i < size; i++)
+        y[i] = a * x[i] + (b == 0 ? 0 : b * y[i]);
+}
+
+static double dot(int count, int stride, const double *weights, const double *x, const double *y) {
+    double sum = 0;
+    for (int row = 0; row < count; row++)
+        for (int i = row * stride; i < (row + 1) * stride; i++)
+            sum += (weights ? weights[row] : 1) * x[i] * y[i];
+    return sum;
+}
+
+static double add_weighted(int count, int stride, double a, const double *weights, const double *x,
+                           double b, double *y) {
+    for (int row = 0; row < count; row++)
+        combine((size_t)stride, a * weights[row], x + row * stride, b, y + row * stride);
+    return dot(count, stride, NULL, x, y);
+}
+
+static void add_blocks(int degree, int count, double a, const double *weights, const float *blocks,
+                       const double *x, double *y) {
+    const int size = sl_basis_count(degree), stride = sl_padded(size);
+    for (int row = 0; row < count; row++, x += stride, y += stride)
+        for (int n = 0; n < size; n++, blocks += stride)
+            for (int m = 0; m < size; m++)
+                y[m] += a * weights[row] * x[n] * blocks[m];
+}
+
+/* With g the broken gradient, [.] the jump and {.} the mean weighted by area, the dual gradient has
+ * the edge modes {g}_k + n length [c]_k / ((A_l + A_r) m_k), and its energy is the broken one plus
+ *
+ *   sum over k of  penalty [c]_k^2 / m_k + 2 length [c]_k {g}_k . n - harmonic m_k |[g]_k|^2. */
+void sl_side_flux(const sl_stiffness_data *data, const sl_side_factors *side, const double *own,
+                  const double *other, double *flux) {
+    const int p = data->degree, along = p + 1, across = 2 * p + 1;
+    for (int k = 0; k <= p; k++) {
+        double sign = data->parity[k], jump = sign * other[k] - own[k];
+        flux[k] = -side->penalty * data->inverse_mass[k] * jump;
+        if (k == p)
+            break;
+        double normal = side->normal[0] * own[along + k] + side->normal[1] * own[across + k];
+        double normal_jump = -sign * (side->other_normal[0] * other[along + k] +
+                                      side->other_normal[1] * other[across + k]) -
+                             normal;
+        double along_jump = -sign * other[along + k] - own[along + k];
+        double on_normal =
+            side->harmonic * data->mass[k] * normal_jump + (1 - side->share) * side->length * jump;
+        flux[k] -= side->length * (normal + side->share * normal_jump);
+        flux[along + k] =
+            side->normal[0] * on_normal + side->harmonic_along * data->mass[k] * along_jump;
+        flux[across + k] = side->normal[1] * on_normal;
+    }
+}
+
+static void stiffness_rows(const sl_stiffness_data *data, int first, int count, const double *x,
+                           const double *traces, double *rows) {
+    const int size = sl_basis_count(data->degree), width = sl_trace_width(data->degree);
+    for (ptrdiff_t t = first; t < first + count; t++) {
+        for (int k = 0; k < 3; k++, rows += width) {
+            const sl_side_factors *side = &data->sides[3 * t + k];
+            if (side->other >= 0)
+                sl_side_flux(data, side, traces + t * sl_padded(3 * width) + k * width,
+                             traces + side->other, rows);
+        }
+        for (int term = 0; term < 3; term++, rows += size)
+            for (int n = 0; n < size; n++)
+                rows[n] = data->metric[t][term] * x[t * sl_padded(size) + n];
+    }
+}
+
+static void differentiate(int degree, const double *monomials, int count, const sl_location *at,
+                          double (*values)[3][SL_SAMPLED]) {
+    for (int point = 0; point < count; point++) {
+        const double *c =
+            monomials + (ptrdiff_t)at[point].triangle * sl_basis_count(degree) * SL_SAMPLED;
+        const double x = at[point].reference.x - 1.0 / 3, y = at[point].reference.y - 1.0 / 3;
+        for (int f = 0; f < SL_SAMPLED; f++) { /* Horner's rule in y inside one in x */
+            double value = 0, by_x = 0, by_y = 0;
+            for (int i = degree; i >= 0; i--) {
+                double inner = 0, inner_by_y = 0;
+                for (int j = degree - i; j >= 0; j--) {
+                    inner_by_y = inner_by_y * y + inner;
+                    inner = inner * y + c[sl_basis_index(i, j) * SL_SAMPLED + f];
+                }
+                by_x = by_x * x + value;
+                by_y = by_y * x + inner_by_y;
+                value = value * x + inner;
+            }
+            values[point][0][f] = value;
+            values[point][1][f] = by_x;
+            values[point][2][f] = by_y;
+        }
+    }
+}
+
+static void evaluate(int degree, const double *monomials, int count, const sl_location *at,
+                     double (*values)[SL_SAMPLED]) {
+    for (int point = 0; point < count; point++) {
+        double all[1][3][SL_SAMPLED];
+        differentiate(degree, monomials, 1, at + point, all);
+        memcpy(values[point], all[0][0], sizeof values[point]);
+    }
+}
+
+static void tabulate(int degree, int count, const sl_vec *points, double (*values)[SL_MAX_BASIS]) {
+    for (int point = 0; point < count; point++)
+        sl_basis_values(degree, points[point], values[point]);
+}
+
+static void integrate_point(const sl_piece_integral *integral, const sl_piece *piece, sl_vec point,
+                            double weight) {
+    const int size = sl_basis_count(integral->degree),
+              path_degree = sl_displacement_degree(integral->degree);
+    double target[SL_MAX_BASIS], source[SL_MAX_BASIS];
+    sl_vec displacement = {0, 0};
+    sl_basis_values(path_degree, point, target);
+    for (int n = 0; n < sl_basis_count(path_degree); n++)
+        displacement =
+            sl_step(displacement, target[n],
+                    (sl_vec){integral->displacement[0][n], integral->displacement[1][n]});
+    sl_vec foot = sl_add(piece->to_source.origin, sl_frame_offset(piece->to_source, point));
+    sl_basis_values(integral->degree, sl_add(foot, sl_inverse_apply(piece->inverse, displacement)),
+                    source);
+    for (int f = 0; f < integral->field_count; f++) {
+        double value = 0;
+        for (int n = 0; n < size; n++)
+            value +=
+                source[n] * integral->fields[f][(ptrdiff_t)piece->source * sl_padded(size) + n];
+        for (int n = 0; n < size; n++)
+            integral->sums[(f * size + n) * SL_SUM_LANES] += weight * value * target[n];
+    }
+}
+
+static void integrate_piece(const sl_piece_integral *integral, const sl_piece *piece) {
+    for (int k = 1; k + 1 < piece->corner_count; k++) {
+        sl_frame fan = sl_piece_fan(piece, k);
+        for (int q = 0; q < integral->rule->count; q++)
+            integrate_point(
+                integral, piece,
+                sl_add(fan.origin, sl_frame_offset(fan, sl_rule_point(integral->rule, q))),
+                sl_cross(fan.e1, fan.e2) * integral->rule->weight[q]);
+    }
+}
+
+static double burn(long rounds, double *sink) {
+    enum { CHAINS = 12 };
+    double sums[CHAINS] = {0};
+    const double factor = *sink;
+    for (long round = 0; round < rounds; round++)
+        for (int c = 0; c < CHAINS; c++)
+            sums[c] = sums[c] * factor + c;
+    for (int c = 0; c < CHAINS; c++)
+        *sink += sums[c];
+    return 2.0 * CHAINS * (double)rounds;
+}
+
+const sl_kernels sl_kernels_plain = {"plain",       multiply,   combine,         dot,
+                                     add_weighted,  add_blocks, stiffness_rows,  evaluate,
+                                     differentiate, tabulate,   integrate_piece, burn};

@@ -1,0 +1,12 @@
+/* The set of vector kernels, for the file that defines LANES, KERNELS and KERNELS_NAME. */
+#ifndef SL_KERNEL_VECTOR_H
+#define SL_KERNEL_VECTOR_H
+
+#include "kernel/vector_algebra.h"
+#include "kernel/vector_points.h"
+
+const sl_kernels KERNELS = {KERNELS_NAME,  multiply,   combine,         dot,
+                            add_weighted,  add_blocks, stiffness_rows,  evaluate,
+                            differentiate, tabulate,   integrate_piece, burn};
+
+#endif

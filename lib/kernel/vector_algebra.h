@@ -1,0 +1,167 @@
+/* Vector kernels of the operators and solvers. The lanes run along a triangle's coefficients, and
+ * a tile of several triangles shares each load of a reference matrix. */
+#ifndef SL_KERNEL_VECTOR_ALGEBRA_H
+#define SL_KERNEL_VECTOR_ALGEBRA_H
+
+#include "kernel/lanes.h"
+
+#include <immintrin.h>
+
+enum { TILE_ROWS = 4, TILE_WIDTH = LANES == 8 ? 6 : 3 }; /* what the registers hold */
+
+INLINE void multiply_tile(int rows, int width, const sl_matrix *matrix, const double *a,
+                          const double *x, ptrdiff_t x_stride, double *y) {
+    const ptrdiff_t columns = matrix->columns;
+    lanes sums[2 * TILE_ROWS][TILE_WIDTH];
+    UNROLL for (int r = 0; r < rows; r++) UNROLL for (int v = 0; v < width; v++) sums[r][v] =
+        (lanes){0};
+    for (int k = 0; k < matrix->rows; k++, a += columns)
+        UNROLL for (int r = 0; r < rows; r++) UNROLL for (int v = 0; v < width; v++) sums[r][v] +=
+            x[r * x_stride + k] * load(a + v * LANES);
+    UNROLL for (int r = 0; r < rows; r++) UNROLL for (int v = 0; v < width; v++)
+        store(y + r * columns + v * LANES, sums[r][v]);
+}
+
+INLINE void multiply_strip(int width, const sl_matrix *matrix, int column, int count,
+                           const double *x, ptrdiff_t x_stride, double *y) {
+    const int rows = 2 * width <= TILE_WIDTH ? 2 * TILE_ROWS : TILE_ROWS;
+    ptrdiff_t row = 0;
+    for (; row + rows <= count; row += rows)
+        multiply_tile(rows, width, matrix, matrix->values + column, x + row * x_stride, x_stride,
+                      y + row * matrix->columns + column);
+    for (; row < count; row++)
+        multiply_tile(1, width, matrix, matrix->values + column, x + row * x_stride, x_stride,
+                      y + row * matrix->columns + column);
+}
+
+static void multiply(const sl_matrix *matrix, int count, const double *x, int x_stride, double *y) {
+    for (int column = 0, width; column < matrix->columns; column += width * LANES) {
+        int left = (matrix->columns - column) / LANES;
+        width = left <= TILE_WIDTH ? left : left < 2 * TILE_WIDTH ? left / 2 : TILE_WIDTH;
+        UNROLL for (int constant = 1; constant <= TILE_WIDTH; constant++) if (width == constant)
+            multiply_strip(constant, matrix, column, count, x, x_stride, y);
+    }
+}
+
+static void combine(size_t size, double a, const double *x, double b, double *y) {
+    if (b == 0)
+        for (size_t i = 0; i < size; i += LANES)
+            store(y + i, a * load(x + i));
+    else
+        for (size_t i = 0; i < size; i += LANES)
+            store(y + i, a * load(x + i) + b * load(y + i));
+}
+
+static double dot(int count, int stride, const double *weights, const double *x, const double *y) {
+    lanes sum = {0};
+    for (int row = 0; row < count; row++, x += stride, y += stride) {
+        lanes part = {0};
+        for (int i = 0; i < stride; i += LANES)
+            part += load(x + i) * load(y + i);
+        sum += (weights ? weights[row] : 1) * part;
+    }
+    return sum_lanes(sum);
+}
+
+static double add_weighted(int count, int stride, double a, const double *weights, const double *x,
+                           double b, double *y) {
+    lanes sum = {0};
+    for (int row = 0; row < count; row++, x += stride, y += stride) {
+        const double factor = a * weights[row];
+        lanes part = {0};
+        for (int i = 0; i < stride; i += LANES) {
+            lanes result = b == 0 ? factor * load(x + i) : factor * load(x + i) + b * load(y + i);
+            part += result * load(x + i);
+            store(y + i, result);
+        }
+        sum += part;
+    }
+    return sum_lanes(sum);
+}
+
+INLINE lanes load_floats(const float *from) {
+#if LANES == 8
+    return (lanes)_mm512_cvtps_pd(_mm256_loadu_ps(from));
+#else
+    return (lanes)_mm256_cvtps_pd(_mm_loadu_ps(from));
+#endif
+}
+
+INLINE void add_blocks_of(int degree, int count, double a, const double *weights,
+                          const float *blocks, const double *x, double *y) {
+    const int size = sl_basis_count(degree), stride = sl_padded(size);
+    for (int row = 0; row < count; row++, x += stride, y += stride, blocks += size * stride)
+        for (int i = 0; i < size; i += LANES) {
+            lanes sums[2] = {{0}, {0}};
+            UNROLL for (int n = 0; n < size; n++) sums[n % 2] +=
+                x[n] * load_floats(blocks + n * stride + i);
+            store(y + i, load(y + i) + a * weights[row] * (sums[0] + sums[1]));
+        }
+}
+
+static void add_blocks(int degree, int count, double a, const double *weights, const float *blocks,
+                       const double *x,
+                       double *y){BY_DEGREE(add_blocks_of, degree, count, a, weights, blocks, x, y)}
+
+/* As sl_side_flux. Lanes past the last mode hold rubbish, which the next store covers. */
+INLINE void side_flux(int p, const sl_stiffness_data *data, const sl_side_factors *side,
+                      const double *own, const double *other, double *flux) {
+    const int along = p + 1, across = 2 * p + 1, vectors = p / LANES + 1;
+    lanes parts[3][SL_SLACK / LANES];
+    UNROLL for (int v = 0; v < vectors; v++) {
+        const int k = v * LANES;
+        lanes sign = load(data->parity + k), mass = load(data->mass + k);
+        lanes own_along = load(own + along + k), other_along = load(other + along + k);
+        lanes jump = sign * load(other + k) - load(own + k);
+        lanes normal = side->normal[0] * own_along + side->normal[1] * load(own + across + k);
+        lanes normal_jump = -sign * (side->other_normal[0] * other_along +
+                                     side->other_normal[1] * load(other + across + k)) -
+                            normal;
+        lanes on_normal = side->harmonic * mass * normal_jump +
+                          (side->length - side->share * side->length) * jump;
+        parts[0][v] =
+            -side->penalty * load(data->inverse_mass + k) * jump -
+            side->length * load(data->below_top + k) * (normal + side->share * normal_jump);
+        parts[1][v] = side->normal[0] * on_normal -
+                      side->harmonic_along * mass * (sign * other_along + own_along);
+        parts[2][v] = side->normal[1] * on_normal;
+    }
+    UNROLL for (int part = 0; part < 3; part++) UNROLL for (int v = 0; v < vectors; v++)
+        store(flux + part * p + (part > 0) + v * LANES, parts[part][v]);
+}
+
+INLINE void stiffness_rows_of(int degree, const sl_stiffness_data *data, int first, int count,
+                              const double *x, const double *traces, double *rows) {
+    const int size = sl_basis_count(degree), width = sl_trace_width(degree);
+    for (ptrdiff_t t = first; t < first + count; t++) {
+        UNROLL for (int k = 0; k < 3; k++, rows += width) {
+            const sl_side_factors *side = &data->sides[3 * t + k];
+            if (side->other >= 0)
+                side_flux(degree, data, side, traces + t * sl_padded(3 * width) + k * width,
+                          traces + side->other, rows);
+        }
+        UNROLL for (int term = 0; term < 3; term++, rows += size) {
+            const double metric = data->metric[t][term];
+            UNROLL for (int n = 0; n < size; n += LANES)
+                store(rows + n, metric * load(x + t * sl_padded(size) + n));
+        }
+    }
+}
+
+static void stiffness_rows(const sl_stiffness_data *data, int first, int count, const double *x,
+                           const double *traces, double *rows) {
+    BY_DEGREE(stiffness_rows_of, data->degree, data, first, count, x, traces, rows)
+}
+
+static double burn(long rounds, double *sink) {
+    enum { CHAINS = 12 };
+    const lanes factor = (lanes){0} + *sink;
+    lanes sums[CHAINS];
+    UNROLL for (int c = 0; c < CHAINS; c++) sums[c] = factor + (double)c;
+    for (long round = 0; round < rounds; round++)
+        UNROLL for (int c = 0; c < CHAINS; c++) sums[c] = sums[c] * factor + factor;
+    UNROLL for (int c = 0; c < CHAINS; c++) *sink += sum_lanes(sums[c]);
+    return 2.0 * LANES * CHAINS * (double)rounds;
+}
+
+#endif

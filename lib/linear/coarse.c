@@ -1,0 +1,121 @@
+#include "linear/coarse.h"
+
+#include "linear/direct.h"
+#include "mesh/topology.h"
+
+#include <string.h>
+
+static void find_hats(double hat[3][3]) {
+    for (int side = 0; side < 3; side++) { /* the midpoints of the sides are exact to degree 2 */
+        double values[3];
+        sl_basis_values(1, sl_reference_side_point(side, 0.5), values);
+        for (int n = 0; n < 3; n++) {
+            hat[side][n] += values[n] / 6;
+            hat[(side + 1) % 3][n] += values[n] / 6;
+        }
+    }
+}
+
+static size_t row_of(const sl_coarse *coarse, int component, int side) {
+    return (size_t)component * (size_t)coarse->vertices + (size_t)coarse->vertex[side];
+}
+
+static void add_wall(const sl_coarse *coarse, const sl_system *system, int b) {
+    const sl_space *space = coarse->space;
+    const int side = space->boundary_sides[b], first = side - side % 3;
+    double block[SL_MAX_BASIS * SL_MAX_BASIS];
+    sl_stiffness_side_block(system->stiffness, side, block);
+    for (int i = 0; i < 3; i++)
+        for (int j = 0; j < 3; j++) {
+            double value = 0;
+            for (int n = 0; n < 9; n++)
+                value += coarse->hat[i][n / 3] * block[n / 3 * space->stride + n % 3] *
+                         coarse->hat[j][n % 3];
+            for (int d = 0; d < coarse->coupled; d++)
+                for (int e = 0; e < coarse->coupled; e++)
+                    if (system->constraints[b].fixed[d][e] != 0)
+                        sl_cholesky_add(coarse->matrix, SL_STIFFNESS, row_of(coarse, d, first + i),
+                                        row_of(coarse, e, first + j),
+                                        system->constraints[b].fixed[d][e] * value);
+        }
+}
+
+static void add_triangle(const sl_coarse *coarse, int t, bool anchored) {
+    const sl_space *space = coarse->space;
+    const sl_inverse inverse = space->inverse[t];
+    const sl_vec gradients[3] = {sl_scale(-1, sl_add(inverse.xi, inverse.eta)), inverse.xi,
+                                 inverse.eta};
+    for (int d = 0; d < coarse->coupled; d++)
+        for (int i = 0; i < 3; i++)
+            for (int j = 0; j < 3; j++) {
+                const size_t row = row_of(coarse, d, 3 * t + i),
+                             column = row_of(coarse, d, 3 * t + j);
+                sl_cholesky_add(coarse->matrix, SL_MASS, row, column,
+                                space->area[t] * (1 + (i == j)) / 12);
+                sl_cholesky_add(coarse->matrix, SL_STIFFNESS, row, column,
+                                space->area[t] * sl_dot(gradients[i], gradients[j]) +
+                                    (anchored && i + j == 0));
+            }
+}
+
+sl_coarse *sl_coarse_create(sl_pool *pool, const sl_system *system, const sl_nullspace *nullspace,
+                            sl_error *error) {
+    const sl_space *space = system->stiffness->space;
+    sl_coarse *coarse = sl_new(pool, sl_coarse, 1);
+    int *vertex = sl_new(pool, int, 3 * space->triangles);
+    double *moments = sl_new(pool, double, 3 * space->triangles * system->components);
+    if (!sl_pool_ok(pool, error))
+        return NULL;
+    *coarse = (sl_coarse){.space = space,
+                          .components = system->components,
+                          .coupled = sl_system_is_isotropic(system) ? 1 : 2,
+                          .vertices = sl_mesh_vertices(space->mesh, vertex),
+                          .vertex = vertex,
+                          .corner_moments = moments};
+    find_hats(coarse->hat);
+    const size_t entries = 9 * (size_t)coarse->coupled * (size_t)space->triangles;
+    coarse->matrix =
+        sl_cholesky_create(pool, (size_t)coarse->coupled * (size_t)coarse->vertices, entries,
+                           entries + 36 * (size_t)space->boundary_count, error);
+    if (!coarse->matrix)
+        return NULL;
+    for (int t = 0; t < space->triangles; t++)
+        add_triangle(coarse, t, nullspace && nullspace->anchor[nullspace->piece[t]] == t);
+    for (int b = 0; b < space->boundary_count; b++)
+        add_wall(coarse, system, b);
+    return sl_cholesky_analyse(coarse->matrix, NULL, false, error) ? coarse : NULL;
+}
+
+void sl_coarse_restrict(const sl_coarse *coarse, sl_chunk chunk, int component, const double *r) {
+    double *moments = coarse->corner_moments +
+                      3 * ((ptrdiff_t)component * coarse->space->triangles + chunk.first);
+    r += sl_at(coarse->space, component, chunk.first);
+    for (int i = 0; i < chunk.count; i++, r += coarse->space->stride)
+        for (int k = 0; k < 3; k++)
+            *moments++ =
+                coarse->hat[k][0] * r[0] + coarse->hat[k][1] * r[1] + coarse->hat[k][2] * r[2];
+}
+
+bool sl_coarse_solve(sl_coarse *coarse, sl_error *error) {
+    double *input = sl_cholesky_input(coarse->matrix);
+    const double *moments = coarse->corner_moments;
+    memset(input, 0, (size_t)coarse->components * (size_t)coarse->vertices * sizeof *input);
+    for (int d = 0; d < coarse->components; d++)
+        for (int side = 0; side < 3 * coarse->space->triangles; side++)
+            input[row_of(coarse, d, side)] += *moments++;
+    coarse->solution =
+        sl_cholesky_solve(coarse->matrix, coarse->components / coarse->coupled, error);
+    return coarse->solution != NULL;
+}
+
+void sl_coarse_prolong(const sl_coarse *coarse, sl_chunk chunk, int component, double *z) {
+    z += sl_at(coarse->space, component, chunk.first);
+    for (int t = chunk.first; t < chunk.first + chunk.count; t++, z += coarse->space->stride) {
+        double corner[3];
+        for (int k = 0; k < 3; k++)
+            corner[k] = coarse->solution[row_of(coarse, component, 3 * t + k)];
+        for (int n = 0; n < 3; n++)
+            z[n] += corner[0] * coarse->hat[0][n] + corner[1] * coarse->hat[1][n] +
+                    corner[2] * coarse->hat[2][n];
+    }
+}

@@ -1,0 +1,32 @@
+/* The constants, on each connected piece of the mesh where no side fixes a scalar. K is singular
+ * there, and the solution is chosen to have no mean. */
+#ifndef SL_LINEAR_NULLSPACE_H
+#define SL_LINEAR_NULLSPACE_H
+
+#include "space/constraint.h"
+#include "space/space.h"
+
+typedef struct {
+    const sl_space *space;
+    int count;
+    int *piece;   /* [triangle] */
+    int *anchor;  /* [piece] one of its triangles, or -1 if a side fixes it */
+    double *area; /* [piece] */
+    double *sums; /* [piece] work */
+} sl_nullspace;
+
+sl_nullspace *sl_nullspace_create(sl_pool *pool, const sl_space *space,
+                                  const sl_constraint *constraints, sl_error *error);
+
+static inline bool sl_nullspace_floats(const sl_nullspace *nullspace, int t) {
+    return nullspace->anchor[nullspace->piece[t]] >= 0;
+}
+
+void sl_nullspace_remove_mean(const sl_nullspace *nullspace, double *field);
+/* Makes a right-hand side consistent. */
+void sl_nullspace_balance(const sl_nullspace *nullspace, double *moments);
+/* Shifts the field so that its integral is that of the moments, which solving with M + a K keeps.
+ */
+void sl_nullspace_match(const sl_nullspace *nullspace, const double *moments, double *field);
+
+#endif

@@ -1,0 +1,75 @@
+#include "linear/smoother.h"
+
+#include "linear/direct.h"
+
+static size_t block_at(const sl_smoother *smoother, int set, int t) {
+    return sl_at(smoother->space, set % smoother->sets, t) * (size_t)smoother->space->count;
+}
+
+sl_smoother sl_smoother_create(sl_pool *pool, const sl_system *system) {
+    const sl_space *space = system->stiffness->space;
+    const int sets = sl_system_is_isotropic(system) ? 1 : 2;
+    return (sl_smoother){space, sets, sl_new(pool, double, space->triangles),
+                         sl_new(pool, float, sl_at(space, sets, 0) * (size_t)space->count)};
+}
+
+/* Gauss-Jordan in place; the block is positive definite and needs no pivoting. */
+static void invert(const sl_space *space, double *block) {
+    const int stride = space->stride;
+    for (int k = 0; k < space->count; k++) {
+        double *pivot_row = block + k * stride,
+               pivot = pivot_row[k] > 0 ? pivot_row[k] : 1; /* a lone triangle is singular */
+        pivot_row[k] = 1;
+        space->kernels->combine((size_t)stride, 1 / pivot, pivot_row, 0, pivot_row);
+        for (int i = 0; i < space->count; i++) {
+            if (i == k)
+                continue;
+            double factor = block[i * stride + k];
+            space->kernels->combine((size_t)stride, -factor, pivot_row, 1, block + i * stride);
+            block[i * stride + k] = -factor * pivot_row[k];
+        }
+    }
+}
+
+static void update_block(sl_smoother *smoother, const sl_system *system, int set, int t) {
+    const sl_space *space = smoother->space;
+    const size_t size = (size_t)space->count * (size_t)space->stride;
+    const double scale = smoother->scales[t];
+    double block[SL_MAX_BASIS * SL_MAX_BASIS], wall[SL_MAX_BASIS * SL_MAX_BASIS];
+    sl_stiffness_own_block(system->stiffness, t, block);
+    for (int side = 3 * t; side < 3 * t + 3; side++) {
+        if (space->mesh->across[side] != SL_NO_SIDE)
+            continue;
+        sl_stiffness_side_block(system->stiffness, side, wall);
+        space->kernels->combine(size,
+                                system->constraints[sl_boundary_index(space, side)].fixed[set][set],
+                                wall, 1, block);
+    }
+    space->kernels->combine(size, scale * system->weight, block, 0, block);
+    for (int n = 0; n < space->count; n++)
+        block[n * space->stride + n] += scale * system->mass * space->area[t];
+    invert(space, block);
+    float *stored = smoother->blocks + block_at(smoother, set, t);
+    for (int n = 0; n < space->count; n++)
+        for (int m = 0; m <= n; m++)
+            stored[n * space->stride + m] = stored[m * space->stride + n] =
+                (float)block[n * space->stride + m];
+}
+
+void sl_smoother_update(sl_smoother *smoother, const sl_system *system) {
+#pragma omp parallel for
+    for (int t = 0; t < smoother->space->triangles; t++) {
+        smoother->scales[t] = 1 / (system->mass * smoother->space->area[t] + system->weight);
+        for (int set = 0; set < smoother->sets; set++)
+            update_block(smoother, system, set, t);
+    }
+}
+
+void sl_smoother_add(const sl_smoother *smoother, sl_chunk chunk, int component, double damping,
+                     const double *r, double *z) {
+    const sl_space *space = smoother->space;
+    const size_t at = sl_at(space, component, chunk.first);
+    space->kernels->add_blocks(space->degree, chunk.count, damping, smoother->scales + chunk.first,
+                               smoother->blocks + block_at(smoother, component, chunk.first),
+                               r + at, z + at);
+}

@@ -1,0 +1,37 @@
+/* The interface of every linear solve: conjugate gradients or a factorisation behind it. */
+#ifndef SL_LINEAR_SOLVER_H
+#define SL_LINEAR_SOLVER_H
+
+#include "linear/cg.h"
+
+typedef enum { SL_SOLVER_AUTO, SL_SOLVER_CG, SL_SOLVER_DIRECT } sl_solver_method;
+
+typedef struct {
+    sl_solver_method method;
+    double tolerance;
+    int most_iterations;
+    double *work; /* SL_SOLVER_WORK fields for each component; solvers may share them */
+} sl_solver_options;
+
+enum { SL_SOLVER_WORK = 4 };
+
+/* One solve. The choice of `auto` depends on nothing else but the mesh and the machine's memory,
+ * so a resumed run repeats it. */
+typedef struct {
+    double weight;
+    double typical_weight; /* one value for all the stages of a step */
+    int repeats;           /* steps in a row that have had this typical weight */
+    double floor;          /* see sl_cg_options */
+} sl_solve_request;
+
+typedef struct sl_solver sl_solver;
+
+/* The system's weight is given with each solve. A system with no mass may be singular: then the
+ * right-hand side is balanced in place, and the solution has no mean. */
+sl_solver *sl_solver_create(sl_pool *pool, const sl_system *system,
+                            const sl_solver_options *options, sl_error *error);
+/* x holds the first guess. */
+bool sl_solver_solve(sl_solver *solver, const sl_solve_request *request, double *moments, double *x,
+                     sl_solve_report *report, sl_error *error);
+
+#endif

@@ -1,0 +1,131 @@
+/* $Elements. Of a curved element only the corners are kept. */
+#include "mesh/msh.h"
+
+#include "base/limits.h"
+
+#include <stdlib.h>
+
+typedef struct {
+    int corners, nodes;
+} element_shape;
+
+/* By Gmsh's number of the type: the point, lines, triangles and quadrilaterals. */
+static const element_shape shapes[] = {
+    [15] = {1, 1},  [1] = {2, 2},    [8] = {2, 3},    [26] = {2, 4},  [27] = {2, 5},
+    [28] = {2, 6},  [62] = {2, 7},   [63] = {2, 8},   [64] = {2, 9},  [65] = {2, 10},
+    [66] = {2, 11}, [2] = {3, 3},    [9] = {3, 6},    [20] = {3, 9},  [21] = {3, 10},
+    [22] = {3, 12}, [23] = {3, 15},  [24] = {3, 15},  [25] = {3, 21}, [42] = {3, 28},
+    [43] = {3, 36}, [44] = {3, 45},  [45] = {3, 55},  [46] = {3, 66}, [52] = {3, 18},
+    [53] = {3, 21}, [54] = {3, 24},  [55] = {3, 27},  [56] = {3, 30}, [3] = {4, 4},
+    [10] = {4, 9},  [16] = {4, 8},   [36] = {4, 16},  [37] = {4, 25}, [38] = {4, 36},
+    [39] = {4, 12}, [40] = {4, 16},  [41] = {4, 20},  [47] = {4, 49}, [48] = {4, 64},
+    [49] = {4, 81}, [50] = {4, 100}, [51] = {4, 121}, [57] = {4, 24}, [58] = {4, 28},
+    [59] = {4, 32}, [60] = {4, 36},  [61] = {4, 40},
+};
+
+static element_shape find_shape(sl_scanner *in, int type) {
+    if (type >= 0 && type < (int)(sizeof shapes / sizeof *shapes) && shapes[type].nodes)
+        return shapes[type];
+    bool volume = (type >= 4 && type <= 33) || (type >= 71 && type <= 132);
+    if (volume)
+        sl_scan_fail(in,
+                     "the mesh has volume elements (type %d), but the solver is 2D; mesh a plane "
+                     "surface with gmsh -2",
+                     type);
+    sl_scan_fail(in, "element type %d is not supported; mesh with triangles or quadrilaterals",
+                 type);
+    return shapes[15];
+}
+
+static void add_line(sl_scanner *in, sl_msh *file, sl_msh_line line) {
+    if (file->line_count == SL_MAX_TRIANGLES)
+        sl_scan_fail(in, "more than %d line elements", SL_MAX_TRIANGLES);
+    if (in->failed)
+        return;
+    file->lines = sl_msh_allocated(
+        in, sl_pool_grow(file->pool, file->lines, (size_t)file->line_count, sizeof line));
+    if (file->lines)
+        file->lines[file->line_count++] = line;
+}
+
+static void read_nodes(sl_scanner *in, sl_msh *file, element_shape shape, int64_t tag,
+                       const sl_msh_entity *entity) {
+    sl_msh_cell cell = {tag, {-1, -1, -1, -1}};
+    for (int k = 0; k < shape.nodes; k++) {
+        int64_t node = sl_msh_tag(in, file);
+        if (k < shape.corners && shape.corners > 1)
+            cell.nodes[k] = sl_msh_node_index(in, file, node);
+    }
+    for (int i = 0; shape.corners == 2 && (i == 0 || i < entity->physical_count); i++)
+        add_line(in, file,
+                 (sl_msh_line){{cell.nodes[0], cell.nodes[1]},
+                               entity->parent,
+                               entity->physical_count ? entity->physicals[i] : 0});
+    if (shape.corners < 3 || entity->ghost || in->failed)
+        return;
+    file->cells[file->cell_count++] = cell;
+    file->curved |= shape.nodes > shape.corners;
+    if (!file->first_partition)
+        file->first_partition = entity->partition;
+    file->several_partitions |= entity->partition != file->first_partition;
+}
+
+/* In version 2 each element carries tags: group, entity, count of partitions, its own, others. */
+static void read_tagged(sl_scanner *in, sl_msh *file, element_shape shape, int64_t tag,
+                        int tag_count) {
+    int tags[4] = {0};
+    for (int i = 0; i < tag_count && !in->failed; i++) {
+        int value = abs(sl_scan_int(in));
+        if (i < 4)
+            tags[i] = value;
+    }
+    sl_msh_entity entity = {
+        .parent = tags[1], .partition = tags[3], .physical_count = 1, .physicals = tags};
+    if (tag_count >= 4 && (tags[2] > 1 || tags[3] > 1))
+        file->partitions_known = 2;
+    read_nodes(in, file, shape, tag, &entity);
+}
+
+static int read_text_element(sl_scanner *in, sl_msh *file) {
+    int64_t tag = sl_msh_tag(in, file);
+    element_shape shape = find_shape(in, sl_scan_int(in));
+    read_tagged(in, file, shape, tag, sl_scan_count(in, sl_scan_int(in)));
+    return 1;
+}
+
+static int block_size(sl_scanner *in, int64_t claimed, int room) {
+    int count = sl_scan_count(in, claimed);
+    if (count > room)
+        sl_scan_fail(in, "there are more elements than the section's header says");
+    return in->failed ? 0 : count;
+}
+
+static int read_binary_run(sl_scanner *in, sl_msh *file, int room) {
+    element_shape shape = find_shape(in, sl_scan_int(in));
+    int count = block_size(in, sl_scan_int(in), room),
+        tag_count = sl_scan_count(in, sl_scan_int(in));
+    for (int i = 0; i < count && !in->failed; i++)
+        read_tagged(in, file, shape, sl_msh_tag(in, file), tag_count);
+    return count;
+}
+
+static int read_block(sl_scanner *in, sl_msh *file, int room) {
+    int first = sl_scan_int(in), second = sl_scan_int(in);
+    const sl_msh_entity unlisted = {.parent = file->version == 41 ? second : first};
+    const sl_msh_entity *entity =
+        sl_msh_find_entity(file, file->version == 41 ? first : second, unlisted.parent);
+    element_shape shape = find_shape(in, sl_scan_int(in));
+    int count = block_size(in, sl_scan_size(in), room);
+    for (int i = 0; i < count && !in->failed; i++)
+        read_nodes(in, file, shape, sl_msh_tag(in, file), entity ? entity : &unlisted);
+    return count;
+}
+
+void sl_msh_read_elements(sl_scanner *in, sl_msh *file) {
+    int blocks, room = sl_msh_section_header(in, file, &blocks);
+    file->cells = sl_msh_allocated(in, sl_new(file->pool, sl_msh_cell, room));
+    while (file->version == 20 && room > 0 && !in->failed)
+        room -= in->binary ? read_binary_run(in, file, room) : read_text_element(in, file);
+    for (int b = 0; file->version != 20 && b < blocks && !in->failed; b++)
+        room -= read_block(in, file, room);
+}

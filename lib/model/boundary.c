@@ -1,0 +1,177 @@
+#include "model/boundary.h"
+
+#include <string.h>
+
+/* The sections that apply to a side: several may, if they set different things. */
+typedef struct {
+    const sl_boundary_section *any, *flow, *scalar;
+} coverage;
+
+static bool claim(const sl_boundary_section **holder, const sl_boundary_section *section,
+                  sl_vec place, sl_error *error) {
+    if (*holder)
+        return sl_fail(error,
+                       "%s: the edge at (%g, %g) has this condition already from [boundary %s] at "
+                       "%s; keep one of them",
+                       section->origin, place.x, place.y, (*holder)->name, (*holder)->origin);
+    *holder = section;
+    return true;
+}
+
+static bool cover(coverage *side, const sl_boundary_section *section, sl_vec place,
+                  sl_error *error) {
+    side->any = section;
+    return (section->flow == SL_NO_FLOW_CONDITION || claim(&side->flow, section, place, error)) &&
+           (!section->values[SL_SCALAR] || claim(&side->scalar, section, place, error));
+}
+
+static const char *name_of_side(const sl_mesh *mesh, int side) {
+    for (int g = 0; g < mesh->group_count; g++)
+        for (int i = 0; i < mesh->groups[g].side_count; i++)
+            if (mesh->groups[g].sides[i] == side)
+                return mesh->groups[g].name;
+    return "*";
+}
+
+static bool find_coverage(const sl_space *space, const sl_case *problem, coverage *sides,
+                          sl_error *error) {
+    const sl_mesh *mesh = space->mesh;
+    const sl_boundary_section *others = NULL;
+    for (const sl_boundary_section *section = problem->boundaries;
+         section < problem->boundaries + problem->boundary_count; section++) {
+        int g;
+        if (strcmp(section->name, "*") == 0) {
+            others = section;
+            continue;
+        }
+        if (!sl_mesh_find_group(mesh, section->name, &g, error))
+            return sl_fail_at(error, "%s", section->origin);
+        for (const int *side = mesh->groups[g].sides;
+             side < mesh->groups[g].sides + mesh->groups[g].side_count; side++)
+            if (!cover(&sides[sl_boundary_index(space, *side)], section,
+                       sl_side_point(mesh, *side, 0.5), error))
+                return false;
+    }
+    for (int b = 0; b < space->boundary_count; b++) {
+        const sl_vec place = sl_side_point(mesh, space->boundary_sides[b], 0.5);
+        if (!sides[b].any && !others)
+            return sl_fail(error,
+                           "%s: no section covers the boundary edge at (%g, %g); add [boundary "
+                           "%s], or make it periodic with sl-mesh --periodic",
+                           problem->ini.label, place.x, place.y,
+                           name_of_side(mesh, space->boundary_sides[b]));
+        if (!sides[b].any)
+            cover(&sides[b], others, place, error);
+        if (problem->has_flow && !sides[b].flow)
+            return sl_fail(error,
+                           "%s: [boundary %s] needs 'flow': no-slip, slip, velocity or outflow",
+                           sides[b].any->origin, sides[b].any->name);
+    }
+    return true;
+}
+
+static void set_constraints(sl_boundary *boundary, int b, coverage side) {
+    const sl_flow_condition flow = side.flow ? side.flow->flow : SL_NO_FLOW_CONDITION;
+    const sl_vec n = sl_side_normal(boundary->space->mesh, boundary->space->boundary_sides[b]);
+    const double fixed = flow == SL_NO_SLIP || flow == SL_VELOCITY;
+    boundary->flow[b] = flow;
+    boundary->velocity[b] = flow == SL_SLIP
+                                ? (sl_constraint){{{n.x * n.x, n.x * n.y}, {n.x * n.y, n.y * n.y}}}
+                                : (sl_constraint){{{fixed, 0}, {0, fixed}}};
+    boundary->pressure[b].fixed[0][0] = flow == SL_OUTFLOW;
+    boundary->scalar[b].fixed[0][0] = side.scalar && !side.scalar->is_flux;
+    boundary->has_fixed_velocity |= fixed != 0;
+    boundary->has_outflow |= flow == SL_OUTFLOW;
+}
+
+static const sl_formula *formula_of(const sl_case *problem, coverage side, int quantity) {
+    const sl_boundary_section *section = quantity == SL_SCALAR ? side.scalar : side.flow;
+    return quantity != SL_SCALAR && !problem->has_flow ? problem->wind[quantity]
+           : section                                   ? section->values[quantity]
+                                                       : NULL;
+}
+
+static void add_patch(sl_pool *pool, sl_boundary *boundary, const coverage *sides, int quantity,
+                      const sl_formula *formula) {
+    const sl_space *space = boundary->space;
+    sl_boundary_patch patch = {.formula = formula, .quantity = quantity};
+    size_t count = 0;
+    for (int b = 0; formula && b < space->boundary_count; b++)
+        count += formula_of(boundary->problem, sides[b], quantity) == formula;
+    if (count == 0)
+        return;
+    patch.sides = sl_new(pool, int, count);
+    patch.points = sl_new(pool, sl_vec, count * (size_t)boundary->rule.count);
+    for (int b = 0; !pool->failed && b < space->boundary_count; b++) {
+        if (formula_of(boundary->problem, sides[b], quantity) != formula)
+            continue;
+        for (int q = 0; q < boundary->rule.count; q++)
+            patch.points[patch.count * boundary->rule.count + q] =
+                sl_side_point(space->mesh, space->boundary_sides[b], boundary->rule.point[q]);
+        patch.sides[patch.count++] = b;
+    }
+    boundary->patches[boundary->patch_count++] = patch;
+    boundary->depends_on_time |= sl_formula_uses(formula, SL_T);
+}
+
+sl_boundary *sl_boundary_create(sl_pool *pool, const sl_space *space, const sl_case *problem,
+                                sl_error *error) {
+    const int count = space->boundary_count;
+    sl_boundary made = {
+        .space = space,
+        .problem = problem,
+        .time = NAN,
+        .rule = sl_gauss_legendre(space->degree + 3),
+        .flow = sl_new(pool, sl_flow_condition, count),
+        .velocity = sl_new(pool, sl_constraint, count),
+        .scalar = sl_new(pool, sl_constraint, count),
+        .pressure = sl_new(pool, sl_constraint, count),
+        .values = sl_new(pool, double, (size_t)count *SL_P *(size_t)space->modes),
+        .patches = sl_new(pool, sl_boundary_patch, SL_P * problem->boundary_count + 2),
+        .samples = sl_new(pool, double, (size_t)count *SL_MAX_LINE_POINTS),
+    };
+    sl_boundary *boundary = sl_new(pool, sl_boundary, 1);
+    coverage *sides = sl_new(pool, coverage, count);
+    if (!sl_pool_ok(pool, error) || !find_coverage(space, problem, sides, error))
+        return NULL;
+    *boundary = made;
+    for (int b = 0; b < count; b++)
+        set_constraints(boundary, b, sides[b]);
+    for (int quantity = 0; quantity < SL_P; quantity++) {
+        if (quantity != SL_SCALAR)
+            add_patch(pool, boundary, sides, quantity, problem->wind[quantity]);
+        for (int s = 0; s < problem->boundary_count; s++)
+            add_patch(pool, boundary, sides, quantity, problem->boundaries[s].values[quantity]);
+    }
+    return sl_pool_ok(pool, error) ? boundary : NULL;
+}
+
+static bool update_patch(sl_boundary *boundary, const sl_boundary_patch *patch, double time,
+                         sl_error *error) {
+    const sl_line_rule *rule = &boundary->rule;
+    const int modes = boundary->space->modes;
+    double legendre[SL_MAX_LINE_POINTS][SL_MAX_DEGREE + 1];
+    if (!sl_formula_at(patch->formula, (size_t)patch->count * (size_t)rule->count, patch->points,
+                       time, boundary->samples, error))
+        return false;
+    for (int q = 0; q < rule->count; q++)
+        sl_legendre_values(modes - 1, rule->point[q], legendre[q]);
+    for (int i = 0; i < patch->count; i++) {
+        double *values = sl_boundary_values(boundary, patch->quantity, patch->sides[i]);
+        memset(values, 0, (size_t)modes * sizeof *values);
+        for (int q = 0; q < rule->count; q++)
+            for (int k = 0; k < modes; k++)
+                values[k] +=
+                    rule->weight[q] * boundary->samples[i * rule->count + q] * legendre[q][k];
+    }
+    return true;
+}
+
+bool sl_boundary_update(sl_boundary *boundary, double time, sl_error *error) {
+    for (int p = 0; time != boundary->time && p < boundary->patch_count; p++)
+        if ((isnan(boundary->time) || sl_formula_uses(boundary->patches[p].formula, SL_T)) &&
+            !update_patch(boundary, &boundary->patches[p], time, error))
+            return false;
+    boundary->time = time;
+    return true;
+}

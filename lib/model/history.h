@@ -1,0 +1,36 @@
+/* The record of a run: one row for its start, and one for each step. */
+#ifndef SL_MODEL_HISTORY_H
+#define SL_MODEL_HISTORY_H
+
+#include "mesh/locate.h"
+#include "model/model.h"
+
+typedef struct {
+    int columns;
+    const char *names; /* with tabs between */
+    size_t rows;
+    double *values;
+} sl_history;
+
+typedef struct {
+    sl_location at;
+    sl_group part; /* of a boundary probe */
+} sl_probe;
+
+typedef struct {
+    sl_pool *pool;
+    const sl_model *model;
+    sl_probe *probes;
+    sl_history history;
+    size_t capacity;
+} sl_recorder;
+
+/* Finds the case's probes in the mesh. */
+bool sl_recorder_create(sl_pool *pool, const sl_model *model, sl_recorder *recorder,
+                        sl_error *error);
+/* Starts from the first rows of a stored history. */
+bool sl_recorder_restore(sl_recorder *recorder, const sl_history *stored, size_t rows,
+                         sl_error *error);
+bool sl_record(sl_recorder *recorder, const sl_state *state, sl_error *error);
+
+#endif

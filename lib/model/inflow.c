@@ -1,0 +1,91 @@
+#include "model/inflow.h"
+
+#include "space/dual.h"
+
+#include <string.h>
+
+sl_inflow sl_inflow_create(sl_pool *pool, const sl_boundary *boundary) {
+    const sl_case *problem = boundary->problem;
+    const int count = boundary->space->boundary_count;
+    sl_inflow inflow = {.times = boundary->depends_on_time ? SL_INFLOW_TIMES : 1,
+                        .unknowns = problem->unknowns};
+    inflow.values =
+        sl_new(pool, double,
+               (size_t)count *(size_t)(inflow.times * inflow.unknowns * boundary->space->modes));
+    inflow.given = sl_new(pool, bool, inflow.unknowns *count);
+    inflow.continued = sl_new(pool, bool, count);
+    for (int b = 0; !pool->failed && b < count; b++) {
+        inflow.continued[b] = boundary->flow[b] != SL_OUTFLOW;
+        for (int f = 0; f < inflow.unknowns; f++)
+            inflow.given[f * count + b] =
+                problem->first_unknown + f != SL_SCALAR || sl_boundary_fixes_scalar(boundary, b);
+    }
+    return inflow;
+}
+
+static double outward_velocity(const sl_boundary *boundary, int b, int mode) {
+    return sl_dot(sl_boundary_velocity(boundary, b, mode),
+                  sl_side_normal(boundary->space->mesh, boundary->space->boundary_sides[b]));
+}
+
+static bool is_open(const sl_boundary *boundary, int b) {
+    if (!boundary->problem->has_flow)
+        return sl_boundary_fixes_scalar(boundary, b);
+    return boundary->flow[b] == SL_OUTFLOW ||
+           outward_velocity(boundary, b, 0) < -1e-6 * sl_norm(sl_boundary_velocity(boundary, b, 0));
+}
+
+bool sl_inflow_prepare(sl_inflow *inflow, sl_boundary *boundary, double time, double step,
+                       bool *open, sl_error *error) {
+    const sl_space *space = boundary->space;
+    const size_t size = (size_t)space->boundary_count * (size_t)(inflow->unknowns * space->modes);
+    inflow->step = step;
+    for (int i = 0; i < inflow->times; i++) {
+        if (!sl_boundary_update(boundary, time + step * i / (SL_INFLOW_TIMES - 1), error))
+            return false;
+        memcpy(inflow->values + (size_t)i * size,
+               sl_boundary_values(boundary, boundary->problem->first_unknown, 0),
+               size * sizeof(double));
+        for (int b = 0; b < space->boundary_count; b++)
+            open[space->boundary_sides[b]] =
+                (i > 0 && open[space->boundary_sides[b]]) || is_open(boundary, b);
+    }
+    return true;
+}
+
+bool sl_inflow_check_balance(const sl_boundary *boundary, const sl_nullspace *pieces,
+                             sl_error *error) {
+    const sl_space *space = boundary->space;
+    double allowed = 0; /* for the error of quadrature */
+    memset(pieces->sums, 0, (size_t)pieces->count * sizeof(double));
+    for (int b = 0; b < space->boundary_count; b++) {
+        const int side = space->boundary_sides[b];
+        if (!sl_nullspace_floats(pieces, side / 3))
+            continue;
+        const double length = sl_norm(sl_side_vector(space->mesh, side)),
+                     flux = length * outward_velocity(boundary, b, 0);
+        pieces->sums[pieces->piece[side / 3]] += flux;
+        allowed +=
+            1e-4 * fabs(flux) + 1e-6 * length * sl_norm(sl_boundary_velocity(boundary, b, 0));
+    }
+    for (int p = 0; p < pieces->count; p++)
+        if (fabs(pieces->sums[p]) > allowed)
+            return sl_fail(error,
+                           "%s: the boundary velocities give a net %s of %.4g in a closed domain "
+                           "at t = %g; balance them, or set flow = outflow on a boundary",
+                           boundary->problem->ini.label, pieces->sums[p] < 0 ? "inflow" : "outflow",
+                           fabs(pieces->sums[p]), boundary->time);
+    return true;
+}
+
+void sl_inflow_add_moments(const sl_boundary *boundary, double factor, double *moments) {
+    const sl_space *space = boundary->space;
+    for (int b = 0; b < space->boundary_count; b++) {
+        if (boundary->flow[b] != SL_VELOCITY)
+            continue;
+        double modes[SL_MAX_DEGREE + 1];
+        for (int k = 0; k < space->modes; k++)
+            modes[k] = outward_velocity(boundary, b, k);
+        sl_side_add_moments(space, space->boundary_sides[b], factor, modes, moments);
+    }
+}

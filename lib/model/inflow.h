@@ -1,0 +1,24 @@
+/* What the boundary conditions mean for the paths and for the volume of fluid. */
+#ifndef SL_MODEL_INFLOW_H
+#define SL_MODEL_INFLOW_H
+
+#include "linear/nullspace.h"
+#include "model/boundary.h"
+
+sl_inflow sl_inflow_create(sl_pool *pool, const sl_boundary *boundary);
+
+/* Gathers the data of the step that starts at `time`, and marks the open sides.
+ *
+ * Fluid that turns back through an outflow enters at rest. It then brings no energy, which is what
+ * lets vortices leave. */
+bool sl_inflow_prepare(sl_inflow *inflow, sl_boundary *boundary, double time, double step,
+                       bool *open, sl_error *error);
+
+/* Refuses a net flow into or out of a piece of the mesh that has no outflow. */
+bool sl_inflow_check_balance(const sl_boundary *boundary, const sl_nullspace *pieces,
+                             sl_error *error);
+
+/* Adds `factor` times the moments of the prescribed outward velocity. */
+void sl_inflow_add_moments(const sl_boundary *boundary, double factor, double *moments);
+
+#endif

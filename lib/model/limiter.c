@@ -1,0 +1,145 @@
+#include "model/limiter.h"
+
+#include "mesh/refine.h"
+#include "space/field.h"
+
+enum { HIGHEST_ORDER = 21 }; /* of a lattice that fits in a rule */
+
+sl_limiter sl_limiter_create(sl_pool *pool, const sl_space *space) {
+    const int order = space->degree < 2                   ? 1
+                      : 3 * space->degree < HIGHEST_ORDER ? 3 * space->degree
+                                                          : HIGHEST_ORDER;
+    sl_vec points[SL_MAX_POINTS];
+    sl_rule lattice = {.count = sl_lattice_count(order)};
+    sl_lattice_points(order, points);
+    for (int q = 0; q < lattice.count; q++) {
+        lattice.xi[q] = points[q].x;
+        lattice.eta[q] = points[q].y;
+    }
+    return (sl_limiter){space, lattice.count, sl_matrix_to_points(pool, space->degree, &lattice),
+                        sl_new(pool, double, space->triangles)};
+}
+
+static void chunk_extremes(const sl_limiter *limiter, sl_chunk chunk, const double *field,
+                           double extremes[SL_CHUNK][2]) {
+    double samples[SL_CHUNK * SL_MAX_POINTS];
+    limiter->space->kernels->multiply(&limiter->to_samples, chunk.count, field + chunk.offset,
+                                      limiter->space->stride, samples);
+    for (int i = 0; i < chunk.count; i++) {
+        const double *values = samples + i * limiter->to_samples.columns;
+        double low = values[0], high = values[0];
+#pragma omp simd reduction(min : low) reduction(max : high)
+        for (int q = 0; q < limiter->points; q++) {
+            low = sl_min(low, values[q]);
+            high = sl_max(high, values[q]);
+        }
+        extremes[i][0] = low;
+        extremes[i][1] = high;
+    }
+}
+
+void sl_limiter_extremes(const sl_limiter *limiter, const double *field, double extremes[2]) {
+    double low = INFINITY, high = -INFINITY;
+#pragma omp parallel for reduction(min : low) reduction(max : high)
+    for (int c = 0; c < limiter->space->chunks; c++) {
+        const sl_chunk chunk = sl_space_chunk(limiter->space, c);
+        double found[SL_CHUNK][2];
+        chunk_extremes(limiter, chunk, field, found);
+        for (int i = 0; i < chunk.count; i++) {
+            low = sl_min(low, found[i][0]);
+            high = sl_max(high, found[i][1]);
+        }
+    }
+    extremes[0] = low;
+    extremes[1] = high;
+}
+
+static double weight_integral(const sl_limiter *limiter) {
+    double sum = 0;
+    for (int t = 0; t < limiter->space->triangles; t++)
+        sum += limiter->space->area[t] * limiter->weights[t];
+    return sum;
+}
+
+static void add_weights(const sl_limiter *limiter, double factor, double *field) {
+#pragma omp parallel for
+    for (int t = 0; t < limiter->space->triangles; t++)
+        field[sl_at(limiter->space, 0, t)] += factor * limiter->weights[t];
+}
+
+void sl_limiter_restore(const sl_limiter *limiter, double target, double *field) {
+    const sl_space *space = limiter->space;
+    const double missing = target - sl_field_integral(space, field);
+    if (missing == 0)
+        return;
+#pragma omp parallel for
+    for (int t = 0; t < space->triangles; t++) {
+        const double *c = field + sl_at(space, 0, t);
+        double variance = 0;
+        for (int n = 1; n < space->count; n++)
+            variance += c[n] * c[n];
+        limiter->weights[t] =
+            sqrt(variance) + fabs(missing) / space->total_area; /* for a flat field */
+    }
+    const double total = weight_integral(limiter);
+    if (total > 0)
+        add_weights(limiter, missing / total, field);
+}
+
+/* Weights are the room towards one bound: at first only of triangles that are between the bounds,
+ * so that undisturbed fluid stays as it is, and then of all. */
+static bool redistribute(const sl_limiter *limiter, const double bounds[2], double missing,
+                         double *field) {
+    const sl_space *space = limiter->space;
+    const double width = bounds[1] - bounds[0];
+    for (int pass = 0; pass < 2 && missing != 0; pass++) {
+        for (int t = 0; t < space->triangles; t++) {
+            const double above = (field[sl_at(space, 0, t)] - bounds[0]) / width,
+                         room = missing > 0 ? 1 - above : above;
+            limiter->weights[t] = width * room * (pass ? 1 : 1 - room);
+        }
+        const double room = weight_integral(limiter),
+                     share = room > fabs(missing) ? fabs(missing) / room : 1;
+        add_weights(limiter, copysign(share, missing), field);
+        missing = share < 1 ? 0 : missing - copysign(room, missing);
+    }
+    return fabs(missing) <= 1e-12 * (fabs(bounds[0]) + fabs(bounds[1])) * space->total_area;
+}
+
+static void shrink(const sl_space *space, const double bounds[2], const double extremes[2],
+                   double *c) {
+    const double margin = 1e-14 * (fabs(bounds[0]) + fabs(bounds[1])); /* for rounding */
+    double factor = 1;
+    for (int end = 0; end < 2; end++) {
+        const double room = sl_max(0, fabs(bounds[end] - c[0]) - margin),
+                     reach = fabs(extremes[end] - c[0]);
+        if (reach >= room)
+            factor = sl_min(factor, room > 0 ? room / reach : 0);
+    }
+    c[0] = sl_max(bounds[0], sl_min(bounds[1], c[0]));
+    for (int n = 1; n < space->count; n++)
+        c[n] *= factor;
+}
+
+bool sl_limiter_bound(const sl_limiter *limiter, const double bounds[2], bool conserve,
+                      double *field) {
+    const sl_space *space = limiter->space;
+    double missing = 0;
+    for (int t = 0; t < space->triangles; t++) {
+        double *mean = field + sl_at(space, 0, t),
+               clipped = sl_max(bounds[0], sl_min(bounds[1], *mean));
+        missing += space->area[t] * (*mean - clipped);
+        *mean = clipped;
+    }
+    if (conserve && !redistribute(limiter, bounds, missing, field))
+        return false;
+#pragma omp parallel for
+    for (int c = 0; c < space->chunks; c++) {
+        const sl_chunk chunk = sl_space_chunk(space, c);
+        double extremes[SL_CHUNK][2];
+        chunk_extremes(limiter, chunk, field, extremes);
+        for (int i = 0; i < chunk.count; i++)
+            shrink(space, bounds, extremes[i], field + sl_at(space, 0, chunk.first + i));
+    }
+    return true;
+}

@@ -1,0 +1,30 @@
+/* Keeps a scalar within bounds, and its integral. The bounds hold at the sample points: a lattice
+ * on each triangle, corners and sides included, of order 3p. */
+#ifndef SL_MODEL_LIMITER_H
+#define SL_MODEL_LIMITER_H
+
+#include "space/space.h"
+
+typedef struct {
+    const sl_space *space;
+    int points;
+    sl_matrix to_samples;
+    double *weights; /* [triangle] work */
+} sl_limiter;
+
+sl_limiter sl_limiter_create(sl_pool *pool, const sl_space *space);
+
+/* The least and the greatest value at the sample points. */
+void sl_limiter_extremes(const sl_limiter *limiter, const double *field, double extremes[2]);
+
+/* Brings the integral to `target` by changing the means where the field varies, since that is
+ * where transport makes its error. */
+void sl_limiter_restore(const sl_limiter *limiter, double target, double *field);
+
+/* Clips the means, and if `conserve` gives what that took to triangles that have room. Then shrinks
+ * each polynomial towards its mean (Zhang and Shu, J. Comput. Phys. 229, 2010). False if no field
+ * within the bounds has this integral. */
+bool sl_limiter_bound(const sl_limiter *limiter, const double bounds[2], bool conserve,
+                      double *field);
+
+#endif

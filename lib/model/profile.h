@@ -1,0 +1,32 @@
+/* Wall-clock time by phase. */
+#ifndef SL_MODEL_PROFILE_H
+#define SL_MODEL_PROFILE_H
+
+#include "base/machine.h"
+
+typedef enum {
+    SL_SETUP,
+    SL_FEET,
+    SL_TRANSPORT,
+    SL_DIFFUSION,
+    SL_PRESSURE,
+    SL_FORMULAS,
+    SL_MONITOR,
+    SL_OUTPUT,
+    SL_PHASES
+} sl_phase;
+
+typedef struct {
+    double seconds[SL_PHASES], since;
+    sl_phase phase;
+} sl_profile;
+
+/* Ends the present phase and starts another. */
+static inline void sl_profile_enter(sl_profile *profile, sl_phase phase) {
+    const double now = sl_wall_seconds();
+    profile->seconds[profile->phase] += now - profile->since;
+    profile->since = now;
+    profile->phase = phase;
+}
+
+#endif

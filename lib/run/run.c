@@ -1,0 +1,122 @@
+#include "run/run.h"
+
+#include "run/sink.h"
+
+typedef struct {
+    const sl_run_options *options;
+    sl_model *model;
+    sl_state state;
+    sl_recorder recorder;
+    sl_sink sink;
+    double saved_at;   /* wall-clock seconds */
+    bool has_snapshot; /* of the present state */
+} run;
+
+static bool save(run *r, sl_save_kind kind) {
+    sl_profile_enter(r->options->profile, SL_OUTPUT);
+    const bool ok = sl_sink_save(&r->sink, kind, &r->state, &r->recorder.history);
+    r->has_snapshot |= kind == SL_SAVE_SNAPSHOT;
+    r->saved_at = sl_wall_seconds();
+    return ok;
+}
+
+static bool stop_interrupted(run *r, sl_error *error) {
+    if (!save(r, r->has_snapshot ? SL_SAVE_CHECKPOINT : SL_SAVE_INTERRUPTED))
+        return false;
+    sl_error_set(error, "interrupted at step %.0f, t = %.10g; ", r->state.clock.steps,
+                 r->state.clock.time);
+    sl_error_append(error, r->sink.stream ? "only a run with -o FILE keeps a checkpoint"
+                                          : "the same command with --resume goes on from there");
+    return false;
+}
+
+static bool stop_failed(run *r, sl_error *error) {
+    const sl_error cause = *error;
+    const bool kept = !r->sink.stream && (r->has_snapshot || save(r, SL_SAVE_FAILED));
+    *error = cause;
+    if (kept)
+        sl_error_append(error, "; the last good state is in %s", r->sink.journal.folder);
+    return false;
+}
+
+static bool advance(run *r, sl_error *error) {
+    const sl_timing *timing = &r->model->problem->time;
+    const sl_clock *clock = &r->state.clock;
+    while (!sl_run_is_over(timing, clock)) {
+        if (*r->options->interrupted)
+            return stop_interrupted(r, error);
+        if (!sl_model_step(r->model, &r->state, error))
+            return stop_failed(r, error);
+        r->has_snapshot = false;
+        if (!sl_record(&r->recorder, &r->state, error))
+            return false;
+        if (r->model->report.plan.reaches_snapshot || sl_run_is_over(timing, clock)) {
+            if (!save(r, SL_SAVE_SNAPSHOT))
+                return false;
+        } else if (sl_wall_seconds() - r->saved_at >= timing->checkpoint_seconds &&
+                   !save(r, SL_SAVE_CHECKPOINT)) {
+            return false;
+        }
+        if (r->options->progress)
+            r->options->progress(sl_run_is_over(timing, clock)
+                                     ? 1
+                                     : (clock->time - clock->start) / (timing->end - clock->start),
+                                 clock);
+    }
+    if (clock->change < timing->steady)
+        sl_notice(error, "steady at t = %.10g, after %.0f steps", clock->time, clock->steps);
+    else if (timing->steady > 0)
+        sl_notice(error, "warning: not steady at the end; the rate of change is %.2g",
+                  clock->change);
+    return r->has_snapshot || save(r, SL_SAVE_SNAPSHOT);
+}
+
+/* Whether the checkpoint's state is also the last snapshot that counts. */
+static bool ends_in_snapshot(run *r, sl_error *error) {
+    sl_pool scratch = {0};
+    const sl_path path = sl_snapshot_path(r->sink.snapshots - 1, NULL);
+    sl_document *last = sl_journal_open(&r->sink.journal, &scratch, r->sink.snapshots - 1);
+    r->has_snapshot = last && sl_read_number(last, path.text, "time") == r->state.clock.time;
+    const bool ok = last && !last->failed;
+    sl_pool_destroy(&scratch);
+    if (ok)
+        sl_notice(error, "resuming at step %.0f, t = %.10g", r->state.clock.steps,
+                  r->state.clock.time);
+    return ok;
+}
+
+bool sl_run(sl_pool *pool, const sl_result *input, const sl_case *problem,
+            const sl_run_options *options, sl_error *error) {
+    run *r = sl_new(pool, run, 1);
+    if (!sl_pool_ok(pool, error))
+        return false;
+    *r = (run){.options = options,
+               .sink = {.input = input,
+                        .problem = problem,
+                        .path = options->output,
+                        .command = options->command,
+                        .error = error},
+               .saved_at = sl_wall_seconds()};
+    r->model = sl_sink_open(pool, &r->sink)
+                   ? sl_model_create(pool, input->space, problem, options->profile, error)
+                   : NULL;
+    if (!r->model)
+        return false;
+    r->state = sl_state_create(pool, input->space, problem);
+    bool resumed = false, complete = false;
+    if (!sl_recorder_create(pool, r->model, &r->recorder, error) ||
+        (options->resume &&
+         !sl_sink_resume(&r->sink, &r->state, &r->recorder, &resumed, &complete)))
+        return false;
+    if (complete) {
+        sl_notice(error, "%s is complete already", options->output);
+        return true;
+    }
+    if (!resumed && (!sl_initial_state(r->model, options->from, &r->state, error) ||
+                     !sl_record(&r->recorder, &r->state, error)))
+        return false;
+    if (!sl_sink_start(&r->sink) ||
+        !(resumed ? ends_in_snapshot(r, error) : save(r, SL_SAVE_SNAPSHOT)) || !advance(r, error))
+        return false;
+    return sl_sink_finish(&r->sink, &r->state, &r->recorder.history);
+}

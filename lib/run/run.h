@@ -1,0 +1,25 @@
+/* A whole run: its first state, the loop over steps, and what is saved when. */
+#ifndef SL_RUN_RUN_H
+#define SL_RUN_RUN_H
+
+#include "io/result.h"
+
+#include <signal.h>
+
+typedef struct {
+    const char *output;  /* NULL for standard output */
+    const char *command; /* for the document's history */
+    const char *from;    /* a run to start from, or NULL */
+    bool resume;
+    const volatile sig_atomic_t *interrupted;
+    void (*progress)(double share, const sl_clock *clock); /* after each step; may be NULL */
+    sl_profile *profile;
+} sl_run_options;
+
+bool sl_run(sl_pool *pool, const sl_result *input, const sl_case *problem,
+            const sl_run_options *options, sl_error *error);
+
+/* Sets the unknowns and the time of the first state, from the case or from another run. */
+bool sl_initial_state(sl_model *model, const char *from, sl_state *state, sl_error *error);
+
+#endif

@@ -1,0 +1,11 @@
+/* What is fixed on a boundary side: the projector onto the components that have a Dirichlet
+ * condition. There the gradient keeps its jump term; elsewhere the flux is zero. A slip wall has
+ * n n^T. A scalar uses the first entry alone. */
+#ifndef SL_SPACE_CONSTRAINT_H
+#define SL_SPACE_CONSTRAINT_H
+
+typedef struct {
+    double fixed[2][2];
+} sl_constraint;
+
+#endif

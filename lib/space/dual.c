@@ -1,0 +1,250 @@
+#include "space/dual.h"
+
+#include "space/field.h"
+
+#include <string.h>
+
+enum { MOST_EDGE = 32 }; /* three sides of nine modes, padded */
+
+static void pack(const sl_reference *r, sl_dual_grid *grid) {
+    for (int n = 0; n < r->count; n++) {
+        for (int column = 0; column < 3 * r->modes; column++) {
+            double trace =
+                r->trace[(column / r->modes * r->count + n) * r->modes + column % r->modes];
+            *sl_matrix_at(&grid->trace, n, column) =
+                *sl_matrix_at(&grid->trace_transposed, column, n) = trace;
+            *sl_matrix_at(&grid->lift, column, n) = r->lift[column * r->count + n];
+        }
+        for (int d = 0; d < 2; d++)
+            for (int m = 0; m < r->count; m++) {
+                *sl_matrix_at(&grid->gradient[d], n, m) =
+                    r->gradient[(d * r->count + n) * r->count + m];
+                *sl_matrix_at(&grid->divergence[d], n, m) =
+                    r->divergence[(d * r->count + n) * r->count + m];
+            }
+    }
+}
+
+sl_dual_grid *sl_dual_grid_create(sl_pool *pool, const sl_space *space, sl_error *error) {
+    const int count = space->count, edge = 3 * space->modes;
+    sl_dual_grid *grid = sl_new(pool, sl_dual_grid, 1);
+    if (!sl_pool_ok(pool, error))
+        return NULL;
+    *grid = (sl_dual_grid){.space = space,
+                           .edge_stride = sl_padded(edge),
+                           .edge_size = (size_t)space->triangles * (size_t)sl_padded(edge)};
+    grid->trace = sl_matrix_create(pool, count, edge);
+    grid->lift = sl_matrix_create(pool, edge, count);
+    grid->trace_transposed = sl_matrix_create(pool, edge, count);
+    for (int d = 0; d < 2; d++) {
+        grid->gradient[d] = sl_matrix_create(pool, count, count);
+        grid->divergence[d] = sl_matrix_create(pool, count, count);
+    }
+    grid->traces = sl_new(pool, double, 3 * grid->edge_size);
+    if (!sl_pool_ok(pool, error))
+        return NULL;
+    pack(space->reference, grid);
+    return grid;
+}
+
+sl_dual_vector sl_dual_vector_create(sl_pool *pool, const sl_dual_grid *grid) {
+    return (sl_dual_vector){sl_field_create(pool, grid->space, 2),
+                            sl_new(pool, double, 2 * grid->edge_size)};
+}
+
+/* Into component `slot` of the work array. */
+static void take_traces(const sl_dual_grid *grid, sl_chunk chunk, const double *field, int slot) {
+    grid->space->kernels->multiply(&grid->trace, chunk.count, field + chunk.offset,
+                                   grid->space->stride,
+                                   grid->traces + sl_edge_at(grid, slot, 3 * chunk.first));
+}
+
+/* The edge modes are the mean of the two traces, weighted by area. */
+static void average_traces(const sl_dual_grid *grid, int side, double *edge) {
+    const sl_space *space = grid->space;
+    const int other = space->mesh->across[side] == SL_NO_SIDE ? side : space->mesh->across[side];
+    const double share =
+        other == side ? 0
+                      : space->area[other / 3] / (space->area[side / 3] + space->area[other / 3]);
+    for (int d = 0; d < 2; d++) {
+        const double *own = grid->traces + sl_edge_at(grid, d, side),
+                     *beyond = grid->traces + sl_edge_at(grid, d, other);
+        double *mean = edge + sl_edge_at(grid, d, side), reversed = share;
+        for (int k = 0; k < space->modes; k++, reversed = -reversed)
+            mean[k] = (1 - share) * own[k] + reversed * beyond[k];
+    }
+}
+
+void sl_main_to_dual(const sl_dual_grid *grid, const double *vector, sl_dual_vector dual) {
+    const sl_space *space = grid->space;
+    sl_field_copy(space, 2, vector, dual.cell);
+#pragma omp parallel for
+    for (int c = 0; c < space->chunks; c++)
+        for (int d = 0; d < 2; d++)
+            take_traces(grid, sl_space_chunk(space, c), vector + sl_at(space, d, 0), d);
+#pragma omp parallel for
+    for (int side = 0; side < 3 * space->triangles; side++)
+        average_traces(grid, side, dual.edge);
+}
+
+static void chunk_to_main(const sl_dual_grid *grid, sl_chunk chunk, sl_dual_vector dual, int d,
+                          double *result) {
+    const sl_space *space = grid->space;
+    const double *cell = dual.cell + sl_at(space, d, chunk.first);
+    double excess[SL_CHUNK * MOST_EDGE];
+    space->kernels->multiply(&grid->trace, chunk.count, cell, space->stride, excess);
+    space->kernels->combine((size_t)chunk.count * (size_t)grid->edge_stride, 1,
+                            dual.edge + sl_edge_at(grid, d, 3 * chunk.first), -1, excess);
+    space->kernels->multiply(&grid->lift, chunk.count, excess, grid->edge_stride, result);
+    space->kernels->combine(chunk.size, 1, cell, 1, result);
+}
+
+void sl_dual_to_main(const sl_dual_grid *grid, sl_dual_vector dual, double *vector) {
+    const sl_space *space = grid->space;
+#pragma omp parallel for
+    for (int c = 0; c < space->chunks; c++)
+        for (int d = 0; d < 2; d++)
+            chunk_to_main(grid, sl_space_chunk(space, c), dual, d,
+                          vector + sl_at(space, d, c * SL_CHUNK));
+}
+
+static void broken_gradient(const sl_dual_grid *grid, sl_chunk chunk, const double *scalar,
+                            double *cell) {
+    const sl_space *space = grid->space;
+    double by[2][SL_CHUNK * SL_MAX_BASIS];
+    for (int d = 0; d < 2; d++)
+        space->kernels->multiply(&grid->gradient[d], chunk.count, scalar + chunk.offset,
+                                 space->stride, by[d]);
+    for (int i = 0; i < chunk.count; i++) {
+        const sl_inverse inverse = space->inverse[chunk.first + i];
+        double *x = cell + sl_at(space, 0, chunk.first + i), *y = x + space->size;
+#pragma omp simd
+        for (int n = 0; n < space->stride; n++) {
+            x[n] = inverse.xi.x * by[0][i * space->stride + n] +
+                   inverse.eta.x * by[1][i * space->stride + n];
+            y[n] = inverse.xi.y * by[0][i * space->stride + n] +
+                   inverse.eta.y * by[1][i * space->stride + n];
+        }
+    }
+}
+
+/* The outward normal times the length where the side has a jump term, and zero elsewhere. */
+static sl_vec jump_normal(const sl_space *space, const sl_constraint *constraints, int side) {
+    sl_vec along = sl_side_vector(space->mesh, side);
+    double kept = space->mesh->across[side] == SL_NO_SIDE
+                      ? constraints[sl_boundary_index(space, side)].fixed[0][0]
+                      : 1;
+    return sl_scale(kept, (sl_vec){along.y, -along.x});
+}
+
+static void add_jump(const sl_dual_grid *grid, const sl_constraint *constraints, int side,
+                     double *edge) {
+    const sl_space *space = grid->space;
+    const int other = space->mesh->across[side];
+    const double area =
+        (space->area[side / 3] + (other == SL_NO_SIDE ? 0 : space->area[other / 3])) / 3;
+    const sl_vec normal = sl_scale(1 / area, jump_normal(space, constraints, side));
+    const double *own = grid->traces + sl_edge_at(grid, 2, side),
+                 *beyond = other == SL_NO_SIDE ? own : grid->traces + sl_edge_at(grid, 2, other);
+    double *x = edge + sl_edge_at(grid, 0, side), *y = x + grid->edge_size,
+           reversed = other != SL_NO_SIDE;
+    for (int k = 0; k < space->modes; k++, reversed = -reversed) {
+        double jump = (reversed * beyond[k] - own[k]) / space->reference->dual_mass[k];
+        x[k] += normal.x * jump;
+        y[k] += normal.y * jump;
+    }
+}
+
+void sl_gradient(const sl_dual_grid *grid, const sl_constraint *constraints, const double *scalar,
+                 sl_dual_vector dual) {
+    const sl_space *space = grid->space;
+#pragma omp parallel for
+    for (int c = 0; c < space->chunks; c++) {
+        sl_chunk chunk = sl_space_chunk(space, c);
+        broken_gradient(grid, chunk, scalar, dual.cell);
+        for (int d = 0; d < 2; d++)
+            take_traces(grid, chunk, dual.cell + sl_at(space, d, 0), d);
+        take_traces(grid, chunk, scalar, 2);
+    }
+#pragma omp parallel for
+    for (int side = 0; side < 3 * space->triangles; side++) {
+        average_traces(grid, side, dual.edge);
+        add_jump(grid, constraints, side, dual.edge);
+    }
+}
+
+/* Minus the integral of v . grad phi, in which v may be replaced by its projection. */
+static void add_volume_divergence(const sl_dual_grid *grid, sl_chunk chunk, sl_dual_vector dual,
+                                  double *moments) {
+    const sl_space *space = grid->space;
+    double v[2][SL_CHUNK * SL_MAX_BASIS], term[SL_CHUNK * SL_MAX_BASIS];
+    for (int d = 0; d < 2; d++)
+        chunk_to_main(grid, chunk, dual, d, v[d]);
+    for (int i = 0; i < chunk.count; i++) {
+        const sl_inverse inverse = space->inverse[chunk.first + i];
+#pragma omp simd
+        for (int n = i * space->stride; n < (i + 1) * space->stride; n++) {
+            const double x = v[0][n], y = v[1][n];
+            v[0][n] = inverse.xi.x * x + inverse.xi.y * y;
+            v[1][n] = inverse.eta.x * x + inverse.eta.y * y;
+        }
+    }
+    for (int d = 0; d < 2; d++) {
+        space->kernels->multiply(&grid->divergence[d], chunk.count, v[d], space->stride, term);
+        space->kernels->add_weighted(chunk.count, space->stride, 1, space->area + chunk.first, term,
+                                     1, moments);
+    }
+}
+
+void sl_divergence(const sl_dual_grid *grid, const sl_constraint *constraints, sl_dual_vector dual,
+                   double *moments) {
+    const sl_space *space = grid->space;
+#pragma omp parallel for
+    for (int c = 0; c < space->chunks; c++) {
+        sl_chunk chunk = sl_space_chunk(space, c);
+        double fluxes[SL_CHUNK * MOST_EDGE];
+        for (int i = 0; i < 3 * chunk.count; i++) {
+            const int side = 3 * chunk.first + i;
+            const sl_vec normal = jump_normal(space, constraints, side);
+            const double *x = dual.edge + sl_edge_at(grid, 0, side), *y = x + grid->edge_size;
+            for (int k = 0; k < space->modes; k++)
+                fluxes[i * space->modes + k] = normal.x * x[k] + normal.y * y[k];
+        }
+        space->kernels->multiply(&grid->trace_transposed, chunk.count, fluxes, 3 * space->modes,
+                                 moments + chunk.offset);
+        add_volume_divergence(grid, chunk, dual, moments + chunk.offset);
+    }
+}
+
+void sl_dual_add(const sl_dual_grid *grid, double a, sl_dual_vector x, sl_dual_vector y) {
+    const sl_space *space = grid->space;
+    sl_field_combine(space, 2, a, x.cell, 1, y.cell);
+#pragma omp parallel for
+    for (int c = 0; c < space->chunks; c++) {
+        sl_chunk chunk = sl_space_chunk(space, c);
+        for (int d = 0; d < 2; d++) {
+            size_t at = sl_edge_at(grid, d, 3 * chunk.first);
+            space->kernels->combine((size_t)chunk.count * (size_t)grid->edge_stride, a, x.edge + at,
+                                    1, y.edge + at);
+        }
+    }
+}
+
+void sl_side_add_moments(const sl_space *space, int side, double factor, const double *modes,
+                         double *moments) {
+    const double *trace = space->reference->trace + side % 3 * space->count * space->modes;
+    factor *= sl_norm(sl_side_vector(space->mesh, side));
+    moments += sl_at(space, 0, side / 3);
+    for (int n = 0; n < space->count; n++)
+        for (int k = 0; k < space->modes; k++)
+            moments[n] += factor * trace[n * space->modes + k] * modes[k];
+}
+
+void sl_side_trace(const sl_space *space, int side, const double *field, double *modes) {
+    const double *trace = space->reference->trace + side % 3 * space->count * space->modes;
+    field += sl_at(space, 0, side / 3);
+    memset(modes, 0, (size_t)space->modes * sizeof *modes);
+    for (int n = 0; n < space->count; n++)
+        for (int k = 0; k < space->modes; k++)
+            modes[k] += trace[n * space->modes + k] * field[n];
+}

@@ -1,0 +1,54 @@
+/* The operators between the main and the dual grid (paper, sections 3.3 and 4).
+ *
+ * Every dual field that the scheme meets is one polynomial on each main triangle, plus on each
+ * sub-triangle the multiples of l_k (see reference.h) that bring its trace to the edge's modes. */
+#ifndef SL_SPACE_DUAL_H
+#define SL_SPACE_DUAL_H
+
+#include "space/constraint.h"
+#include "space/space.h"
+
+/* A vector on the dual grid. */
+typedef struct {
+    double *cell; /* two fields */
+    double *edge; /* [2][triangle][3][modes], padded; each side has a copy, in its own direction */
+} sl_dual_vector;
+
+typedef struct {
+    const sl_space *space;
+    int edge_stride;
+    size_t edge_size;
+    sl_matrix trace, lift, trace_transposed, gradient[2], divergence[2];
+    double *traces; /* work */
+} sl_dual_grid;
+
+sl_dual_grid *sl_dual_grid_create(sl_pool *pool, const sl_space *space, sl_error *error);
+sl_dual_vector sl_dual_vector_create(sl_pool *pool, const sl_dual_grid *grid);
+
+static inline size_t sl_edge_at(const sl_dual_grid *grid, int component, int side) {
+    return (size_t)component * grid->edge_size + (size_t)(side / 3) * (size_t)grid->edge_stride +
+           (size_t)(side % 3 * grid->space->modes);
+}
+
+/* The L2 projections, the paper's L_md and L_dm, of a vector. */
+void sl_main_to_dual(const sl_dual_grid *grid, const double *vector, sl_dual_vector dual);
+void sl_dual_to_main(const sl_dual_grid *grid, sl_dual_vector dual, double *vector);
+
+/* M^-1 Q c. The scalar is zero on the boundary sides that `constraints` fixes. */
+void sl_gradient(const sl_dual_grid *grid, const sl_constraint *constraints, const double *scalar,
+                 sl_dual_vector dual);
+/* D v = -Q^T v: the moments of the divergence, with no flux through the sides that are not fixed.
+ */
+void sl_divergence(const sl_dual_grid *grid, const sl_constraint *constraints, sl_dual_vector dual,
+                   double *moments);
+
+/* y += a x */
+void sl_dual_add(const sl_dual_grid *grid, double a, sl_dual_vector x, sl_dual_vector y);
+
+/* Adds to the moments the integrals of phi_n times `factor` times a function along a side. */
+void sl_side_add_moments(const sl_space *space, int side, double factor, const double *modes,
+                         double *moments);
+/* A field along a side, in Legendre's basis. */
+void sl_side_trace(const sl_space *space, int side, const double *field, double *modes);
+
+#endif

@@ -1,0 +1,124 @@
+#include "space/field.h"
+
+#include <string.h>
+
+double *sl_field_create(sl_pool *pool, const sl_space *space, int fields) {
+    return sl_new(pool, double, (size_t)fields * space->size);
+}
+
+void sl_field_combine(const sl_space *space, int fields, double a, const double *x, double b,
+                      double *y) {
+#pragma omp parallel for
+    for (int c = 0; c < space->chunks; c++) {
+        sl_chunk chunk = sl_space_chunk(space, c);
+        for (int f = 0; f < fields; f++)
+            space->kernels->combine(chunk.size, a, x + sl_at(space, f, chunk.first), b,
+                                    y + sl_at(space, f, chunk.first));
+    }
+}
+
+void sl_field_copy(const sl_space *space, int fields, const double *from, double *to) {
+    sl_field_combine(space, fields, 1, from, 0, to);
+}
+
+void sl_field_zero(const sl_space *space, int fields, double *x) {
+#pragma omp parallel for
+    for (int c = 0; c < space->chunks; c++) {
+        sl_chunk chunk = sl_space_chunk(space, c);
+        for (int f = 0; f < fields; f++)
+            memset(x + sl_at(space, f, chunk.first), 0, chunk.size * sizeof *x);
+    }
+}
+
+void sl_field_mass(const sl_space *space, int fields, const double *x, double *y) {
+#pragma omp parallel for
+    for (int c = 0; c < space->chunks; c++) {
+        sl_chunk chunk = sl_space_chunk(space, c);
+        for (int f = 0; f < fields; f++)
+            space->kernels->add_weighted(chunk.count, space->stride, 1, space->area + chunk.first,
+                                         x + sl_at(space, f, chunk.first), 0,
+                                         y + sl_at(space, f, chunk.first));
+    }
+}
+
+double sl_field_dot(const sl_space *space, int fields, const double *weights, const double *x,
+                    const double *y) {
+#pragma omp parallel for
+    for (int c = 0; c < space->chunks; c++) {
+        sl_chunk chunk = sl_space_chunk(space, c);
+        space->partial[c] = 0;
+        for (int f = 0; f < fields; f++)
+            space->partial[c] += space->kernels->dot(
+                chunk.count, space->stride, weights ? weights + chunk.first : NULL,
+                x + sl_at(space, f, chunk.first), y + sl_at(space, f, chunk.first));
+    }
+    return sl_space_sum_partial(space);
+}
+
+double sl_field_norm(const sl_space *space, int fields, const double *x) {
+    return sqrt(sl_field_dot(space, fields, space->area, x, x));
+}
+
+double sl_field_integral(const sl_space *space, const double *x) {
+#pragma omp parallel for
+    for (int c = 0; c < space->chunks; c++) {
+        sl_chunk chunk = sl_space_chunk(space, c);
+        double sum = 0;
+        for (int t = chunk.first; t < chunk.first + chunk.count; t++)
+            sum += space->area[t] * x[sl_at(space, 0, t)];
+        space->partial[c] = sum;
+    }
+    return sl_space_sum_partial(space);
+}
+
+double sl_field_value(const sl_space *space, const double *x, sl_location at) {
+    return sl_basis_evaluate(space->degree, x + sl_at(space, 0, at.triangle), at.reference);
+}
+
+static sl_vec to_physical(const sl_space *space, int t, sl_vec gradient) {
+    return sl_step(sl_scale(gradient.x, space->inverse[t].xi), gradient.y, space->inverse[t].eta);
+}
+
+sl_vec sl_field_gradient(const sl_space *space, const double *x, sl_location at) {
+    sl_vec gradients[SL_MAX_BASIS], sum = {0, 0};
+    sl_basis_gradients(space->degree, at.reference, gradients);
+    for (int n = 0; n < space->count; n++)
+        sum = sl_step(sum, x[sl_at(space, 0, at.triangle) + (size_t)n], gradients[n]);
+    return to_physical(space, at.triangle, sum);
+}
+
+sl_vec sl_field_mean_gradient(const sl_space *space, const double *x, int t) {
+    const int count = space->count;
+    const double *gradient = space->reference->gradient, *c = x + sl_at(space, 0, t);
+    sl_vec sum = {0, 0};
+    for (int n = 0; n < count; n++)
+        sum = sl_step(sum, c[n], (sl_vec){gradient[n * count], gradient[(count + n) * count]});
+    return to_physical(space, t, sum);
+}
+
+double sl_field_mean_square(const sl_space *space, const double *x, int t) {
+    return space->kernels->dot(1, space->stride, NULL, x + sl_at(space, 0, t),
+                               x + sl_at(space, 0, t));
+}
+
+sl_matrix sl_matrix_to_points(sl_pool *pool, int degree, const sl_rule *rule) {
+    sl_matrix matrix = sl_matrix_create(pool, sl_basis_count(degree), rule->count);
+    for (int q = 0; matrix.values && q < rule->count; q++) {
+        double values[SL_MAX_BASIS];
+        sl_basis_values(degree, sl_rule_point(rule, q), values);
+        for (int n = 0; n < matrix.rows; n++)
+            *sl_matrix_at(&matrix, n, q) = values[n];
+    }
+    return matrix;
+}
+
+sl_matrix sl_matrix_from_points(sl_pool *pool, int degree, const sl_rule *rule) {
+    sl_matrix matrix = sl_matrix_create(pool, rule->count, sl_basis_count(degree));
+    for (int q = 0; matrix.values && q < rule->count; q++) {
+        double *row = sl_matrix_at(&matrix, q, 0);
+        sl_basis_values(degree, sl_rule_point(rule, q), row);
+        for (int n = 0; n < matrix.columns; n++)
+            row[n] *= rule->weight[q];
+    }
+    return matrix;
+}

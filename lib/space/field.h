@@ -1,0 +1,33 @@
+/* Algebra on `fields` consecutive fields of the main grid. */
+#ifndef SL_SPACE_FIELD_H
+#define SL_SPACE_FIELD_H
+
+#include "space/space.h"
+
+double *sl_field_create(sl_pool *pool, const sl_space *space, int fields);
+
+/* y = a x + b y. With b = 0, y is not read. */
+void sl_field_combine(const sl_space *space, int fields, double a, const double *x, double b,
+                      double *y);
+void sl_field_copy(const sl_space *space, int fields, const double *from, double *to);
+void sl_field_zero(const sl_space *space, int fields, double *x);
+/* y = M x */
+void sl_field_mass(const sl_space *space, int fields, const double *x, double *y);
+
+/* The sum over triangles of weight (or 1 if NULL) times x . y */
+double sl_field_dot(const sl_space *space, int fields, const double *weights, const double *x,
+                    const double *y);
+double sl_field_norm(const sl_space *space, int fields, const double *x); /* L2 */
+double sl_field_integral(const sl_space *space, const double *x);
+
+double sl_field_value(const sl_space *space, const double *x, sl_location at);
+sl_vec sl_field_gradient(const sl_space *space, const double *x, sl_location at);
+/* The means over triangle t of the gradient, and of the square. */
+sl_vec sl_field_mean_gradient(const sl_space *space, const double *x, int t);
+double sl_field_mean_square(const sl_space *space, const double *x, int t);
+
+/* Between coefficients of degree p and values at the points of a rule. */
+sl_matrix sl_matrix_to_points(sl_pool *pool, int degree, const sl_rule *rule);
+sl_matrix sl_matrix_from_points(sl_pool *pool, int degree, const sl_rule *rule); /* L2 projection */
+
+#endif

@@ -1,0 +1,50 @@
+/* K = Q^T M^-1 Q, the operator of the paper's diffusion and pressure systems (section 3.3).
+ *
+ * It equals -sl_divergence(sl_gradient(c)), but is applied in two passes that never form the dual
+ * field: take each triangle's traces; then turn the traces on both sides of its edges into fluxes,
+ * and multiply fluxes and coefficients by one reference matrix. */
+#ifndef SL_SPACE_STIFFNESS_H
+#define SL_SPACE_STIFFNESS_H
+
+#include "space/constraint.h"
+#include "space/space.h"
+
+typedef struct {
+    const sl_space *space;
+    sl_stiffness_data data;
+    sl_matrix to_traces; /* from coefficients */
+    sl_matrix from_rows; /* to moments */
+    size_t traces_size;
+    double *traces; /* work, for two components */
+} sl_stiffness;
+
+sl_stiffness *sl_stiffness_create(sl_pool *pool, const sl_space *space, sl_error *error);
+
+/* mass M + weight K, on a scalar or on a vector of two components. */
+typedef struct {
+    const sl_stiffness *stiffness;
+    int components;
+    const sl_constraint *constraints; /* [boundary side] */
+    double mass, weight;
+} sl_system;
+
+/* y = A x. Returns x . y */
+double sl_system_apply(const sl_system *system, const double *x, double *y);
+
+/* Adds what Dirichlet values [component][boundary side][modes] bring to the right-hand side. */
+void sl_system_add_boundary(const sl_system *system, const double *values, double *moments);
+
+/* Blocks [trial function][stride] of K. The first is that of a triangle with itself, without its
+ * boundary sides. The second is that of the triangle across a side on this one, or what a boundary
+ * side adds to the first when it is fixed. */
+void sl_stiffness_own_block(const sl_stiffness *stiffness, int t, double *block);
+void sl_stiffness_side_block(const sl_stiffness *stiffness, int side, double *block);
+
+/* The mean over a fixed boundary side of the dual gradient's outward component. */
+double sl_stiffness_boundary_slope(const sl_stiffness *stiffness, int side, const double *field,
+                                   double mean_value);
+
+/* The operations of one application to a scalar on one triangle, without those on padding. */
+double sl_stiffness_flops(const sl_stiffness *stiffness);
+
+#endif

@@ -1,0 +1,40 @@
+#include "transport/cargo.h"
+
+static double time_weight(const sl_inflow *inflow, int i, double time) {
+    double weight = 1;
+    for (int j = 0; j < inflow->times; j++)
+        if (j != i)
+            weight *= (time / inflow->step * (inflow->times - 1) - j) / (i - j);
+    return weight;
+}
+
+void sl_cargo_enter(const sl_cargo *cargo, const sl_space *space, sl_location point,
+                    const sl_foot *foot, double *values) {
+    const sl_inflow *inflow = cargo->inflow;
+    if (!inflow || foot->exit == SL_NO_SIDE)
+        return;
+    const int b = sl_boundary_index(space, foot->exit);
+    const double crossing = cargo->arrival * (1 - foot->inside);
+    double legendre[SL_MAX_DEGREE + 1], basis[1][SL_MAX_BASIS];
+    sl_legendre_values(space->degree, foot->along, legendre);
+    space->kernels->tabulate(space->degree, 1, &point.reference, basis);
+    for (int unknown = 0; unknown < inflow->unknowns; unknown++) {
+        if (!inflow->given[unknown * space->boundary_count + b])
+            continue;
+        double value = 0, tendency = 0;
+        for (int i = 0; i < inflow->times; i++) {
+            const double *modes =
+                inflow->values +
+                ((ptrdiff_t)(i * inflow->unknowns + unknown) * space->boundary_count + b) *
+                    space->modes;
+            const double weight = time_weight(inflow, i, crossing);
+            for (int k = 0; k < space->modes; k++)
+                value += weight * modes[k] * legendre[k];
+        }
+        for (int n = 0; inflow->continued[b] && n < space->count; n++)
+            tendency +=
+                basis[0][n] * inflow->tendency[sl_at(space, unknown, point.triangle) + (size_t)n];
+        for (int f = unknown; f < cargo->count; f += inflow->unknowns)
+            values[f] = value - (crossing + cargo->age[f]) * tendency;
+    }
+}

@@ -1,0 +1,156 @@
+/* The feet of the multistep schemes: Newton's method on  d + step u(x + d) = 0.
+ *
+ * u jumps a little at edges, so a foot very near one may have no exact solution. The iteration
+ * then closes in on the edge, and the best iterate is kept. */
+#include "transport/transport.h"
+
+#include "space/field.h"
+
+enum { MOST_ITERATIONS = 24 };
+
+/* The rows of the Jacobian I + step grad u. */
+typedef struct {
+    sl_vec u, v;
+} jacobian;
+
+typedef struct {
+    sl_vec from, trial, best;
+    double least; /* the residual at `best` */
+    jacobian slope;
+    sl_cursor cursor;
+} search;
+
+typedef struct {
+    const sl_transport *transport;
+    double step, tolerance;
+    int triangle;
+} problem;
+
+static jacobian jacobian_of(double step, sl_vec grad_u, sl_vec grad_v) {
+    return (jacobian){sl_step((sl_vec){1, 0}, step, grad_u), sl_step((sl_vec){0, 1}, step, grad_v)};
+}
+
+/* Whether paths have crossed, or are within `margin` of it. */
+static bool folds(jacobian j, double margin) {
+    return !(sl_cross(j.u, j.v) > margin && j.u.x + j.v.y > margin);
+}
+
+static sl_vec solve(jacobian j, sl_vec right) {
+    if (folds(j, 0.05))
+        return sl_scale(0.5, right);
+    return sl_scale(1 / sl_cross(j.u, j.v),
+                    (sl_vec){j.v.y * right.x - j.u.y * right.y, j.u.x * right.y - j.v.x * right.x});
+}
+
+/* Takes one step. True when that is the last. */
+static bool improve(const problem *p, search *s, int source, bool outside,
+                    double sampled[3][SL_SAMPLED]) {
+    const sl_vec residual = sl_step(s->trial, p->step, (sl_vec){sampled[0][0], sampled[0][1]});
+    const double size = sl_norm(residual);
+    if (!(size < s->least)) {
+        s->trial = sl_mix(s->best, s->trial, 0.3);
+        return sl_norm(sl_sub(s->trial, s->best)) < 10 * p->tolerance;
+    }
+    const sl_inverse inverse = p->transport->walker.triangles[source].inverse;
+    s->slope =
+        jacobian_of(outside ? 0 : p->step,
+                    sl_step(sl_scale(sampled[1][0], inverse.xi), sampled[2][0], inverse.eta),
+                    sl_step(sl_scale(sampled[1][1], inverse.xi), sampled[2][1], inverse.eta));
+    s->least = size;
+    s->best = s->trial;
+    s->trial = sl_sub(s->trial, solve(s->slope, residual));
+    if (size < p->tolerance)
+        s->best = s->trial;
+    return size < p->tolerance;
+}
+
+static bool iterate(const problem *p, int count, search *searches) {
+    const sl_transport *transport = p->transport;
+    search *active[SL_MAX_POINTS];
+    sl_location at[SL_MAX_POINTS];
+    bool outside[SL_MAX_POINTS];
+    double sampled[SL_MAX_POINTS][3][SL_SAMPLED];
+    for (int i = 0; i < count; i++)
+        active[i] = &searches[i];
+    for (int iteration = 0; count > 0 && iteration < MOST_ITERATIONS; iteration++) {
+        for (int i = 0; i < count; i++) {
+            search *s = active[i];
+            sl_foot foot;
+            outside[i] = false;
+            if (sl_walk_nearby(&transport->walker, &s->cursor, sl_add(s->from, s->trial), &at[i]))
+                continue;
+            if (!sl_walk(&transport->walker, p->triangle, s->from, sl_add(s->from, s->trial),
+                         &s->cursor, &foot))
+                return false;
+            at[i] = foot.at;
+            outside[i] = foot.exit != SL_NO_SIDE;
+        }
+        transport->space->kernels->differentiate(transport->sampler.degree,
+                                                 transport->sampler.monomials, count, at, sampled);
+        int left = 0;
+        for (int i = 0; i < count; i++) {
+            active[left] = active[i];
+            left += !improve(p, active[i], at[i].triangle, outside[i], sampled[i]);
+        }
+        count = left;
+    }
+    return true;
+}
+
+/* The centroid's foot, and the Jacobian there, give the first guess of all the others. */
+static bool find_in_triangle(const sl_transport *transport, const double *velocity, double step,
+                             int t, sl_vec *paths) {
+    const sl_space *space = transport->space;
+    const sl_rule *rule = &transport->rule;
+    const sl_frame frame = sl_triangle_frame(space->mesh, t);
+    const double size = sqrt(space->area[t]);
+    if (folds(jacobian_of(step, sl_field_mean_gradient(space, velocity, t),
+                          sl_field_mean_gradient(space, velocity + space->size, t)),
+              0))
+        return false;
+
+    const sl_vec mean = {velocity[sl_at(space, 0, t)], velocity[sl_at(space, 1, t)]};
+    search centre = {.from = sl_frame_offset(frame, (sl_vec){1.0 / 3, 1.0 / 3}),
+                     .trial = sl_scale(-step, mean),
+                     .least = INFINITY,
+                     .cursor = {t, {0, 0}}};
+    if (!iterate(&(problem){transport, step, 1e-2 * size, t}, 1, &centre))
+        return false;
+    search searches[SL_MAX_POINTS];
+    for (int q = 0; q < rule->count; q++) {
+        const sl_vec from = sl_frame_offset(frame, sl_rule_point(rule, q)),
+                     offset = sl_sub(from, centre.from);
+        searches[q] = (search){
+            .from = from,
+            .trial = folds(centre.slope, 0.2)
+                         ? centre.best
+                         : sl_add(centre.best, sl_sub(solve(centre.slope, offset), offset)),
+            .least = INFINITY,
+            .cursor = centre.cursor};
+    }
+    if (!iterate(&(problem){transport, step, 1e-5 * size, t}, rule->count, searches))
+        return false;
+
+    double doubtful = 0; /* the share of the triangle */
+    for (int q = 0; q < rule->count; q++) {
+        if (!(searches[q].least < size))
+            return false;
+        if (searches[q].least > 0.05 * size || folds(searches[q].slope, 0))
+            doubtful += rule->weight[q];
+        paths[q] = searches[q].best;
+    }
+    return doubtful < 0.5;
+}
+
+bool sl_transport_find_feet(sl_transport *transport, const double *velocity, double step,
+                            sl_vec *paths) {
+    sl_sampler_load_vector(&transport->sampler, velocity);
+    transport->lost = -1;
+#pragma omp parallel for schedule(dynamic, 32)
+    for (int t = 0; t < transport->space->triangles; t++)
+        if (sl_transport_skips(transport, t) ||
+            !find_in_triangle(transport, velocity, step, t,
+                              paths + (ptrdiff_t)t * transport->rule.count))
+            sl_transport_lose(transport, t);
+    return transport->lost < 0;
+}

@@ -1,0 +1,99 @@
+/* The paper's transport: evaluate at the foot of each quadrature point, and project by quadrature.
+ * The integrand jumps inside the triangle, so this can amplify; overlap.c does not. */
+#include "transport/transport.h"
+
+typedef struct {
+    sl_location at[SL_MAX_POINTS];
+    int entering; /* paths that came in through an open side */
+    int point[SL_MAX_POINTS];
+    sl_foot foot[SL_MAX_POINTS];
+} feet;
+
+/* Each search starts from the foot before. */
+static bool locate_feet(const sl_transport *transport, int t, const sl_vec *paths, feet *found) {
+    const sl_frame frame = sl_triangle_frame(transport->space->mesh, t);
+    const sl_rule *rule = &transport->rule;
+    sl_cursor cursor = {t, {0, 0}};
+    found->entering = 0;
+    for (int q = 0; !paths && q < rule->count; q++)
+        found->at[q] = (sl_location){t, sl_rule_point(rule, q)};
+    for (int q = 0; paths && q < rule->count; q++) {
+        const sl_vec from = sl_frame_offset(frame, sl_rule_point(rule, q)),
+                     to = sl_add(from, paths[(ptrdiff_t)t * rule->count + q]);
+        if (sl_walk_nearby(&transport->walker, &cursor, to, &found->at[q]))
+            continue;
+        sl_cursor reached;
+        sl_foot *foot = &found->foot[found->entering];
+        if (!sl_walk(&transport->walker, t, from, to, &reached, foot))
+            return false;
+        cursor = reached;
+        found->at[q] = foot->at;
+        if (foot->exit != SL_NO_SIDE)
+            found->point[found->entering++] = q;
+    }
+    return true;
+}
+
+bool sl_transport_sample(sl_transport *transport, const sl_sampler *sampler, const sl_vec *paths,
+                         sl_vec *values) {
+    const sl_space *space = transport->space;
+    const int count = transport->rule.count;
+    transport->lost = -1;
+#pragma omp parallel for
+    for (int t = 0; t < space->triangles; t++) {
+        feet found;
+        double sampled[SL_MAX_POINTS][SL_SAMPLED];
+        if (sl_transport_skips(transport, t) || !locate_feet(transport, t, paths, &found)) {
+            sl_transport_lose(transport, t);
+            continue;
+        }
+        space->kernels->evaluate(sampler->degree, sampler->monomials, count, found.at, sampled);
+        for (int q = 0; q < count; q++)
+            values[(ptrdiff_t)t * count + q] = (sl_vec){sampled[q][0], sampled[q][1]};
+    }
+    return transport->lost < 0;
+}
+
+/* The sampler holds `count` of the cargo's fields, from `first` on. */
+static void project(const sl_transport *transport, const sl_cargo *cargo, int first, int count,
+                    int t, const feet *found) {
+    const sl_space *space = transport->space;
+    double sampled[SL_MAX_POINTS][SL_SAMPLED], values[SL_SAMPLED][SL_MAX_POINTS],
+        projections[SL_SAMPLED * SL_MAX_BASIS];
+    space->kernels->evaluate(space->degree, transport->sampler.monomials, transport->rule.count,
+                             found->at, sampled);
+    for (int i = 0; i < found->entering; i++) {
+        const int q = found->point[i];
+        double all[SL_MAX_CARRIED];
+        for (int f = 0; f < count; f++)
+            all[first + f] = sampled[q][f];
+        sl_cargo_enter(cargo, space, (sl_location){t, sl_rule_point(&transport->rule, q)},
+                       &found->foot[i], all);
+        for (int f = 0; f < count; f++)
+            sampled[q][f] = all[first + f];
+    }
+    for (int q = 0; q < transport->rule.count; q++)
+        for (int f = 0; f < SL_SAMPLED; f++)
+            values[f][q] = sampled[q][f];
+    space->kernels->multiply(&transport->from_points, SL_SAMPLED, values[0], SL_MAX_POINTS,
+                             projections);
+    for (int f = 0; f < count; f++)
+        sl_cargo_deliver(cargo, space, first + f, t, projections + f * space->stride);
+}
+
+bool sl_carry_by_gauss(sl_transport *transport, const sl_vec *paths, const sl_cargo *cargo) {
+    transport->lost = -1;
+    for (int first = 0; first < cargo->count && transport->lost < 0; first += SL_SAMPLED) {
+        const int count = cargo->count - first < SL_SAMPLED ? cargo->count - first : SL_SAMPLED;
+        sl_sampler_load(&transport->sampler, count, cargo->from + first);
+#pragma omp parallel for
+        for (int t = 0; t < transport->space->triangles; t++) {
+            feet found;
+            if (!sl_transport_skips(transport, t) && locate_feet(transport, t, paths, &found))
+                project(transport, cargo, first, count, t, &found);
+            else
+                sl_transport_lose(transport, t);
+        }
+    }
+    return transport->lost < 0;
+}

@@ -1,0 +1,47 @@
+#include "transport/transport.h"
+
+#include "space/field.h"
+
+sl_transport *sl_transport_create(sl_pool *pool, const sl_space *space, sl_transport_method method,
+                                  sl_error *error) {
+    sl_transport *transport = sl_new(pool, sl_transport, 1);
+    if (!sl_pool_ok(pool, error))
+        return NULL;
+    const int degree = method == SL_GAUSS ? space->degree : sl_displacement_degree(space->degree);
+    *transport = (sl_transport){
+        .space = space, .method = method, .rule = space->reference->rule, .lost = -1};
+    if (method == SL_OVERLAP)
+        sl_rule_exact(2 * degree, &transport->rule);
+    sl_rule_exact(2 * space->degree, &transport->piece_rule);
+    transport->points = (size_t)space->triangles * (size_t)transport->rule.count;
+    transport->from_points = sl_matrix_from_points(pool, degree, &transport->rule);
+    transport->sampler = sl_sampler_create(pool, space, space->degree);
+    return sl_walker_create(pool, space, &transport->walker, error) ? transport : NULL;
+}
+
+void sl_points_combine(const sl_transport *transport, double a, const sl_vec *x, double b,
+                       sl_vec *y) {
+#pragma omp parallel for
+    for (size_t i = 0; i < transport->points; i++)
+        y[i] = b == 0 ? sl_scale(a, x[i]) : sl_step(sl_scale(a, x[i]), b, y[i]);
+}
+
+bool sl_transport_carry(sl_transport *transport, const sl_vec *paths, const sl_cargo *cargo) {
+    return transport->method == SL_GAUSS ? sl_carry_by_gauss(transport, paths, cargo)
+                                         : sl_carry_by_overlap(transport, paths, cargo);
+}
+
+bool sl_transport_skips(const sl_transport *transport, int t) {
+    int lost;
+#pragma omp atomic read
+    lost = transport->lost;
+    return lost >= 0 && lost < t;
+}
+
+void sl_transport_lose(sl_transport *transport, int t) {
+#pragma omp critical
+    if (!sl_transport_skips(transport, t)) {
+#pragma omp atomic write
+        transport->lost = t;
+    }
+}

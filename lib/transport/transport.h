@@ -1,0 +1,50 @@
+/* Semi-Lagrangian transport (paper, section 3.5), for all triangles at once.
+ *
+ * A set of paths is given by the displacement from each point of `rule` in each triangle to its
+ * foot, as an array [triangle][point]. Every function returns false, with the triangle in
+ * `lost`, if a path cannot be followed. */
+#ifndef SL_TRANSPORT_TRANSPORT_H
+#define SL_TRANSPORT_TRANSPORT_H
+
+#include "transport/cargo.h"
+#include "transport/sampler.h"
+
+typedef enum { SL_OVERLAP, SL_GAUSS } sl_transport_method;
+
+typedef struct {
+    const sl_space *space;
+    sl_transport_method method;
+    sl_walker walker;
+    sl_sampler sampler;
+    sl_rule rule;
+    size_t points;         /* in the whole mesh */
+    sl_matrix from_points; /* to a field (gauss), or to a displacement polynomial (overlap) */
+    sl_rule piece_rule;
+    int lost;
+} sl_transport;
+
+sl_transport *sl_transport_create(sl_pool *pool, const sl_space *space, sl_transport_method method,
+                                  sl_error *error);
+
+/* y = a x + b y, on arrays of vectors at the points. With b = 0, y is not read. */
+void sl_points_combine(const sl_transport *transport, double a, const sl_vec *x, double b,
+                       sl_vec *y);
+
+/* The sampler's first two fields at the feet; at the points themselves if there are no paths. */
+bool sl_transport_sample(sl_transport *transport, const sl_sampler *sampler, const sl_vec *paths,
+                         sl_vec *values);
+
+bool sl_transport_carry(sl_transport *transport, const sl_vec *paths, const sl_cargo *cargo);
+
+/* The paths with X = x - step u(X). They exist while step |grad u| < 1. */
+bool sl_transport_find_feet(sl_transport *transport, const double *velocity, double step,
+                            sl_vec *paths);
+
+/* For the files of this folder. */
+bool sl_carry_by_gauss(sl_transport *transport, const sl_vec *paths, const sl_cargo *cargo);
+bool sl_carry_by_overlap(sl_transport *transport, const sl_vec *paths, const sl_cargo *cargo);
+void sl_transport_lose(sl_transport *transport, int t);
+/* Whether a loop may skip triangle t, because one before it is lost already. */
+bool sl_transport_skips(const sl_transport *transport, int t);
+
+#endif

@@ -1,0 +1,130 @@
+#include "transport/walk.h"
+
+static sl_vec from_origin(const sl_mesh *mesh, int side) {
+    return sl_sub(sl_side_start(mesh, side), sl_side_start(mesh, side - side % 3));
+}
+
+bool sl_walker_create(sl_pool *pool, const sl_space *space, sl_walker *walker, sl_error *error) {
+    const sl_mesh *mesh = space->mesh;
+    *walker = (sl_walker){mesh, sl_new(pool, sl_waypoint, space->triangles),
+                          sl_new(pool, bool, sl_side_count(mesh))};
+    if (!sl_pool_ok(pool, error))
+        return false;
+#pragma omp parallel for
+    for (int t = 0; t < space->triangles; t++) {
+        sl_waypoint *waypoint = &walker->triangles[t];
+        waypoint->inverse = space->inverse[t];
+        for (int k = 0; k < 3; k++) {
+            int other = mesh->across[3 * t + k];
+            waypoint->next[k] = other == SL_NO_SIDE ? -1 : other / 3;
+            if (other != SL_NO_SIDE)
+                waypoint->hop[k] =
+                    sl_sub(from_origin(mesh, sl_side_next(other)), from_origin(mesh, 3 * t + k));
+        }
+    }
+    return true;
+}
+
+enum { ARRIVED = -1, LOST = -2 };
+
+/* Moves the cursor along the segment. Returns the boundary side that stops it, with the share of
+ * the segment before it; or ARRIVED or LOST. */
+static int follow(const sl_walker *walker, sl_vec from, sl_vec to, sl_cursor *cursor,
+                  double *share) {
+    for (int hop = 0; hop < SL_LONGEST_PATH; hop++) {
+        double start[3], end[3];
+        sl_walk_margins(walker, *cursor, from, start);
+        sl_walk_margins(walker, *cursor, to, end);
+        int exit = -1;
+        for (int k = 0; k < 3; k++) {
+            if (end[k] >= -SL_ON_EDGE)
+                continue;
+            double crossing = start[k] > 0 ? start[k] / (start[k] - end[k]) : 0;
+            if (exit >= 0 && crossing >= *share)
+                continue;
+            exit = k;
+            *share = crossing;
+        }
+        if (exit < 0)
+            return ARRIVED;
+        sl_cursor next = sl_walk_across(walker, *cursor, exit);
+        if (next.triangle < 0)
+            return 3 * cursor->triangle + exit;
+        *cursor = next;
+    }
+    return LOST;
+}
+
+static double place_on_side(const sl_mesh *mesh, int side, sl_cursor cursor, sl_vec position) {
+    sl_vec along = sl_side_vector(mesh, side);
+    return sl_dot(sl_sub(sl_add(position, cursor.shift), from_origin(mesh, side)), along) /
+           sl_dot(along, along);
+}
+
+/* The boundary side after or before this one, found by turning about the corner between them. */
+static int next_wall(const sl_walker *walker, int side, bool forward, sl_cursor *cursor) {
+    while (true) {
+        side = forward ? sl_side_next(side) : sl_side_previous(side);
+        if (walker->mesh->across[side] == SL_NO_SIDE)
+            return side;
+        *cursor = sl_walk_across(walker, *cursor, side % 3);
+        side = walker->mesh->across[side];
+    }
+}
+
+/* Goes along the boundary towards the target. True if it stops at the nearest point, `place` on
+ * `side`; false if it has rounded a corner, at `place`, and may head for the target again. */
+static bool slide(const sl_walker *walker, sl_vec to, sl_cursor *cursor, int *side, double *place) {
+    *place = place_on_side(walker->mesh, *side, *cursor, to);
+    const bool forward = *place > 1;
+    for (int hop = 0; hop < SL_LONGEST_PATH && (forward ? *place > 1 : *place < 0); hop++) {
+        double margins[3];
+        *side = next_wall(walker, *side, forward, cursor);
+        *place = place_on_side(walker->mesh, *side, *cursor, to);
+        sl_walk_margins(walker, *cursor, to, margins);
+        if (margins[*side % 3] > SL_ON_EDGE) {
+            *place = !forward;
+            return false;
+        }
+    }
+    return true;
+}
+
+static void stop_on_side(int side, double place, sl_foot *foot) {
+    foot->along = sl_max(0, sl_min(1, place));
+    foot->at = (sl_location){side / 3, sl_reference_side_point(side % 3, foot->along)};
+}
+
+bool sl_walk(const sl_walker *walker, int home, sl_vec from, sl_vec to, sl_cursor *cursor,
+             sl_foot *foot) {
+    const int most_corners = 32;
+    *cursor = (sl_cursor){home, {0, 0}};
+    *foot = (sl_foot){.at = {home, {0, 0}}, .exit = SL_NO_SIDE};
+    if (!isfinite(to.x + to.y))
+        return false;
+    for (int corner = 0; corner < most_corners; corner++) {
+        double share = 0, place, margins[3];
+        int side = follow(walker, from, to, cursor, &share);
+        if (side < 0) {
+            foot->at =
+                (sl_location){cursor->triangle, sl_walk_margins(walker, *cursor, to, margins)};
+            return side == ARRIVED;
+        }
+        if (walker->open[side]) {
+            stop_on_side(side, place_on_side(walker->mesh, side, *cursor, sl_mix(from, to, share)),
+                         foot);
+            foot->exit = side;
+            foot->inside += (1 - foot->inside) * share;
+            return true;
+        }
+        foot->inside += (1 - foot->inside) * share;
+        bool stopped = slide(walker, to, cursor, &side, &place);
+        stop_on_side(side, place, foot);
+        if (stopped)
+            return true;
+        sl_vec just_inside = sl_mix(foot->at.reference, (sl_vec){1.0 / 3, 1.0 / 3}, 1e-9);
+        from = sl_sub(sl_frame_offset(sl_triangle_frame(walker->mesh, side / 3), just_inside),
+                      cursor->shift);
+    }
+    return true;
+}

@@ -1,0 +1,84 @@
+/* Finds the foot of a path by walking from triangle to triangle (paper, section 3.5).
+ *
+ * Positions are taken from the origin of the triangle where the path starts. Crossing a side adds
+ * that side's hop to a cursor's shift, which makes them relative to the new triangle's origin. So
+ * a periodic edge needs no case of its own, and nothing is lost far from the origin of the plane.
+ */
+#ifndef SL_TRANSPORT_WALK_H
+#define SL_TRANSPORT_WALK_H
+
+#include "mesh/locate.h"
+#include "space/space.h"
+
+typedef struct {
+    sl_inverse inverse;
+    sl_vec hop[3];
+    int next[3]; /* the triangle across each side, or -1 */
+} sl_waypoint;
+
+typedef struct {
+    const sl_mesh *mesh;
+    sl_waypoint *triangles;
+    bool *open; /* [side] a path stops at an open boundary side, and slides along any other */
+} sl_walker;
+
+typedef struct {
+    int triangle;
+    sl_vec shift;
+} sl_cursor;
+
+typedef struct {
+    sl_location at; /* always in the mesh */
+    int exit;       /* the open side where the path left, or SL_NO_SIDE */
+    double inside;  /* then: the share of the path before that */
+    double along;   /* and the place on the side, from 0 to 1 */
+} sl_foot;
+
+enum { SL_LONGEST_PATH = 20000 }; /* triangles */
+#define SL_ON_EDGE 1e-13          /* in barycentric coordinates */
+
+bool sl_walker_create(sl_pool *pool, const sl_space *space, sl_walker *walker, sl_error *error);
+
+/* Follows the straight path between two positions, the first inside triangle `home`. A path that
+ * meets a wall follows it for as long as that brings it nearer. False if it is too long. */
+bool sl_walk(const sl_walker *walker, int home, sl_vec from, sl_vec to, sl_cursor *cursor,
+             sl_foot *foot);
+
+/* margins[k] is the barycentric coordinate that is zero on side k and positive inside. */
+static inline sl_vec sl_walk_margins(const sl_walker *walker, sl_cursor cursor, sl_vec position,
+                                     double margins[3]) {
+    sl_vec reference = sl_inverse_apply(walker->triangles[cursor.triangle].inverse,
+                                        sl_add(position, cursor.shift));
+    margins[0] = reference.y;
+    margins[1] = 1 - reference.x - reference.y;
+    margins[2] = reference.x;
+    return reference;
+}
+
+static inline sl_cursor sl_walk_across(const sl_walker *walker, sl_cursor cursor, int k) {
+    const sl_waypoint *here = &walker->triangles[cursor.triangle];
+    return (sl_cursor){here->next[k], sl_add(cursor.shift, here->hop[k])};
+}
+
+/* The short cut from the foot of a path nearby. False if it meets the boundary or takes long. */
+static inline bool sl_walk_nearby(const sl_walker *walker, sl_cursor *cursor, sl_vec to,
+                                  sl_location *at) {
+    const int most_hops = 12;
+    for (int hop = 0; hop < most_hops; hop++) {
+        double margins[3];
+        sl_vec reference = sl_walk_margins(walker, *cursor, to, margins);
+        double least = sl_min(margins[0], sl_min(margins[1], margins[2]));
+        if (least >= -SL_ON_EDGE) {
+            *at = (sl_location){cursor->triangle, reference};
+            return true;
+        }
+        int k = (margins[0] > least) + ((margins[0] > least) & (margins[1] > least));
+        sl_cursor next = sl_walk_across(walker, *cursor, k);
+        if (next.triangle < 0)
+            return false;
+        *cursor = next;
+    }
+    return false;
+}
+
+#endif

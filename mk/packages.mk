@@ -1,0 +1,13 @@
+# What must be installed. scripts/packages lists the packages of each group.
+
+SETUP := $(filter setup,$(MAKECMDGOALS))
+SETUP_GROUPS ?= build run test $(if $(filter lint fuzz sanitize,$(MAKECMDGOALS)),lint) \
+	$(if $(filter deb,$(MAKECMDGOALS)),deb)
+
+.PHONY: setup
+setup: ## install the packages that are missing
+	@scripts/packages install $(SETUP_GROUPS)
+
+# An order-only prerequisite of whatever needs a group. It waits for setup, even under -j.
+need-%: $(SETUP)
+	@scripts/packages require $*
