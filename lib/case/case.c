@@ -146,8 +146,7 @@ static void read_numerics(sl_values *in, sl_numerics *numerics) {
     numerics->conserve = conserve % 2;
     numerics->conserve_origin = entry ? entry->origin : NULL;
     numerics->transport = (sl_transport_method)transport;
-    numerics->solver =
-        (sl_solver_options){(sl_solver_method)solver, tolerance, (int)iterations, NULL};
+    numerics->solver = (sl_solver_options){(sl_solver_method)solver, tolerance, (int)iterations};
 }
 
 static void read_formulas(sl_values *in, const sl_case *c, const char *kind, int count,

@@ -11,6 +11,8 @@
 #include "element/quadrature.h"
 #include "mesh/locate.h"
 
+#include <stdint.h>
+
 enum {
     SL_SLACK = 16,
     SL_SAMPLED = 4,      /* fields that are evaluated at a point together */
@@ -56,6 +58,16 @@ static inline int sl_displacement_degree(int degree) {
     return degree < 3 ? 3 : degree;
 }
 
+/* Points that are located and evaluated together. */
+typedef struct {
+    double x[SL_MAX_POINTS], y[SL_MAX_POINTS];
+    double xi[SL_MAX_POINTS], eta[SL_MAX_POINTS];
+    int64_t triangle[SL_MAX_POINTS]; /* negative until located */
+    int count;
+} sl_batch;
+
+#define SL_ON_EDGE 1e-13 /* in barycentric coordinates */
+
 /* A convex piece of a triangle, whose feet lie in one source triangle. */
 typedef struct {
     int corner_count;
@@ -93,14 +105,24 @@ typedef struct {
     /* y += a weight B x, with a matrix B [basis function][stride] for each row. */
     void (*add_blocks)(int degree, int count, double a, const double *weights, const float *blocks,
                        const double *x, double *y);
+    /* With `count` blocks B [basis function][stride], and x[row] a row of `stride` doubles:
+     * x[rows[b]] -= y B_b, and y -= sum of B_b x[rows[b]]. */
+    void (*scatter)(int degree, int count, const double *blocks, const int *rows, const double *y,
+                    double *x);
+    void (*gather)(int degree, int count, const double *blocks, const int *rows, const double *x,
+                   double *y);
     /* For each triangle: the fluxes of its interior sides, then x times each metric term. */
     void (*stiffness_rows)(const sl_stiffness_data *data, int first, int count, const double *x,
                            const double *traces, double *rows);
+    /* Locates those points from `first` on that lie in one triangle, whose origin is at -shift.
+     * Returns the first point that is still not located, or the count. The batch is padded to a
+     * multiple of 8 with points that count as located. */
+    int (*claim)(sl_batch *batch, int first, int triangle, const sl_inverse *inverse, sl_vec shift);
     /* values[point][field] from monomials [triangle][basis function][SL_SAMPLED]. */
-    void (*evaluate)(int degree, const double *monomials, int count, const sl_location *at,
+    void (*evaluate)(int degree, const double *monomials, const sl_batch *at,
                      double (*values)[SL_SAMPLED]);
     /* Likewise values[point] = {value, derivative by xi, by eta}. */
-    void (*differentiate)(int degree, const double *monomials, int count, const sl_location *at,
+    void (*differentiate)(int degree, const double *monomials, const sl_batch *at,
                           double (*values)[3][SL_SAMPLED]);
     /* values[point] = the basis functions there. */
     void (*tabulate)(int degree, int count, const sl_vec *points, double (*values)[SL_MAX_BASIS]);

@@ -5,6 +5,8 @@
 #include "element/basis.h"
 #include "kernel/kernel.h"
 
+#include <immintrin.h>
+
 typedef double lanes __attribute__((vector_size(8 * LANES), aligned(8), may_alias));
 
 #define INLINE static inline __attribute__((always_inline))
@@ -50,9 +52,12 @@ INLINE void store(double *to, lanes value) {
 }
 
 INLINE double sum_lanes(lanes value) {
-    double sum = 0;
-    UNROLL for (int i = 0; i < LANES; i++) sum += value[i];
-    return sum;
+    typedef double four __attribute__((vector_size(32)));
+    four half = {value[0], value[1], value[2], value[3]};
+#if LANES == 8
+    half += (four){value[4], value[5], value[6], value[7]};
+#endif
+    return (half[0] + half[2]) + (half[1] + half[3]);
 }
 
 #endif

@@ -43,6 +43,23 @@ static void add_blocks(int degree, int count, double a, const double *weights, c
                 y[m] += a * weights[row] * x[n] * blocks[m];
 }
 
+static void scatter(int degree, int count, const double *blocks, const int *rows, const double *y,
+                    double *x) {
+    const ptrdiff_t size = sl_basis_count(degree), stride = sl_padded(sl_basis_count(degree));
+    for (int b = 0; b < count; b++)
+        for (int n = 0; n < size; n++, blocks += stride)
+            for (int m = 0; m < size; m++)
+                x[rows[b] * stride + m] -= y[n] * blocks[m];
+}
+
+static void gather(int degree, int count, const double *blocks, const int *rows, const double *x,
+                   double *y) {
+    const int size = sl_basis_count(degree), stride = sl_padded(size);
+    for (int b = 0; b < count; b++)
+        for (int n = 0; n < size; n++, blocks += stride)
+            y[n] -= dot(1, size, NULL, blocks, x + (ptrdiff_t)rows[b] * stride);
+}
+
 /* With g the broken gradient, [.] the jump and {.} the mean weighted by area, the dual gradient has
  * the edge modes {g}_k + n length [c]_k / ((A_l + A_r) m_k), and its energy is the broken one plus
  *
@@ -85,12 +102,29 @@ static void stiffness_rows(const sl_stiffness_data *data, int first, int count, 
     }
 }
 
-static void differentiate(int degree, const double *monomials, int count, const sl_location *at,
+static int claim(sl_batch *batch, int first, int triangle, const sl_inverse *inverse,
+                 sl_vec shift) {
+    int next = batch->count;
+    for (int i = batch->count - 1; i >= first; i--) {
+        if (batch->triangle[i] >= 0)
+            continue;
+        const sl_vec at =
+            sl_inverse_apply(*inverse, sl_add((sl_vec){batch->x[i], batch->y[i]}, shift));
+        batch->xi[i] = at.x;
+        batch->eta[i] = at.y;
+        if (at.x >= -SL_ON_EDGE && at.y >= -SL_ON_EDGE && at.x + at.y <= 1 + SL_ON_EDGE)
+            batch->triangle[i] = triangle;
+        else
+            next = i;
+    }
+    return next;
+}
+
+static void differentiate(int degree, const double *monomials, const sl_batch *at,
                           double (*values)[3][SL_SAMPLED]) {
-    for (int point = 0; point < count; point++) {
-        const double *c =
-            monomials + (ptrdiff_t)at[point].triangle * sl_basis_count(degree) * SL_SAMPLED;
-        const double x = at[point].reference.x - 1.0 / 3, y = at[point].reference.y - 1.0 / 3;
+    for (int point = 0; point < at->count; point++) {
+        const double *c = monomials + at->triangle[point] * sl_basis_count(degree) * SL_SAMPLED;
+        const double x = at->xi[point] - 1.0 / 3, y = at->eta[point] - 1.0 / 3;
         for (int f = 0; f < SL_SAMPLED; f++) { /* Horner's rule in y inside one in x */
             double value = 0, by_x = 0, by_y = 0;
             for (int i = degree; i >= 0; i--) {
@@ -110,13 +144,12 @@ static void differentiate(int degree, const double *monomials, int count, const 
     }
 }
 
-static void evaluate(int degree, const double *monomials, int count, const sl_location *at,
+static void evaluate(int degree, const double *monomials, const sl_batch *at,
                      double (*values)[SL_SAMPLED]) {
-    for (int point = 0; point < count; point++) {
-        double all[1][3][SL_SAMPLED];
-        differentiate(degree, monomials, 1, at + point, all);
-        memcpy(values[point], all[0][0], sizeof values[point]);
-    }
+    double all[SL_MAX_POINTS][3][SL_SAMPLED];
+    differentiate(degree, monomials, at, all);
+    for (int point = 0; point < at->count; point++)
+        memcpy(values[point], all[point][0], sizeof values[point]);
 }
 
 static void tabulate(int degree, int count, const sl_vec *points, double (*values)[SL_MAX_BASIS]) {
@@ -171,6 +204,7 @@ static double burn(long rounds, double *sink) {
     return 2.0 * CHAINS * (double)rounds;
 }
 
-const sl_kernels sl_kernels_plain = {"plain",       multiply,   combine,         dot,
-                                     add_weighted,  add_blocks, stiffness_rows,  evaluate,
-                                     differentiate, tabulate,   integrate_piece, burn};
+const sl_kernels sl_kernels_plain = {"plain",        multiply,        combine,  dot,
+                                     add_weighted,   add_blocks,      scatter,  gather,
+                                     stiffness_rows, claim,           evaluate, differentiate,
+                                     tabulate,       integrate_piece, burn};

@@ -5,8 +5,9 @@
 #include "kernel/vector_algebra.h"
 #include "kernel/vector_points.h"
 
-const sl_kernels KERNELS = {KERNELS_NAME,  multiply,   combine,         dot,
-                            add_weighted,  add_blocks, stiffness_rows,  evaluate,
-                            differentiate, tabulate,   integrate_piece, burn};
+const sl_kernels KERNELS = {KERNELS_NAME,   multiply,        combine,  dot,
+                            add_weighted,   add_blocks,      scatter,  gather,
+                            stiffness_rows, claim,           evaluate, differentiate,
+                            tabulate,       integrate_piece, burn};
 
 #endif

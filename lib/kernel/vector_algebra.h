@@ -5,8 +5,6 @@
 
 #include "kernel/lanes.h"
 
-#include <immintrin.h>
-
 enum { TILE_ROWS = 4, TILE_WIDTH = LANES == 8 ? 6 : 3 }; /* what the registers hold */
 
 INLINE void multiply_tile(int rows, int width, const sl_matrix *matrix, const double *a,
@@ -24,14 +22,14 @@ INLINE void multiply_tile(int rows, int width, const sl_matrix *matrix, const do
 
 INLINE void multiply_strip(int width, const sl_matrix *matrix, int column, int count,
                            const double *x, ptrdiff_t x_stride, double *y) {
-    const int rows = 2 * width <= TILE_WIDTH ? 2 * TILE_ROWS : TILE_ROWS;
+    const int tallest = 2 * width <= TILE_WIDTH ? 2 * TILE_ROWS : TILE_ROWS;
     ptrdiff_t row = 0;
-    for (; row + rows <= count; row += rows)
-        multiply_tile(rows, width, matrix, matrix->values + column, x + row * x_stride, x_stride,
-                      y + row * matrix->columns + column);
-    for (; row < count; row++)
-        multiply_tile(1, width, matrix, matrix->values + column, x + row * x_stride, x_stride,
-                      y + row * matrix->columns + column);
+    UNROLL for (int halvings = 0; halvings < 4; halvings++) {
+        const int rows = tallest >> halvings;
+        for (; rows && row + rows <= count; row += rows)
+            multiply_tile(rows, width, matrix, matrix->values + column, x + row * x_stride,
+                          x_stride, y + row * matrix->columns + column);
+    }
 }
 
 static void multiply(const sl_matrix *matrix, int count, const double *x, int x_stride, double *y) {
@@ -100,8 +98,53 @@ INLINE void add_blocks_of(int degree, int count, double a, const double *weights
 }
 
 static void add_blocks(int degree, int count, double a, const double *weights, const float *blocks,
-                       const double *x,
-                       double *y){BY_DEGREE(add_blocks_of, degree, count, a, weights, blocks, x, y)}
+                       const double *x, double *y) {
+    BY_DEGREE(add_blocks_of, degree, count, a, weights, blocks, x, y)
+}
+
+/* The sweeps are bound by memory. Each reads it in one direction only, and asks ahead. */
+enum { AHEAD = 256 };
+
+INLINE void scatter_of(int degree, int count, const double *blocks, const int *rows,
+                       const double *y, double *x) {
+    const int size = sl_basis_count(degree), stride = sl_padded(size);
+    for (int b = 0; b < count; b++, blocks += size * stride) {
+        double *row = x + (ptrdiff_t)rows[b] * stride;
+        lanes sums[SL_MAX_BASIS / LANES];
+        UNROLL for (int i = 0; i < stride; i += LANES) sums[i / LANES] = load(row + i);
+        for (int n = 0; n < size; n++)
+            UNROLL for (int i = 0; i < stride; i += LANES) {
+                if (i % 8 == 0)
+                    __builtin_prefetch(blocks + n * stride + i + AHEAD);
+                sums[i / LANES] -= y[n] * load(blocks + n * stride + i);
+            }
+        UNROLL for (int i = 0; i < stride; i += LANES) store(row + i, sums[i / LANES]);
+    }
+}
+
+static void scatter(int degree, int count, const double *blocks, const int *rows, const double *y,
+                    double *x){BY_DEGREE(scatter_of, degree, count, blocks, rows, y, x)}
+
+INLINE void gather_of(int degree, int count, const double *blocks, const int *rows, const double *x,
+                      double *y) {
+    const int size = sl_basis_count(degree), stride = sl_padded(size);
+    lanes sums[SL_MAX_BASIS];
+    UNROLL for (int n = 0; n < size; n++) sums[n] = (lanes){0};
+    for (int b = count - 1; b >= 0; b--) {
+        const double *block = blocks + (ptrdiff_t)b * size * stride,
+                     *row = x + (ptrdiff_t)rows[b] * stride;
+        UNROLL for (int n = size - 1; n >= 0; n--)
+            UNROLL for (int i = stride - LANES; i >= 0; i -= LANES) {
+            if (i % 8 == 0)
+                __builtin_prefetch(block + n * stride + i - AHEAD);
+            sums[n] += load(block + n * stride + i) * load(row + i);
+        }
+    }
+    UNROLL for (int n = 0; n < size; n++) y[n] -= sum_lanes(sums[n]);
+}
+
+static void gather(int degree, int count, const double *blocks, const int *rows, const double *x,
+                   double *y){BY_DEGREE(gather_of, degree, count, blocks, rows, x, y)}
 
 /* As sl_side_flux. Lanes past the last mode hold rubbish, which the next store covers. */
 INLINE void side_flux(int p, const sl_stiffness_data *data, const sl_side_factors *side,

@@ -7,10 +7,39 @@
 
 typedef double sampled __attribute__((vector_size(8 * SL_SAMPLED), aligned(8), may_alias));
 
-INLINE void horner(int degree, const double *monomials, sl_location at, sampled *value,
-                   sampled *by_x, sampled *by_y) {
-    const sampled *c = (const sampled *)monomials + (ptrdiff_t)at.triangle * sl_basis_count(degree);
-    const double x = at.reference.x - 1.0 / 3, y = at.reference.y - 1.0 / 3;
+typedef int64_t integers __attribute__((vector_size(8 * LANES), aligned(8), may_alias));
+
+static int claim(sl_batch *batch, int first, int triangle, const sl_inverse *inverse,
+                 sl_vec shift) {
+    const sl_inverse m = *inverse;
+    int next = batch->count;
+    for (int i = (batch->count - 1) / LANES * LANES; i + LANES > first; i -= LANES) {
+        const lanes x = load(batch->x + i) + shift.x, y = load(batch->y + i) + shift.y;
+        const lanes xi = m.xi.x * x + m.xi.y * y, eta = m.eta.x * x + m.eta.y * y;
+        integers *owner = (integers *)(batch->triangle + i);
+        const integers open = *owner < 0, inside = open & (xi >= -SL_ON_EDGE) &
+                                                   (eta >= -SL_ON_EDGE) &
+                                                   (xi + eta <= 1 + SL_ON_EDGE);
+        store(batch->xi + i,
+              (lanes)((inside & (integers)xi) | (~inside & (integers)load(batch->xi + i))));
+        store(batch->eta + i,
+              (lanes)((inside & (integers)eta) | (~inside & (integers)load(batch->eta + i))));
+        *owner = (inside & triangle) | (~inside & *owner);
+#if LANES == 8
+        const unsigned left = _mm512_cmplt_epi64_mask((__m512i)*owner, _mm512_setzero_si512());
+#else
+        const unsigned left = (unsigned)_mm256_movemask_pd((__m256d)*owner);
+#endif
+        const int found = i + __builtin_ctz(left | 1U << LANES);
+        next = left ? found : next;
+    }
+    return next;
+}
+
+INLINE void horner(int degree, const double *monomials, const sl_batch *at, int point,
+                   sampled *value, sampled *by_x, sampled *by_y) {
+    const sampled *c = (const sampled *)monomials + at->triangle[point] * sl_basis_count(degree);
+    const double x = at->xi[point] - 1.0 / 3, y = at->eta[point] - 1.0 / 3;
     *value = c[sl_basis_index(degree, 0)];
     *by_x = *by_y = (sampled){0};
     UNROLL for (int i = degree - 1; i >= 0; i--) {
@@ -26,31 +55,31 @@ INLINE void horner(int degree, const double *monomials, sl_location at, sampled 
     }
 }
 
-INLINE void evaluate_of(int degree, const double *monomials, int count, const sl_location *at,
+INLINE void evaluate_of(int degree, const double *monomials, const sl_batch *at,
                         double (*values)[SL_SAMPLED]) {
-    for (int point = 0; point < count; point++) {
+    for (int point = 0, count = at->count; point < count; point++) {
         sampled value, unused[2];
-        horner(degree, monomials, at[point], &value, &unused[0], &unused[1]);
+        horner(degree, monomials, at, point, &value, &unused[0], &unused[1]);
         *(sampled *)values[point] = value;
     }
 }
 
-static void evaluate(int degree, const double *monomials, int count, const sl_location *at,
+static void evaluate(int degree, const double *monomials, const sl_batch *at,
                      double (*values)[SL_SAMPLED]){
-    BY_DEGREE(evaluate_of, degree, monomials, count, at, values)}
+    BY_DEGREE(evaluate_of, degree, monomials, at, values)}
 
-INLINE void differentiate_of(int degree, const double *monomials, int count, const sl_location *at,
+INLINE void differentiate_of(int degree, const double *monomials, const sl_batch *at,
                              double (*values)[3][SL_SAMPLED]) {
-    for (int point = 0; point < count; point++) {
+    for (int point = 0, count = at->count; point < count; point++) {
         sampled all[3];
-        horner(degree, monomials, at[point], &all[0], &all[1], &all[2]);
+        horner(degree, monomials, at, point, &all[0], &all[1], &all[2]);
         UNROLL for (int i = 0; i < 3; i++) * (sampled *)values[point][i] = all[i];
     }
 }
 
-static void differentiate(int degree, const double *monomials, int count, const sl_location *at,
+static void differentiate(int degree, const double *monomials, const sl_batch *at,
                           double (*values)[3][SL_SAMPLED]){
-    BY_DEGREE(differentiate_of, degree, monomials, count, at, values)}
+    BY_DEGREE(differentiate_of, degree, monomials, at, values)}
 
 /* As sl_basis_values. Unrolling turns every coefficient into a constant. */
 INLINE void basis_values(int degree, lanes xi, lanes eta, lanes *values) {

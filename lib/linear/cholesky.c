@@ -20,7 +20,7 @@ struct sl_cholesky {
     cholmod_factor *pattern;
     kept_factor kept[KEPT]; /* the latest first */
     cholmod_dense *input, *solution, *work[2];
-    double factor_entries, factor_flops;
+    double factor_entries;
 };
 
 static void release(void *object) {
@@ -96,14 +96,16 @@ bool sl_cholesky_analyse(sl_cholesky *cholesky, const long *order, bool dense, s
     if (!matrix)
         return fail(cholesky, error);
     common->supernodal = dense ? CHOLMOD_SUPERNODAL : CHOLMOD_SIMPLICIAL;
-    common->nmethods = !order && matrix->nrow >= dissection_pays_from ? 2 : 1;
-    common->method[0].ordering = order ? CHOLMOD_GIVEN : CHOLMOD_AMD;
-    common->method[1].ordering = CHOLMOD_METIS;
+    common->nmethods = 1;
+    /* Dissection fills about as much as minimum degree, and its tree has more for threads to share.
+     */
+    common->method[0].ordering = order                                  ? CHOLMOD_GIVEN
+                                 : matrix->nrow >= dissection_pays_from ? CHOLMOD_NESDIS
+                                                                        : CHOLMOD_AMD;
     for (int i = 0; i < 3; i++)
         common->zrelax[i] = 0; /* solves dominate, so store no extra zeros */
     cholesky->pattern = cholmod_l_analyze_p(matrix, (SuiteSparse_long *)order, NULL, 0, common);
     cholesky->factor_entries = common->lnz;
-    cholesky->factor_flops = common->fl;
     cholmod_l_free_sparse(&matrix, common);
     return cholesky->pattern || fail(cholesky, error);
 }
@@ -116,8 +118,10 @@ double sl_cholesky_entries(const sl_cholesky *cholesky) {
     return cholesky->factor_entries;
 }
 
-double sl_cholesky_flops(const sl_cholesky *cholesky) {
-    return cholesky->factor_flops;
+size_t sl_cholesky_column(const sl_cholesky *cholesky, int column, const long **rows) {
+    const cholmod_factor *factor = cholesky->kept[0].factor;
+    *rows = (const long *)factor->i + ((const long *)factor->p)[column];
+    return (size_t)((const long *)factor->nz)[column];
 }
 
 static bool is_factor_of(kept_factor kept, double mass, double weight) {

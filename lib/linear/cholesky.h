@@ -20,10 +20,12 @@ void sl_cholesky_add(sl_cholesky *cholesky, sl_matrix_part part, size_t row, siz
 bool sl_cholesky_analyse(sl_cholesky *cholesky, const long *order, bool dense, sl_error *error);
 const long *sl_cholesky_order(const sl_cholesky *cholesky);
 double sl_cholesky_entries(const sl_cholesky *cholesky); /* of a factor */
-double sl_cholesky_flops(const sl_cholesky *cholesky);   /* of making one */
 
 /* Costs nothing if the weights are those of one of the last two factors. */
 bool sl_cholesky_factor(sl_cholesky *cholesky, double mass, double weight, sl_error *error);
+
+/* The rows of a column of a factor that is not dense, rising. Returns their count. */
+size_t sl_cholesky_column(const sl_cholesky *cholesky, int column, const long **rows);
 
 /* Fill the right-hand sides [columns][size], at most two; solve; and read the solution likewise. */
 double *sl_cholesky_input(sl_cholesky *cholesky);

@@ -1,6 +1,5 @@
 #include "linear/coarse.h"
 
-#include "linear/direct.h"
 #include "mesh/topology.h"
 
 #include <string.h>
@@ -40,7 +39,7 @@ static void add_wall(const sl_coarse *coarse, const sl_system *system, int b) {
         }
 }
 
-static void add_triangle(const sl_coarse *coarse, int t, bool anchored) {
+static void add_triangle(const sl_coarse *coarse, int t, double spring) {
     const sl_space *space = coarse->space;
     const sl_inverse inverse = space->inverse[t];
     const sl_vec gradients[3] = {sl_scale(-1, sl_add(inverse.xi, inverse.eta)), inverse.xi,
@@ -54,7 +53,7 @@ static void add_triangle(const sl_coarse *coarse, int t, bool anchored) {
                                 space->area[t] * (1 + (i == j)) / 12);
                 sl_cholesky_add(coarse->matrix, SL_STIFFNESS, row, column,
                                 space->area[t] * sl_dot(gradients[i], gradients[j]) +
-                                    (anchored && i + j == 0));
+                                    (i + j == 0 ? spring : 0));
             }
 }
 
@@ -80,7 +79,7 @@ sl_coarse *sl_coarse_create(sl_pool *pool, const sl_system *system, const sl_nul
     if (!coarse->matrix)
         return NULL;
     for (int t = 0; t < space->triangles; t++)
-        add_triangle(coarse, t, nullspace && nullspace->anchor[nullspace->piece[t]] == t);
+        add_triangle(coarse, t, sl_nullspace_spring(nullspace, t, 0));
     for (int b = 0; b < space->boundary_count; b++)
         add_wall(coarse, system, b);
     return sl_cholesky_analyse(coarse->matrix, NULL, false, error) ? coarse : NULL;

@@ -1,41 +1,37 @@
 #include "linear/direct.h"
 
+#include "base/machine.h"
+
 #include <string.h>
 
-bool sl_system_is_isotropic(const sl_system *system) {
-    for (int b = 0; system->components == 2 && b < system->stiffness->space->boundary_count; b++) {
-        const sl_constraint *c = &system->constraints[b];
-        if (c->fixed[0][1] != 0 || c->fixed[0][0] != c->fixed[1][1])
-            return false;
-    }
-    return true;
+static bool couples(const sl_system *system) {
+    for (int b = 0; system->components == 2 && b < system->stiffness->space->boundary_count; b++)
+        if (system->constraints[b].fixed[0][1] != 0)
+            return true;
+    return false;
 }
 
 sl_direct *sl_direct_create(sl_pool *pool, const sl_system *system, const sl_nullspace *nullspace,
-                            sl_error *error) {
+                            const sl_elimination *plan, double tolerance, sl_error *error) {
     const sl_space *space = system->stiffness->space;
-    const size_t triangles = (size_t)space->triangles;
     sl_direct *direct = sl_new(pool, sl_direct, 1);
-    sl_cholesky *graph = sl_cholesky_create(pool, triangles, triangles, 3 * triangles, error);
-    if (!graph)
+    if (!sl_pool_ok(pool, error))
         return NULL;
-    for (int side = 0; side < 3 * space->triangles; side++) {
-        int other = space->mesh->across[side];
-        if (side % 3 == 0)
-            sl_cholesky_add(graph, SL_MASS, (size_t)side / 3, (size_t)side / 3, 1);
-        if (other != SL_NO_SIDE)
-            sl_cholesky_add(graph, SL_STIFFNESS, (size_t)side / 3, (size_t)other / 3, 1);
-    }
-    if (!sl_cholesky_analyse(graph, NULL, false, error))
-        return NULL;
-    const double n = space->count, coupled = sl_system_is_isotropic(system) ? 1 : 2;
-    *direct = (sl_direct){pool,
-                          nullspace,
-                          (int)coupled,
-                          graph,
-                          NULL,
-                          coupled * n * n * (sl_cholesky_entries(graph) - 0.5 * space->triangles),
-                          coupled * n * n * n * sl_cholesky_flops(graph)};
+    *direct = (sl_direct){.pool = pool,
+                          .nullspace = nullspace,
+                          .plan = plan,
+                          .tolerance = tolerance,
+                          .weights = {NAN, NAN},
+                          .sets = sl_system_is_isotropic(system) ? 1 : 2,
+                          .in_blocks = space->degree > 1 && !couples(system)};
+    /* Measured on the machine of docs/performance.md. */
+    const double entries = direct->sets * (double)plan->start[plan->size] * space->count *
+                           (direct->in_blocks ? space->stride : space->count);
+    const double flops = direct->sets * 2 * plan->products * pow(space->count, 3);
+    direct->bytes = (direct->in_blocks ? 8 : 25) * entries;
+    direct->setup_cost =
+        direct->in_blocks ? 0.02 * flops + 5 * entries : 0.05 * flops + 80 * entries;
+    direct->solve_cost = (direct->in_blocks ? 0.35 : 1.3) * entries;
     return direct;
 }
 
@@ -55,10 +51,8 @@ static void add_triangle(const sl_direct *direct, const sl_system *system, int t
     const sl_space *space = system->stiffness->space;
     double block[SL_MAX_BASIS * SL_MAX_BASIS];
     sl_stiffness_own_block(system->stiffness, t, block);
-    /* With a consistent right-hand side, a spring on one mean picks one of the solutions. */
-    if (direct->nullspace && direct->nullspace->anchor[direct->nullspace->piece[t]] == t)
-        block[0] += block[0] + 1;
-    for (int d = 0; d < direct->coupled; d++) {
+    block[0] += sl_nullspace_spring(direct->nullspace, t, block[0]);
+    for (int d = 0; d < direct->sets; d++) {
         size_t row = first_row(space, d, t);
         add_block(direct->matrix, space, row, row, 1, block);
         for (size_t n = row; n < row + (size_t)space->count; n++)
@@ -67,8 +61,8 @@ static void add_triangle(const sl_direct *direct, const sl_system *system, int t
     for (int side = 3 * t; side < 3 * t + 3; side++) {
         const int other = space->mesh->across[side];
         sl_stiffness_side_block(system->stiffness, side, block);
-        for (int d = 0; d < direct->coupled; d++)
-            for (int e = 0; e < direct->coupled; e++) {
+        for (int d = 0; d < direct->sets; d++)
+            for (int e = 0; e < direct->sets; e++) {
                 double factor =
                     other == SL_NO_SIDE
                         ? system->constraints[sl_boundary_index(space, side)].fixed[d][e]
@@ -81,7 +75,7 @@ static void add_triangle(const sl_direct *direct, const sl_system *system, int t
 
 static bool assemble(sl_direct *direct, const sl_system *system, sl_error *error) {
     const sl_space *space = system->stiffness->space;
-    const size_t size = first_row(space, direct->coupled, 0), count = (size_t)space->count;
+    const size_t size = first_row(space, direct->sets, 0), count = (size_t)space->count;
     const size_t entries =
         size * (5 * count / 2 + 3) + 4 * count * count * (size_t)space->boundary_count;
     long *order = sl_new(direct->pool, long, size), *next = order;
@@ -90,15 +84,15 @@ static bool assemble(sl_direct *direct, const sl_system *system, sl_error *error
         return false;
     for (int i = 0; i < space->triangles; i++) {
         add_triangle(direct, system, i);
-        for (int d = 0; d < direct->coupled; d++)
+        for (int d = 0; d < direct->sets; d++)
             for (size_t n = 0; n < count; n++)
-                *next++ = (long)(first_row(space, d, (int)sl_cholesky_order(direct->graph)[i]) + n);
+                *next++ = (long)(first_row(space, d, direct->plan->triangle[i]) + n);
     }
     return sl_cholesky_analyse(direct->matrix, order, space->count > 3, error);
 }
 
-bool sl_direct_solve(sl_direct *direct, const sl_system *system, const double *moments, double *x,
-                     sl_error *error) {
+static bool solve_by_cholmod(sl_direct *direct, const sl_system *system, const double *moments,
+                             double *x, sl_error *error) {
     const sl_space *space = system->stiffness->space;
     const size_t bytes = (size_t)space->count * sizeof *x;
     if ((!direct->matrix && !assemble(direct, system, error)) ||
@@ -109,9 +103,46 @@ bool sl_direct_solve(sl_direct *direct, const sl_system *system, const double *m
         for (int t = 0; t < space->triangles; t++)
             memcpy(input + first_row(space, d, t), moments + sl_at(space, d, t), bytes);
     const double *solution =
-        sl_cholesky_solve(direct->matrix, system->components / direct->coupled, error);
+        sl_cholesky_solve(direct->matrix, system->components / direct->sets, error);
     for (int d = 0; solution && d < system->components; d++)
         for (int t = 0; t < space->triangles; t++)
             memcpy(x + sl_at(space, d, t), solution + first_row(space, d, t), bytes);
     return solution != NULL;
+}
+
+static bool factor_blocks(sl_direct *direct, const sl_system *system, int slot, sl_error *error) {
+    const sl_space *space = system->stiffness->space;
+    if (!direct->factors[slot][0].blocks) {
+        if (!sl_memory_check(direct->bytes, "the factor of numerics.solver = direct", error))
+            return false;
+        if (!direct->blocked)
+            direct->blocked = sl_blocked_create(direct->pool, space, direct->plan, error);
+        for (int d = 0; direct->blocked && d < direct->sets; d++)
+            direct->factors[slot][d] =
+                sl_blocked_factor_create(direct->pool, direct->blocked, direct->tolerance / 10);
+        if (!sl_pool_ok(direct->pool, error))
+            return false;
+    }
+    direct->weights[slot] = NAN;
+    for (int d = 0; d < direct->sets; d++)
+        if (!sl_blocked_factorise(direct->blocked, system, d, direct->nullspace,
+                                  &direct->factors[slot][d], error))
+            return false;
+    direct->weights[slot] = system->weight;
+    return true;
+}
+
+bool sl_direct_solve(sl_direct *direct, const sl_system *system, bool typical,
+                     const double *moments, double *x, sl_error *error) {
+    const sl_space *space = system->stiffness->space;
+    const int slot = !typical;
+    if (!direct->in_blocks)
+        return solve_by_cholmod(direct, system, moments, x, error);
+    if (direct->weights[slot] != system->weight && !factor_blocks(direct, system, slot, error))
+        return false;
+    for (int d = 0; d < direct->sets; d++)
+        sl_blocked_solve(direct->blocked, &direct->factors[slot][d],
+                         system->components / direct->sets, moments + sl_at(space, d, 0),
+                         x + sl_at(space, d, 0));
+    return true;
 }

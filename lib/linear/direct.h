@@ -1,26 +1,31 @@
-/* The factorisation of a whole system. Triangles are eliminated as blocks, so the order and the
- * cost are known from the mesh alone, before anything is assembled. */
+/* The factorisation of a whole system. Its cost is known from the mesh, before it is made.
+ *
+ * From degree 2 on, each component is factored in blocks (blocked.h). CHOLMOD takes the lower
+ * degrees, whose blocks are too small, and velocities that an oblique slip wall couples. */
 #ifndef SL_LINEAR_DIRECT_H
 #define SL_LINEAR_DIRECT_H
 
+#include "linear/blocked.h"
 #include "linear/cholesky.h"
-#include "linear/nullspace.h"
-#include "space/stiffness.h"
 
 typedef struct {
     sl_pool *pool;
     const sl_nullspace *nullspace; /* of a singular system, or NULL */
-    int coupled;                   /* components in one matrix: 2 if they differ at the boundary */
-    sl_cholesky *graph, *matrix;
-    double entries, flops; /* of the factor */
+    const sl_elimination *plan;
+    int sets; /* components with a matrix of their own */
+    bool in_blocks;
+    double tolerance;
+    double bytes, setup_cost, solve_cost; /* costs are in nanoseconds of one thread */
+    sl_cholesky *matrix;
+    sl_blocked *blocked;
+    sl_blocked_factor factors[2][2]; /* [weight][set] */
+    double weights[2];               /* r1 alternates between two weights */
 } sl_direct;
 
 sl_direct *sl_direct_create(sl_pool *pool, const sl_system *system, const sl_nullspace *nullspace,
-                            sl_error *error);
-bool sl_direct_solve(sl_direct *direct, const sl_system *system, const double *moments, double *x,
-                     sl_error *error);
-
-/* True if both components have the same condition on every side. */
-bool sl_system_is_isotropic(const sl_system *system);
+                            const sl_elimination *plan, double tolerance, sl_error *error);
+/* `typical` says whether the weight is the usual one of the step. */
+bool sl_direct_solve(sl_direct *direct, const sl_system *system, bool typical,
+                     const double *moments, double *x, sl_error *error);
 
 #endif

@@ -58,10 +58,6 @@ void sl_nullspace_match(const sl_nullspace *nullspace, const double *moments, do
         field[sl_at(nullspace->space, 0, t)] -= nullspace->sums[nullspace->piece[t]];
 }
 
-void sl_nullspace_remove_mean(const sl_nullspace *nullspace, double *field) {
-    sl_nullspace_match(nullspace, NULL, field);
-}
-
 void sl_nullspace_balance(const sl_nullspace *nullspace, double *moments) {
     const sl_space *space = nullspace->space;
     find_means(nullspace, NULL, moments);

@@ -22,11 +22,16 @@ static inline bool sl_nullspace_floats(const sl_nullspace *nullspace, int t) {
     return nullspace->anchor[nullspace->piece[t]] >= 0;
 }
 
-void sl_nullspace_remove_mean(const sl_nullspace *nullspace, double *field);
+/* What to add to a diagonal entry of triangle t, so that a singular matrix can be factored. With a
+ * consistent right-hand side this only picks one of the solutions. `nullspace` may be NULL. */
+static inline double sl_nullspace_spring(const sl_nullspace *nullspace, int t, double diagonal) {
+    return nullspace && nullspace->anchor[nullspace->piece[t]] == t ? diagonal + 1 : 0;
+}
+
 /* Makes a right-hand side consistent. */
 void sl_nullspace_balance(const sl_nullspace *nullspace, double *moments);
 /* Shifts the field so that its integral is that of the moments, which solving with M + a K keeps.
- */
+ * Without moments it removes the mean. */
 void sl_nullspace_match(const sl_nullspace *nullspace, const double *moments, double *field);
 
 #endif

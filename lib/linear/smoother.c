@@ -1,7 +1,5 @@
 #include "linear/smoother.h"
 
-#include "linear/direct.h"
-
 static size_t block_at(const sl_smoother *smoother, int set, int t) {
     return sl_at(smoother->space, set % smoother->sets, t) * (size_t)smoother->space->count;
 }
@@ -35,19 +33,9 @@ static void update_block(sl_smoother *smoother, const sl_system *system, int set
     const sl_space *space = smoother->space;
     const size_t size = (size_t)space->count * (size_t)space->stride;
     const double scale = smoother->scales[t];
-    double block[SL_MAX_BASIS * SL_MAX_BASIS], wall[SL_MAX_BASIS * SL_MAX_BASIS];
-    sl_stiffness_own_block(system->stiffness, t, block);
-    for (int side = 3 * t; side < 3 * t + 3; side++) {
-        if (space->mesh->across[side] != SL_NO_SIDE)
-            continue;
-        sl_stiffness_side_block(system->stiffness, side, wall);
-        space->kernels->combine(size,
-                                system->constraints[sl_boundary_index(space, side)].fixed[set][set],
-                                wall, 1, block);
-    }
-    space->kernels->combine(size, scale * system->weight, block, 0, block);
-    for (int n = 0; n < space->count; n++)
-        block[n * space->stride + n] += scale * system->mass * space->area[t];
+    double block[SL_MAX_BASIS * SL_MAX_BASIS];
+    sl_system_diagonal_block(system, set, t, block);
+    space->kernels->combine(size, scale, block, 0, block);
     invert(space, block);
     float *stored = smoother->blocks + block_at(smoother, set, t);
     for (int n = 0; n < space->count; n++)

@@ -6,18 +6,20 @@
 struct sl_solver {
     sl_pool *pool;
     sl_system system;
-    sl_solver_options options;
+    sl_solver_context *context;
     sl_nullspace *constants; /* of a scalar's K */
     sl_multilevel *multilevel;
     sl_direct *direct;
+    double memory; /* that a factor may take; a run has up to five */
 };
 
-sl_solver *sl_solver_create(sl_pool *pool, const sl_system *system,
-                            const sl_solver_options *options, sl_error *error) {
+sl_solver *sl_solver_create(sl_pool *pool, const sl_system *system, sl_solver_context *context,
+                            sl_error *error) {
     sl_solver *solver = sl_new(pool, sl_solver, 1);
     if (!sl_pool_ok(pool, error))
         return NULL;
-    *solver = (sl_solver){.pool = pool, .system = *system, .options = *options};
+    *solver = (sl_solver){
+        .pool = pool, .system = *system, .context = context, .memory = sl_memory_limit() / 10};
     if (system->components == 2)
         return solver;
     solver->constants =
@@ -30,59 +32,57 @@ static const sl_nullspace *nullspace_of(const sl_solver *solver) {
 }
 
 static bool plan_direct(sl_solver *solver, sl_error *error) {
+    sl_elimination *plan = &solver->context->plan;
+    if (!plan->size &&
+        !sl_elimination_create(solver->pool, solver->system.stiffness->space->mesh, plan, error))
+        return false;
     if (!solver->direct)
-        solver->direct =
-            sl_direct_create(solver->pool, &solver->system, nullspace_of(solver), error);
+        solver->direct = sl_direct_create(solver->pool, &solver->system, nullspace_of(solver), plan,
+                                          solver->context->options.tolerance, error);
     return solver->direct != NULL;
 }
 
-/* Costs are in nanoseconds, as measured on the machine of docs/performance.md. */
+/* In nanoseconds of one thread, as measured on the machine of docs/performance.md. */
 static double iterative_cost(const sl_solver *solver, double weight) {
     const sl_space *space = solver->system.stiffness->space;
-    const double threads = space->triangles * space->count > 8000 ? 2 : 1;
-    const double application = (25 + 0.2 * space->count * space->stride) * space->triangles *
-                               solver->system.components / threads;
+    const double application =
+        (25 + 0.2 * space->count * space->stride) * space->triangles * solver->system.components;
     if (space->degree == 0)
         return application * 6 * sqrt(space->triangles);
     if (solver->system.mass == 0)
         return application * 4 * (8 + 2.5 * space->degree);
-    double least_area = INFINITY;
-    for (int t = 0; t < space->triangles; t++)
-        least_area = sl_min(least_area, space->area[t]);
-    const double stiffness = weight * 2 * pow(space->modes, 4) / least_area;
-    return application * 1.6 * sl_min(3 + 6 * sqrt(stiffness), 25 + 10 * space->degree);
+    const double stiffness = weight * pow(space->modes, 4) * space->triangles / space->total_area;
+    return application * 2 * sl_min(4 + 12 * sqrt(stiffness), 25 + 10 * space->degree);
 }
 
+/* Factors once the solves to be expected would pay for it. A step that has lasted is expected to
+ * last on, so one that keeps changing is never factored. */
 static bool choose_direct(sl_solver *solver, const sl_solve_request *request, bool *direct,
                           sl_error *error) {
-    const double per_entry = 0.9, per_flop = 0.04, per_assembled = 60, least_entries = 4,
-                 bytes_per_entry = 40;
     const sl_space *space = solver->system.stiffness->space;
-    *direct = solver->options.method == SL_SOLVER_DIRECT;
-    if (solver->options.method != SL_SOLVER_AUTO)
+    const double memory = solver->memory;
+    const double least_bytes =
+        5.0 * sizeof(double) * space->triangles * space->count * space->count;
+    const double solves = solver->system.mass == 0 ? 50 : 6.0 * request->repeats;
+    *direct = solver->context->options.method == SL_SOLVER_DIRECT;
+    if (solver->context->options.method != SL_SOLVER_AUTO)
         return !*direct || plan_direct(solver, error);
-
-    const double iterative = iterative_cost(solver, request->typical_weight),
-                 blocks = (double)space->triangles * space->count * space->count;
-    if (iterative < per_entry * least_entries * blocks ||
-        (space->triangles > 50000 && space->degree > 1))
+    if (solves == 0 || least_bytes > memory)
         return true;
     if (!plan_direct(solver, error))
         return false;
-    /* Factor once the steps so far would have paid for it. */
-    const double saving = iterative - per_entry * solver->direct->entries,
-                 setup = per_flop * solver->direct->flops + per_assembled * blocks;
-    const double solves_ahead = solver->system.mass == 0 ? 50 : 4.0 * request->repeats;
-    *direct = saving * solves_ahead > setup &&
-              bytes_per_entry * solver->direct->entries < sl_memory_limit() / 4;
+    *direct =
+        solver->direct->bytes < memory &&
+        solves * (iterative_cost(solver, request->typical_weight) - solver->direct->solve_cost) >
+            solver->direct->setup_cost;
     return true;
 }
 
 static bool solve_iteratively(sl_solver *solver, const sl_solve_request *request,
                               const double *moments, double *x, sl_solve_report *report,
                               sl_error *error) {
-    const sl_cg_options options = {solver->options.tolerance, request->floor,
-                                   solver->options.most_iterations, solver->options.work};
+    const sl_cg_options options = {solver->context->options.tolerance, request->floor,
+                                   solver->context->options.most_iterations, solver->context->work};
     if (!solver->multilevel)
         solver->multilevel =
             sl_multilevel_create(solver->pool, &solver->system, nullspace_of(solver), error);
@@ -101,7 +101,8 @@ bool sl_solver_solve(sl_solver *solver, const sl_solve_request *request, double 
         sl_nullspace_balance(nullspace, moments);
     if (!choose_direct(solver, request, &direct, error))
         return false;
-    if (!(direct ? sl_direct_solve(solver->direct, &solver->system, moments, x, error)
+    if (!(direct ? sl_direct_solve(solver->direct, &solver->system,
+                                   request->weight == request->typical_weight, moments, x, error)
                  : solve_iteratively(solver, request, moments, x, report, error)))
         return false;
     /* Diffusion keeps the integral to rounding, whatever the tolerance. */

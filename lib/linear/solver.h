@@ -3,6 +3,7 @@
 #define SL_LINEAR_SOLVER_H
 
 #include "linear/cg.h"
+#include "linear/elimination.h"
 
 typedef enum { SL_SOLVER_AUTO, SL_SOLVER_CG, SL_SOLVER_DIRECT } sl_solver_method;
 
@@ -10,8 +11,14 @@ typedef struct {
     sl_solver_method method;
     double tolerance;
     int most_iterations;
-    double *work; /* SL_SOLVER_WORK fields for each component; solvers may share them */
 } sl_solver_options;
+
+/* What the solvers of one space share. */
+typedef struct {
+    sl_solver_options options;
+    double *work;        /* SL_SOLVER_WORK fields for each component */
+    sl_elimination plan; /* made when the first solver needs it */
+} sl_solver_context;
 
 enum { SL_SOLVER_WORK = 4 };
 
@@ -28,8 +35,8 @@ typedef struct sl_solver sl_solver;
 
 /* The system's weight is given with each solve. A system with no mass may be singular: then the
  * right-hand side is balanced in place, and the solution has no mean. */
-sl_solver *sl_solver_create(sl_pool *pool, const sl_system *system,
-                            const sl_solver_options *options, sl_error *error);
+sl_solver *sl_solver_create(sl_pool *pool, const sl_system *system, sl_solver_context *context,
+                            sl_error *error);
 /* x holds the first guess. */
 bool sl_solver_solve(sl_solver *solver, const sl_solve_request *request, double *moments, double *x,
                      sl_solve_report *report, sl_error *error);

@@ -15,15 +15,15 @@ static bool check_problem(const sl_space *space, const sl_case *problem, sl_erro
 }
 
 static bool create_solvers(sl_pool *pool, sl_model *m, sl_error *error) {
-    const sl_case *problem = m->problem;
-    sl_solver_options options = problem->numerics.solver;
-    options.work = sl_field_create(pool, m->space, SL_SOLVER_WORK * (1 + problem->has_flow));
+    m->solvers = (sl_solver_context){
+        .options = m->problem->numerics.solver,
+        .work = sl_field_create(pool, m->space, SL_SOLVER_WORK * (1 + m->problem->has_flow))};
     m->viscous = (sl_system){m->stiffness, 2, m->boundary->velocity, 1, 0};
     m->diffusive = (sl_system){m->stiffness, 1, m->boundary->scalar, 1, 0};
-    m->viscous_solver = sl_solver_create(pool, &m->viscous, &options, error);
-    m->diffusive_solver = sl_solver_create(pool, &m->diffusive, &options, error);
+    m->viscous_solver = sl_solver_create(pool, &m->viscous, &m->solvers, error);
+    m->diffusive_solver = sl_solver_create(pool, &m->diffusive, &m->solvers, error);
     m->pressure_solver = sl_solver_create(
-        pool, &(sl_system){m->stiffness, 1, m->boundary->pressure, 0, 1}, &options, error);
+        pool, &(sl_system){m->stiffness, 1, m->boundary->pressure, 0, 1}, &m->solvers, error);
     m->pieces = sl_nullspace_create(pool, m->space, m->boundary->pressure, error);
     return sl_pool_ok(pool, error);
 }

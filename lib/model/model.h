@@ -36,6 +36,7 @@ typedef struct {
     sl_dual_grid *grid;
     sl_nullspace *pieces;
     sl_system viscous, diffusive;
+    sl_solver_context solvers;
     sl_solver *viscous_solver, *diffusive_solver, *pressure_solver;
 
     double *inradius, *inverse_area; /* [triangle] */

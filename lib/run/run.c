@@ -12,16 +12,22 @@ typedef struct {
     bool has_snapshot; /* of the present state */
 } run;
 
-static bool save(run *r, sl_save_kind kind) {
+static bool save(run *r, int kinds) {
+    if (r->has_snapshot)
+        kinds &= SL_SAVE_CHECKPOINT;
+    if (!kinds)
+        return true;
     sl_profile_enter(r->options->profile, SL_OUTPUT);
-    const bool ok = sl_sink_save(&r->sink, kind, &r->state, &r->recorder.history);
-    r->has_snapshot |= kind == SL_SAVE_SNAPSHOT;
-    r->saved_at = sl_wall_seconds();
+    const bool ok = sl_sink_save(&r->sink, kinds, &r->state, &r->recorder.history);
+    if (kinds & SL_SAVE_SNAPSHOT)
+        r->has_snapshot = true;
+    if (kinds & SL_SAVE_CHECKPOINT)
+        r->saved_at = sl_wall_seconds();
     return ok;
 }
 
 static bool stop_interrupted(run *r, sl_error *error) {
-    if (!save(r, r->has_snapshot ? SL_SAVE_CHECKPOINT : SL_SAVE_INTERRUPTED))
+    if (!save(r, SL_SAVE_CHECKPOINT | SL_SAVE_GLIMPSE))
         return false;
     sl_error_set(error, "interrupted at step %.0f, t = %.10g; ", r->state.clock.steps,
                  r->state.clock.time);
@@ -32,7 +38,7 @@ static bool stop_interrupted(run *r, sl_error *error) {
 
 static bool stop_failed(run *r, sl_error *error) {
     const sl_error cause = *error;
-    const bool kept = !r->sink.stream && (r->has_snapshot || save(r, SL_SAVE_FAILED));
+    const bool kept = !r->sink.stream && save(r, SL_SAVE_GLIMPSE);
     *error = cause;
     if (kept)
         sl_error_append(error, "; the last good state is in %s", r->sink.journal.folder);
@@ -50,13 +56,11 @@ static bool advance(run *r, sl_error *error) {
         r->has_snapshot = false;
         if (!sl_record(&r->recorder, &r->state, error))
             return false;
-        if (r->model->report.plan.reaches_snapshot || sl_run_is_over(timing, clock)) {
-            if (!save(r, SL_SAVE_SNAPSHOT))
-                return false;
-        } else if (sl_wall_seconds() - r->saved_at >= timing->checkpoint_seconds &&
-                   !save(r, SL_SAVE_CHECKPOINT)) {
+        const bool due = sl_wall_seconds() - r->saved_at >= timing->checkpoint_seconds;
+        if (!sl_run_is_over(timing, clock) &&
+            !save(r, (r->model->report.plan.reaches_snapshot ? SL_SAVE_SNAPSHOT : 0) |
+                         (due ? SL_SAVE_CHECKPOINT : 0)))
             return false;
-        }
         if (r->options->progress)
             r->options->progress(sl_run_is_over(timing, clock)
                                      ? 1
@@ -68,7 +72,7 @@ static bool advance(run *r, sl_error *error) {
     else if (timing->steady > 0)
         sl_notice(error, "warning: not steady at the end; the rate of change is %.2g",
                   clock->change);
-    return r->has_snapshot || save(r, SL_SAVE_SNAPSHOT);
+    return save(r, SL_SAVE_SNAPSHOT | SL_SAVE_CHECKPOINT);
 }
 
 /* Whether the checkpoint's state is also the last snapshot that counts. */
@@ -116,7 +120,8 @@ bool sl_run(sl_pool *pool, const sl_result *input, const sl_case *problem,
                      !sl_record(&r->recorder, &r->state, error)))
         return false;
     if (!sl_sink_start(&r->sink) ||
-        !(resumed ? ends_in_snapshot(r, error) : save(r, SL_SAVE_SNAPSHOT)) || !advance(r, error))
+        !(resumed ? ends_in_snapshot(r, error) : save(r, SL_SAVE_SNAPSHOT | SL_SAVE_CHECKPOINT)) ||
+        !advance(r, error))
         return false;
     return sl_sink_finish(&r->sink, &r->state, &r->recorder.history);
 }

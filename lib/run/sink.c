@@ -114,19 +114,20 @@ bool sl_sink_resume(sl_sink *sink, sl_state *state, sl_recorder *recorder, bool 
     return ok;
 }
 
-bool sl_sink_save(sl_sink *sink, sl_save_kind kind, const sl_state *state,
-                  const sl_history *history) {
+bool sl_sink_save(sl_sink *sink, int kinds, const sl_state *state, const sl_history *history) {
     if (sink->stream) {
-        if (kind == SL_SAVE_SNAPSHOT)
+        if (kinds & SL_SAVE_SNAPSHOT)
             sl_store_snapshot(sink->stream, sink->snapshots++, sink->input->space, sink->problem,
                               state);
         return !sink->stream->failed;
     }
-    if (kind != SL_SAVE_CHECKPOINT && !save_part(sink, sink->snapshots, state, history))
+    if (kinds & (SL_SAVE_SNAPSHOT | SL_SAVE_GLIMPSE) &&
+        !save_part(sink, sink->snapshots, state, history))
         return false;
-    sink->snapshots += kind == SL_SAVE_SNAPSHOT;
+    if (kinds & SL_SAVE_SNAPSHOT)
+        sink->snapshots++;
     return save_part(sink, SL_PART_HISTORY, state, history) &&
-           (kind == SL_SAVE_FAILED || save_part(sink, SL_PART_CHECKPOINT, state, history));
+           (!(kinds & SL_SAVE_CHECKPOINT) || save_part(sink, SL_PART_CHECKPOINT, state, history));
 }
 
 bool sl_sink_finish(sl_sink *sink, const sl_state *state, const sl_history *history) {

@@ -26,14 +26,13 @@ bool sl_sink_resume(sl_sink *sink, sl_state *state, sl_recorder *recorder, bool 
 bool sl_sink_start(sl_sink *sink);
 
 typedef enum {
-    SL_SAVE_CHECKPOINT,
-    SL_SAVE_SNAPSHOT,    /* and a checkpoint */
-    SL_SAVE_INTERRUPTED, /* a checkpoint, and a snapshot that a resumed run drops */
-    SL_SAVE_FAILED,      /* such a snapshot alone */
+    SL_SAVE_CHECKPOINT = 1,
+    SL_SAVE_SNAPSHOT = 2,
+    SL_SAVE_GLIMPSE = 4, /* a snapshot to look at, which a resumed run drops */
 } sl_save_kind;
 
-bool sl_sink_save(sl_sink *sink, sl_save_kind kind, const sl_state *state,
-                  const sl_history *history);
+/* `kinds` is a sum of those. */
+bool sl_sink_save(sl_sink *sink, int kinds, const sl_state *state, const sl_history *history);
 /* After the last snapshot. */
 bool sl_sink_finish(sl_sink *sink, const sl_state *state, const sl_history *history);
 

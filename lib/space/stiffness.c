@@ -239,6 +239,33 @@ void sl_stiffness_side_block(const sl_stiffness *stiffness, int side, double *bl
     space->kernels->multiply(&matrix, space->count, fluxes[0], MOST_WIDTH, block);
 }
 
+void sl_system_diagonal_block(const sl_system *system, int component, int t, double *block) {
+    const sl_space *space = system->stiffness->space;
+    const size_t size = (size_t)space->count * (size_t)space->stride;
+    double wall[SL_MAX_BASIS * SL_MAX_BASIS];
+    sl_stiffness_own_block(system->stiffness, t, block);
+    for (int side = 3 * t; side < 3 * t + 3; side++) {
+        if (space->mesh->across[side] != SL_NO_SIDE)
+            continue;
+        sl_stiffness_side_block(system->stiffness, side, wall);
+        space->kernels->combine(
+            size, system->constraints[sl_boundary_index(space, side)].fixed[component][component],
+            wall, 1, block);
+    }
+    space->kernels->combine(size, system->weight, block, 0, block);
+    for (int n = 0; n < space->count; n++)
+        block[n * space->stride + n] += system->mass * space->area[t];
+}
+
+bool sl_system_is_isotropic(const sl_system *system) {
+    for (int b = 0; system->components == 2 && b < system->stiffness->space->boundary_count; b++) {
+        const sl_constraint *c = &system->constraints[b];
+        if (c->fixed[0][1] != 0 || c->fixed[0][0] != c->fixed[1][1])
+            return false;
+    }
+    return true;
+}
+
 double sl_stiffness_boundary_slope(const sl_stiffness *stiffness, int side, const double *field,
                                    double mean_value) {
     const sl_space *space = stiffness->space;

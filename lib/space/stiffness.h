@@ -40,6 +40,11 @@ void sl_system_add_boundary(const sl_system *system, const double *values, doubl
 void sl_stiffness_own_block(const sl_stiffness *stiffness, int t, double *block);
 void sl_stiffness_side_block(const sl_stiffness *stiffness, int side, double *block);
 
+/* The block of the whole system for one component of a triangle with itself. */
+void sl_system_diagonal_block(const sl_system *system, int component, int t, double *block);
+/* True if both components have the same condition on every side. */
+bool sl_system_is_isotropic(const sl_system *system);
+
 /* The mean over a fixed boundary side of the dual gradient's outward component. */
 double sl_stiffness_boundary_slope(const sl_stiffness *stiffness, int side, const double *field,
                                    double mean_value);

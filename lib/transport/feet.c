@@ -17,7 +17,6 @@ typedef struct {
     sl_vec from, trial, best;
     double least; /* the residual at `best` */
     jacobian slope;
-    sl_cursor cursor;
 } search;
 
 typedef struct {
@@ -64,33 +63,32 @@ static bool improve(const problem *p, search *s, int source, bool outside,
     return size < p->tolerance;
 }
 
-static bool iterate(const problem *p, int count, search *searches) {
+static bool iterate(const problem *p, int count, search *searches, sl_cursor *cursor) {
     const sl_transport *transport = p->transport;
     search *active[SL_MAX_POINTS];
-    sl_location at[SL_MAX_POINTS];
-    bool outside[SL_MAX_POINTS];
+    sl_vec from[SL_MAX_POINTS];
+    sl_batch at;
+    sl_entries entries;
     double sampled[SL_MAX_POINTS][3][SL_SAMPLED];
     for (int i = 0; i < count; i++)
         active[i] = &searches[i];
     for (int iteration = 0; count > 0 && iteration < MOST_ITERATIONS; iteration++) {
+        at.count = count;
         for (int i = 0; i < count; i++) {
-            search *s = active[i];
-            sl_foot foot;
-            outside[i] = false;
-            if (sl_walk_nearby(&transport->walker, &s->cursor, sl_add(s->from, s->trial), &at[i]))
-                continue;
-            if (!sl_walk(&transport->walker, p->triangle, s->from, sl_add(s->from, s->trial),
-                         &s->cursor, &foot))
-                return false;
-            at[i] = foot.at;
-            outside[i] = foot.exit != SL_NO_SIDE;
+            from[i] = active[i]->from;
+            at.x[i] = from[i].x + active[i]->trial.x;
+            at.y[i] = from[i].y + active[i]->trial.y;
         }
+        if (!sl_walk_batch(&transport->walker, p->triangle, from, cursor, &at, &entries))
+            return false;
         transport->space->kernels->differentiate(transport->sampler.degree,
-                                                 transport->sampler.monomials, count, at, sampled);
+                                                 transport->sampler.monomials, &at, sampled);
         int left = 0;
-        for (int i = 0; i < count; i++) {
+        for (int i = 0, entry = 0; i < count; i++) {
+            const bool outside = entry < entries.count && entries.point[entry] == i;
+            entry += outside;
             active[left] = active[i];
-            left += !improve(p, active[i], at[i].triangle, outside[i], sampled[i]);
+            left += !improve(p, active[i], (int)at.triangle[i], outside, sampled[i]);
         }
         count = left;
     }
@@ -112,9 +110,9 @@ static bool find_in_triangle(const sl_transport *transport, const double *veloci
     const sl_vec mean = {velocity[sl_at(space, 0, t)], velocity[sl_at(space, 1, t)]};
     search centre = {.from = sl_frame_offset(frame, (sl_vec){1.0 / 3, 1.0 / 3}),
                      .trial = sl_scale(-step, mean),
-                     .least = INFINITY,
-                     .cursor = {t, {0, 0}}};
-    if (!iterate(&(problem){transport, step, 1e-2 * size, t}, 1, &centre))
+                     .least = INFINITY};
+    sl_cursor cursor = {t, {0, 0}};
+    if (!iterate(&(problem){transport, step, 1e-2 * size, t}, 1, &centre, &cursor))
         return false;
     search searches[SL_MAX_POINTS];
     for (int q = 0; q < rule->count; q++) {
@@ -125,10 +123,9 @@ static bool find_in_triangle(const sl_transport *transport, const double *veloci
             .trial = folds(centre.slope, 0.2)
                          ? centre.best
                          : sl_add(centre.best, sl_sub(solve(centre.slope, offset), offset)),
-            .least = INFINITY,
-            .cursor = centre.cursor};
+            .least = INFINITY};
     }
-    if (!iterate(&(problem){transport, step, 1e-5 * size, t}, rule->count, searches))
+    if (!iterate(&(problem){transport, step, 1e-5 * size, t}, rule->count, searches, &cursor))
         return false;
 
     double doubtful = 0; /* the share of the triangle */

@@ -3,35 +3,23 @@
 #include "transport/transport.h"
 
 typedef struct {
-    sl_location at[SL_MAX_POINTS];
-    int entering; /* paths that came in through an open side */
-    int point[SL_MAX_POINTS];
-    sl_foot foot[SL_MAX_POINTS];
+    sl_batch at;
+    sl_entries entries;
 } feet;
 
-/* Each search starts from the foot before. */
 static bool locate_feet(const sl_transport *transport, int t, const sl_vec *paths, feet *found) {
     const sl_frame frame = sl_triangle_frame(transport->space->mesh, t);
     const sl_rule *rule = &transport->rule;
-    sl_cursor cursor = {t, {0, 0}};
-    found->entering = 0;
-    for (int q = 0; !paths && q < rule->count; q++)
-        found->at[q] = (sl_location){t, sl_rule_point(rule, q)};
-    for (int q = 0; paths && q < rule->count; q++) {
-        const sl_vec from = sl_frame_offset(frame, sl_rule_point(rule, q)),
-                     to = sl_add(from, paths[(ptrdiff_t)t * rule->count + q]);
-        if (sl_walk_nearby(&transport->walker, &cursor, to, &found->at[q]))
-            continue;
-        sl_cursor reached;
-        sl_foot *foot = &found->foot[found->entering];
-        if (!sl_walk(&transport->walker, t, from, to, &reached, foot))
-            return false;
-        cursor = reached;
-        found->at[q] = foot->at;
-        if (foot->exit != SL_NO_SIDE)
-            found->point[found->entering++] = q;
+    sl_vec from[SL_MAX_POINTS];
+    found->at.count = rule->count;
+    for (int q = 0; q < rule->count; q++) {
+        from[q] = sl_frame_offset(frame, sl_rule_point(rule, q));
+        const sl_vec to = paths ? sl_add(from[q], paths[(ptrdiff_t)t * rule->count + q]) : from[q];
+        found->at.x[q] = to.x;
+        found->at.y[q] = to.y;
     }
-    return true;
+    return sl_walk_batch(&transport->walker, t, from, &(sl_cursor){t, {0, 0}}, &found->at,
+                         &found->entries);
 }
 
 bool sl_transport_sample(sl_transport *transport, const sl_sampler *sampler, const sl_vec *paths,
@@ -47,7 +35,7 @@ bool sl_transport_sample(sl_transport *transport, const sl_sampler *sampler, con
             sl_transport_lose(transport, t);
             continue;
         }
-        space->kernels->evaluate(sampler->degree, sampler->monomials, count, found.at, sampled);
+        space->kernels->evaluate(sampler->degree, sampler->monomials, &found.at, sampled);
         for (int q = 0; q < count; q++)
             values[(ptrdiff_t)t * count + q] = (sl_vec){sampled[q][0], sampled[q][1]};
     }
@@ -60,15 +48,14 @@ static void project(const sl_transport *transport, const sl_cargo *cargo, int fi
     const sl_space *space = transport->space;
     double sampled[SL_MAX_POINTS][SL_SAMPLED], values[SL_SAMPLED][SL_MAX_POINTS],
         projections[SL_SAMPLED * SL_MAX_BASIS];
-    space->kernels->evaluate(space->degree, transport->sampler.monomials, transport->rule.count,
-                             found->at, sampled);
-    for (int i = 0; i < found->entering; i++) {
-        const int q = found->point[i];
+    space->kernels->evaluate(space->degree, transport->sampler.monomials, &found->at, sampled);
+    for (int i = 0; i < found->entries.count; i++) {
+        const int q = found->entries.point[i];
         double all[SL_MAX_CARRIED];
         for (int f = 0; f < count; f++)
             all[first + f] = sampled[q][f];
         sl_cargo_enter(cargo, space, (sl_location){t, sl_rule_point(&transport->rule, q)},
-                       &found->foot[i], all);
+                       &found->entries.foot[i], all);
         for (int f = 0; f < count; f++)
             sampled[q][f] = all[first + f];
     }

@@ -1,12 +1,14 @@
 #include "transport/walk.h"
 
+#include <string.h>
+
 static sl_vec from_origin(const sl_mesh *mesh, int side) {
     return sl_sub(sl_side_start(mesh, side), sl_side_start(mesh, side - side % 3));
 }
 
 bool sl_walker_create(sl_pool *pool, const sl_space *space, sl_walker *walker, sl_error *error) {
     const sl_mesh *mesh = space->mesh;
-    *walker = (sl_walker){mesh, sl_new(pool, sl_waypoint, space->triangles),
+    *walker = (sl_walker){mesh, space->kernels, sl_new(pool, sl_waypoint, space->triangles),
                           sl_new(pool, bool, sl_side_count(mesh))};
     if (!sl_pool_ok(pool, error))
         return false;
@@ -125,6 +127,57 @@ bool sl_walk(const sl_walker *walker, int home, sl_vec from, sl_vec to, sl_curso
         sl_vec just_inside = sl_mix(foot->at.reference, (sl_vec){1.0 / 3, 1.0 / 3}, 1e-9);
         from = sl_sub(sl_frame_offset(sl_triangle_frame(walker->mesh, side / 3), just_inside),
                       cursor->shift);
+    }
+    return true;
+}
+
+/* The short cut from the foot of a path nearby. False if it meets the boundary or takes long. */
+static bool walk_nearby(const sl_walker *walker, sl_cursor *cursor, sl_vec to, sl_location *at) {
+    const int most_hops = 12;
+    for (int hop = 0; hop < most_hops; hop++) {
+        double margins[3];
+        *at = (sl_location){cursor->triangle, sl_walk_margins(walker, *cursor, to, margins)};
+        const double least = sl_min(margins[0], sl_min(margins[1], margins[2]));
+        if (least >= -SL_ON_EDGE)
+            return true;
+        const sl_cursor next = sl_walk_across(
+            walker, *cursor, (margins[0] > least) + ((margins[0] > least) & (margins[1] > least)));
+        if (next.triangle < 0)
+            return false;
+        *cursor = next;
+    }
+    return false;
+}
+
+bool sl_walk_batch(const sl_walker *walker, int home, const sl_vec *from, sl_cursor *cursor,
+                   sl_batch *batch, sl_entries *entries) {
+    memset(batch->triangle, -1, (size_t)batch->count * sizeof *batch->triangle);
+    for (int i = batch->count; i < sl_padded(batch->count); i++) {
+        batch->x[i] = batch->y[i] = 0;
+        batch->triangle[i] = home;
+    }
+    entries->count = 0;
+    for (int i = 0; i < batch->count;) {
+        const sl_vec to = {batch->x[i], batch->y[i]};
+        sl_foot *foot = &entries->foot[entries->count];
+        if (!walk_nearby(walker, cursor, to, &foot->at)) {
+            if (!sl_walk(walker, home, from[i], to, cursor, foot))
+                return false;
+            if (foot->exit != SL_NO_SIDE)
+                entries->point[entries->count++] = i;
+        }
+        const int next =
+            walker->kernels->claim(batch, i, cursor->triangle,
+                                   &walker->triangles[cursor->triangle].inverse, cursor->shift);
+        if (next != i) { /* it has claimed point i too */
+            i = next;
+            continue;
+        }
+        batch->triangle[i] = foot->at.triangle;
+        batch->xi[i] = foot->at.reference.x;
+        batch->eta[i] = foot->at.reference.y;
+        while (i < batch->count && batch->triangle[i] >= 0)
+            i++;
     }
     return true;
 }

@@ -18,6 +18,7 @@ typedef struct {
 
 typedef struct {
     const sl_mesh *mesh;
+    const sl_kernels *kernels;
     sl_waypoint *triangles;
     bool *open; /* [side] a path stops at an open boundary side, and slides along any other */
 } sl_walker;
@@ -35,7 +36,6 @@ typedef struct {
 } sl_foot;
 
 enum { SL_LONGEST_PATH = 20000 }; /* triangles */
-#define SL_ON_EDGE 1e-13          /* in barycentric coordinates */
 
 bool sl_walker_create(sl_pool *pool, const sl_space *space, sl_walker *walker, sl_error *error);
 
@@ -60,25 +60,16 @@ static inline sl_cursor sl_walk_across(const sl_walker *walker, sl_cursor cursor
     return (sl_cursor){here->next[k], sl_add(cursor.shift, here->hop[k])};
 }
 
-/* The short cut from the foot of a path nearby. False if it meets the boundary or takes long. */
-static inline bool sl_walk_nearby(const sl_walker *walker, sl_cursor *cursor, sl_vec to,
-                                  sl_location *at) {
-    const int most_hops = 12;
-    for (int hop = 0; hop < most_hops; hop++) {
-        double margins[3];
-        sl_vec reference = sl_walk_margins(walker, *cursor, to, margins);
-        double least = sl_min(margins[0], sl_min(margins[1], margins[2]));
-        if (least >= -SL_ON_EDGE) {
-            *at = (sl_location){cursor->triangle, reference};
-            return true;
-        }
-        int k = (margins[0] > least) + ((margins[0] > least) & (margins[1] > least));
-        sl_cursor next = sl_walk_across(walker, *cursor, k);
-        if (next.triangle < 0)
-            return false;
-        *cursor = next;
-    }
-    return false;
-}
+/* The paths of a batch that came in through an open side. */
+typedef struct {
+    int count;
+    int point[SL_MAX_POINTS];
+    sl_foot foot[SL_MAX_POINTS];
+} sl_entries;
+
+/* Locates the ends of the paths from from[i] to the batch's points. Each search starts at the last
+ * answer, first at `cursor`, and the triangle that it finds claims all the other points in it. */
+bool sl_walk_batch(const sl_walker *walker, int home, const sl_vec *from, sl_cursor *cursor,
+                   sl_batch *batch, sl_entries *entries);
 
 #endif

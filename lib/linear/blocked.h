@@ -1,0 +1,47 @@
+/* A Cholesky factor whose entries are the dense blocks of pairs of triangles.
+ *
+ * CHOLMOD finds the order and the pattern. The arithmetic is done here because the blocks suit the
+ * vector kernels and the subtrees suit threads: CHOLMOD's own takes one thread, and spends most of
+ * it on rearranging single entries. */
+#ifndef SL_LINEAR_BLOCKED_H
+#define SL_LINEAR_BLOCKED_H
+
+#include "linear/elimination.h"
+#include "linear/nullspace.h"
+#include "space/stiffness.h"
+
+/* What all the factors on one mesh share. */
+typedef struct {
+    const sl_space *space;
+    const sl_elimination *plan;
+    size_t *row_start; /* [size + 1] */
+    int *row_columns;  /* the columns with a block in each row, but for its own */
+    /* In the forward sweep a segment adds to rows beyond it through slots of its own. */
+    int *slots;      /* [block] like plan->rows */
+    int *slot_start; /* [segment + 1] */
+    double *work;    /* [2][slot][stride] */
+} sl_blocked;
+
+sl_blocked *sl_blocked_create(sl_pool *pool, const sl_space *space, const sl_elimination *plan,
+                              sl_error *error);
+/* Where mass dominates, the blocks between distant triangles are tiny. Those below `negligible`,
+ * relative to their row, are dropped, so a factor has a pattern of its own. */
+typedef struct {
+    double negligible;
+    double *blocks;
+    size_t *start;
+    int *rows, *slots;
+} sl_blocked_factor;
+
+sl_blocked_factor sl_blocked_factor_create(sl_pool *pool, const sl_blocked *blocked,
+                                           double negligible);
+
+/* Factors one component of a system that does not couple it to the other. */
+bool sl_blocked_factorise(const sl_blocked *blocked, const sl_system *system, int component,
+                          const sl_nullspace *nullspace, const sl_blocked_factor *factor,
+                          sl_error *error);
+/* For one or two fields. */
+void sl_blocked_solve(const sl_blocked *blocked, const sl_blocked_factor *factor, int fields,
+                      const double *moments, double *x);
+
+#endif
