@@ -28,6 +28,18 @@ const char *sl_path_name(const char *path) {
     return slash ? slash + 1 : path;
 }
 
+bool sl_file_peek(const char *path, char first[SL_PEEK]) {
+    struct stat status;
+    FILE *file = !sl_path_is_stream(path) && stat(path, &status) == 0 && S_ISREG(status.st_mode)
+                     ? fopen(path, "re")
+                     : NULL;
+    if (!file)
+        return false;
+    first[fread(first, 1, SL_PEEK - 1, file)] = '\0';
+    fclose(file);
+    return true;
+}
+
 static bool read_all(int descriptor, size_t limit, sl_bytes *bytes, sl_error *error) {
     struct stat status;
     size_t known = fstat(descriptor, &status) == 0 ? (size_t)status.st_size : 0, capacity = 0;

@@ -19,6 +19,10 @@ bool sl_path_exists(const char *path);
 /* The part after the last slash. */
 const char *sl_path_name(const char *path);
 
+enum { SL_PEEK = 8 };
+/* The first bytes of a regular file, and a zero. False for anything else, which is left unread. */
+bool sl_file_peek(const char *path, char first[SL_PEEK]);
+
 bool sl_file_read(sl_pool *pool, const char *path, size_t limit, sl_bytes *bytes, sl_error *error);
 char *sl_file_read_text(sl_pool *pool, const char *path, size_t limit, sl_error *error);
 

@@ -8,7 +8,6 @@
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #define FORMAT_NAME "slflow"
@@ -113,8 +112,12 @@ static const char *memory_name(const sl_document *document, char name[64]) {
     return name;
 }
 
+bool sl_is_hdf5(const char *bytes) {
+    return strncmp(bytes, "\x89HDF", 4) == 0;
+}
+
 static void refuse_foreign(sl_document *document, const char *first) {
-    if (strncmp(first, "\x89HDF", 4) == 0)
+    if (sl_is_hdf5(first))
         sl_document_fail(document, "the document is cut short or damaged");
     else if (*first == '$')
         sl_document_fail(document,
@@ -135,34 +138,40 @@ static void check_format(sl_document *document) {
                          version, SL_FORMAT_VERSION);
 }
 
-sl_document *sl_document_open(sl_pool *pool, const char *path, sl_error *error) {
-    struct stat status;
-    char first[8] = "", name[64];
-    FILE *regular = !sl_path_is_stream(path) && stat(path, &status) == 0 && S_ISREG(status.st_mode)
-                        ? fopen(path, "re")
-                        : NULL;
-    const bool in_memory = !regular;
-    if (regular) {
-        first[fread(first, 1, sizeof first - 1, regular)] = '\0';
-        fclose(regular);
-    }
-    sl_bytes bytes = {0};
-    if (in_memory && !sl_file_read(pool, path, PTRDIFF_MAX, &bytes, error))
-        return NULL;
-    sl_document *document = start(pool, sl_path_label(path), error);
+/* With a path, `bytes` are only the first of the file. */
+static sl_document *open_document(sl_pool *pool, const char *path, sl_bytes bytes,
+                                  const char *label, sl_error *error) {
+    sl_document *document = start(pool, label, error);
     if (!document)
         return NULL;
-    document->image = bytes;
-    hid_t list = access_list(document, in_memory);
-    if (in_memory)
+    char name[64];
+    hid_t list = access_list(document, !path);
+    if (!path) {
+        document->image = bytes;
         H5Pset_file_image(list, bytes.data, bytes.size);
-    document->file = H5Fopen(in_memory ? memory_name(document, name) : path, H5F_ACC_RDONLY, list);
+    }
+    document->file = H5Fopen(path ? path : memory_name(document, name), H5F_ACC_RDONLY, list);
     H5Pclose(list);
     if (document->file < 0)
-        refuse_foreign(document, in_memory ? bytes.data : first);
+        refuse_foreign(document, bytes.data);
     else
         check_format(document);
     return document->failed ? NULL : document;
+}
+
+sl_document *sl_document_from_bytes(sl_pool *pool, sl_bytes bytes, const char *label,
+                                    sl_error *error) {
+    return open_document(pool, NULL, bytes, label, error);
+}
+
+sl_document *sl_document_open(sl_pool *pool, const char *path, sl_error *error) {
+    char first[SL_PEEK];
+    sl_bytes bytes = {first, sizeof first};
+    if (sl_file_peek(path, first))
+        return open_document(pool, path, bytes, path, error);
+    return sl_file_read(pool, path, PTRDIFF_MAX, &bytes, error)
+               ? sl_document_from_bytes(pool, bytes, sl_path_label(path), error)
+               : NULL;
 }
 
 static sl_document *create(sl_pool *pool, const char *label, sl_output *output, sl_error *error) {

@@ -26,9 +26,15 @@ typedef struct {
 /* Both are closed with the pool. A document that is not committed leaves nothing behind. */
 sl_document *sl_document_open(sl_pool *pool, const char *path, sl_error *error);
 sl_document *sl_document_create(sl_pool *pool, const char *path, sl_error *error);
+/* From bytes that have been read already. */
+sl_document *sl_document_from_bytes(sl_pool *pool, sl_bytes bytes, const char *label,
+                                    sl_error *error);
 /* One that is written and read, but never leaves memory. */
 sl_document *sl_document_scratch(sl_pool *pool, const char *label, sl_error *error);
 bool sl_document_commit(sl_document *document);
+
+/* Whether bytes start like HDF5's. */
+bool sl_is_hdf5(const char *bytes);
 
 void sl_document_fail(sl_document *document, const char *format, ...) SL_PRINTF(2, 3);
 /* Passes on the result of an HDF5 call, and reports a negative one as a fault at `path`. */

@@ -30,7 +30,7 @@ static bool read_run(sl_result *result) {
     return !document->failed;
 }
 
-sl_result *sl_result_read(sl_pool *pool, sl_document *document, sl_contents needed) {
+static sl_result *read_result(sl_pool *pool, sl_document *document, sl_contents needed) {
     sl_result *result = sl_new(pool, sl_result, 1);
     if (!sl_pool_ok(pool, document->error))
         return NULL;
@@ -77,11 +77,37 @@ static sl_document *open_document(sl_pool *pool, const char *path, sl_error *err
 
 sl_result *sl_result_open(sl_pool *pool, const char *path, sl_contents needed, sl_error *error) {
     sl_document *document = open_document(pool, path, error);
-    sl_result *result = document ? sl_result_read(pool, document, needed) : NULL;
+    sl_result *result = document ? read_result(pool, document, needed) : NULL;
     if (result && result->contents == SL_HAS_RUN && !result->finished)
         sl_notice(error, "%s: this run is unfinished; it has reached t = %.10g", result->label,
                   result->times[result->snapshot_count - 1]);
     return result;
+}
+
+bool sl_result_or_table(sl_pool *pool, const char *path, sl_contents needed, sl_result **result,
+                        sl_table *table, sl_error *error) {
+    char first[SL_PEEK];
+    const sl_journal journal = sl_journal_of(pool, path ? path : "-", error);
+    *result = NULL;
+    if (sl_file_peek(path, first)
+            ? sl_is_hdf5(first)
+            : !sl_path_is_stream(path) && sl_journal_has(&journal, SL_PART_HISTORY))
+        return (*result = sl_result_open(pool, path, needed, error)) != NULL;
+    sl_bytes bytes;
+    const char *label = sl_path_label(path);
+    if (!sl_file_read(pool, path, PTRDIFF_MAX, &bytes, error))
+        return false;
+    if (sl_is_hdf5(bytes.data) || bytes.data[0] == '$') {
+        sl_document *document = sl_document_from_bytes(pool, bytes, label, error);
+        return document && (*result = read_result(pool, document, needed));
+    }
+    if (bytes.size > SL_MAX_TABLE_BYTES)
+        return sl_fail(error, "%s: larger than the limit of %zu MiB for a table", label,
+                       SL_MAX_TABLE_BYTES >> 20);
+    char *text = sl_text_decode(pool, bytes.data, bytes.size, error);
+    *table = (sl_table){.pool = pool, .label = label};
+    return text ? sl_table_parse(table, text, NULL, error)
+                : sl_fail(error, "%s: this is neither a document nor a table", label);
 }
 
 bool sl_result_load(sl_result *result, int snapshot) {

@@ -2,6 +2,7 @@
 #ifndef SL_IO_RESULT_H
 #define SL_IO_RESULT_H
 
+#include "base/table.h"
 #include "io/store.h"
 
 typedef enum { SL_HAS_MESH, SL_HAS_OPERATORS, SL_HAS_RUN } sl_contents;
@@ -25,7 +26,9 @@ typedef struct {
 /* Fails if the document has less than `needed`. If there is no file at `path` but a run has begun
  * to write it, this gives what the run has stored so far. */
 sl_result *sl_result_open(sl_pool *pool, const char *path, sl_contents needed, sl_error *error);
-sl_result *sl_result_read(sl_pool *pool, sl_document *document, sl_contents needed);
+/* For an input that may be either. *result is NULL if it was a table. */
+bool sl_result_or_table(sl_pool *pool, const char *path, sl_contents needed, sl_result **result,
+                        sl_table *table, sl_error *error);
 
 bool sl_result_load(sl_result *result, int snapshot);
 

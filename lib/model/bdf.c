@@ -29,6 +29,7 @@ static bool find_feet(sl_model *model, const sl_state *state, const sl_multistep
     for (int j = 0; j < state->clock.levels; j++)
         sl_field_combine(model->space, 2, weights->mean[j], level(model, state, j), j > 0,
                          model->velocity);
+    sl_find_singularities(model->boundary, model->transport);
     return sl_transport_find_feet(model->transport, model->velocity, step, model->paths);
 }
 

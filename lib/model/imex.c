@@ -109,11 +109,26 @@ static bool is_stiffly_accurate(const sl_scheme *scheme) {
     return true;
 }
 
+/* Inflow values are continued by the scalar's source alone. The rest of the tendency comes from
+ * the implicit solves, and the stages would amplify it on its way back through the boundary. */
+static bool set_inflow_tendency(sl_model *model, sl_state *state, sl_error *error) {
+    sl_field_zero(model->space, model->problem->unknowns, state->tendency);
+    if (!model->problem->source[SL_SCALAR])
+        return true;
+    if (!sl_prescribed_update(&model->sources, state->clock.time, error))
+        return false;
+    sl_field_copy(model->space, 1, model->sources.fields + model->scalar,
+                  state->tendency + model->scalar);
+    return true;
+}
+
 bool sl_imex_step(sl_model *model, sl_state *state, sl_error *error) {
     const sl_scheme *scheme = model->problem->time.scheme;
     const imex step = {model, scheme, state->clock.time, model->report.plan.step};
     const int unknowns = model->problem->unknowns, last = scheme->stages - 1;
     sl_note_weight(&state->clock, scheme->implicit_a[0][0] * step.dt);
+    if (!set_inflow_tendency(model, state, error))
+        return false;
     for (int s = 0; s <= last; s++) {
         const double *row = scheme->implicit_a[s];
         const sl_stage stage = {s, s == last, step.time + row_sum(row) * step.dt, row[s] * step.dt,
@@ -123,9 +138,6 @@ bool sl_imex_step(sl_model *model, sl_state *state, sl_error *error) {
             !sl_stage_solve(model, state, &stage, error))
             return false;
     }
-    if (!is_stiffly_accurate(scheme) &&
-        !gather(&step, scheme->b, scheme->stages, unknowns, state->fields))
-        return false;
-    sl_field_copy(model->space, unknowns, tendency(&step, last), state->tendency);
-    return true;
+    return is_stiffly_accurate(scheme) ||
+           gather(&step, scheme->b, scheme->stages, unknowns, state->fields);
 }

@@ -14,6 +14,9 @@ sl_inflow sl_inflow_create(sl_pool *pool, const sl_boundary *boundary);
 bool sl_inflow_prepare(sl_inflow *inflow, sl_boundary *boundary, double time, double step,
                        bool *open, sl_error *error);
 
+/* Lists the corners where the prescribed velocity jumps. */
+void sl_find_singularities(const sl_boundary *boundary, sl_transport *transport);
+
 /* Refuses a net flow into or out of a piece of the mesh that has no outflow. */
 bool sl_inflow_check_balance(const sl_boundary *boundary, const sl_nullspace *pieces,
                              sl_error *error);

@@ -16,25 +16,31 @@ sl_limiter sl_limiter_create(sl_pool *pool, const sl_space *space) {
         lattice.xi[q] = points[q].x;
         lattice.eta[q] = points[q].y;
     }
-    return (sl_limiter){space, lattice.count, sl_matrix_to_points(pool, space->degree, &lattice),
+    const sl_rule *rule = &space->reference->rule;
+    return (sl_limiter){space,
+                        {rule->count, lattice.count},
+                        {sl_matrix_to_points(pool, space->degree, rule),
+                         sl_matrix_to_points(pool, space->degree, &lattice)},
                         sl_new(pool, double, space->triangles)};
 }
 
-static void chunk_extremes(const sl_limiter *limiter, sl_chunk chunk, const double *field,
+/* Over the first `sets` sets of points. */
+static void chunk_extremes(const sl_limiter *limiter, int sets, sl_chunk chunk, const double *field,
                            double extremes[SL_CHUNK][2]) {
     double samples[SL_CHUNK * SL_MAX_POINTS];
-    limiter->space->kernels->multiply(&limiter->to_samples, chunk.count, field + chunk.offset,
-                                      limiter->space->stride, samples);
-    for (int i = 0; i < chunk.count; i++) {
-        const double *values = samples + i * limiter->to_samples.columns;
-        double low = values[0], high = values[0];
-#pragma omp simd reduction(min : low) reduction(max : high)
-        for (int q = 0; q < limiter->points; q++) {
-            low = sl_min(low, values[q]);
-            high = sl_max(high, values[q]);
+    for (int set = 0; set < sets; set++) {
+        limiter->space->kernels->multiply(&limiter->to_samples[set], chunk.count,
+                                          field + chunk.offset, limiter->space->stride, samples);
+        for (int i = 0; i < chunk.count; i++) {
+            const double *values = samples + i * limiter->to_samples[set].columns;
+            double low = set ? extremes[i][0] : values[0], high = set ? extremes[i][1] : values[0];
+            for (int q = 0; q < limiter->points[set]; q++) {
+                low = sl_min(low, values[q]);
+                high = sl_max(high, values[q]);
+            }
+            extremes[i][0] = low;
+            extremes[i][1] = high;
         }
-        extremes[i][0] = low;
-        extremes[i][1] = high;
     }
 }
 
@@ -44,7 +50,7 @@ void sl_limiter_extremes(const sl_limiter *limiter, const double *field, double 
     for (int c = 0; c < limiter->space->chunks; c++) {
         const sl_chunk chunk = sl_space_chunk(limiter->space, c);
         double found[SL_CHUNK][2];
-        chunk_extremes(limiter, chunk, field, found);
+        chunk_extremes(limiter, 1, chunk, field, found);
         for (int i = 0; i < chunk.count; i++) {
             low = sl_min(low, found[i][0]);
             high = sl_max(high, found[i][1]);
@@ -137,7 +143,7 @@ bool sl_limiter_bound(const sl_limiter *limiter, const double bounds[2], bool co
     for (int c = 0; c < space->chunks; c++) {
         const sl_chunk chunk = sl_space_chunk(space, c);
         double extremes[SL_CHUNK][2];
-        chunk_extremes(limiter, chunk, field, extremes);
+        chunk_extremes(limiter, 2, chunk, field, extremes);
         for (int i = 0; i < chunk.count; i++)
             shrink(space, bounds, extremes[i], field + sl_at(space, 0, chunk.first + i));
     }

@@ -1,5 +1,5 @@
-/* Keeps a scalar within bounds, and its integral. The bounds hold at the sample points: a lattice
- * on each triangle, corners and sides included, of order 3p. */
+/* Keeps a scalar within bounds, and its integral. The bounds hold at the quadrature points, and
+ * on a lattice of order 3p on each triangle, corners and sides included. */
 #ifndef SL_MODEL_LIMITER_H
 #define SL_MODEL_LIMITER_H
 
@@ -7,14 +7,14 @@
 
 typedef struct {
     const sl_space *space;
-    int points;
-    sl_matrix to_samples;
+    int points[2]; /* of the quadrature, and of the lattice */
+    sl_matrix to_samples[2];
     double *weights; /* [triangle] work */
 } sl_limiter;
 
 sl_limiter sl_limiter_create(sl_pool *pool, const sl_space *space);
 
-/* The least and the greatest value at the sample points. */
+/* The least and the greatest value at the quadrature points. */
 void sl_limiter_extremes(const sl_limiter *limiter, const double *field, double extremes[2]);
 
 /* Brings the integral to `target` by changing the means where the field varies, since that is

@@ -95,6 +95,16 @@ static bool iterate(const problem *p, int count, search *searches, sl_cursor *cu
     return true;
 }
 
+static bool is_beside_singularity(const sl_transport *transport, double step, int t) {
+    for (const sl_singularity *s = transport->singularities;
+         s < transport->singularities + transport->singularity_count; s++)
+        for (int side = 3 * t; side < 3 * t + 3; side++)
+            if (sl_norm(sl_sub(sl_side_start(transport->space->mesh, side), s->point)) <=
+                2 * step * s->jump)
+                return true;
+    return false;
+}
+
 /* The centroid's foot, and the Jacobian there, give the first guess of all the others. */
 static bool find_in_triangle(const sl_transport *transport, const double *velocity, double step,
                              int t, sl_vec *paths) {
@@ -102,10 +112,9 @@ static bool find_in_triangle(const sl_transport *transport, const double *veloci
     const sl_rule *rule = &transport->rule;
     const sl_frame frame = sl_triangle_frame(space->mesh, t);
     const double size = sqrt(space->area[t]);
-    if (folds(jacobian_of(step, sl_field_mean_gradient(space, velocity, t),
-                          sl_field_mean_gradient(space, velocity + space->size, t)),
-              0))
-        return false;
+    const bool folded = folds(jacobian_of(step, sl_field_mean_gradient(space, velocity, t),
+                                          sl_field_mean_gradient(space, velocity + space->size, t)),
+                              0);
 
     const sl_vec mean = {velocity[sl_at(space, 0, t)], velocity[sl_at(space, 1, t)]};
     search centre = {.from = sl_frame_offset(frame, (sl_vec){1.0 / 3, 1.0 / 3}),
@@ -131,12 +140,12 @@ static bool find_in_triangle(const sl_transport *transport, const double *veloci
     double doubtful = 0; /* the share of the triangle */
     for (int q = 0; q < rule->count; q++) {
         if (!(searches[q].least < size))
-            return false;
+            doubtful = 1;
         if (searches[q].least > 0.05 * size || folds(searches[q].slope, 0))
             doubtful += rule->weight[q];
         paths[q] = searches[q].best;
     }
-    return doubtful < 0.5;
+    return (!folded && doubtful < 0.5) || is_beside_singularity(transport, step, t);
 }
 
 bool sl_transport_find_feet(sl_transport *transport, const double *velocity, double step,

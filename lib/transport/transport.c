@@ -15,6 +15,7 @@ sl_transport *sl_transport_create(sl_pool *pool, const sl_space *space, sl_trans
     sl_rule_exact(2 * space->degree, &transport->piece_rule);
     transport->points = (size_t)space->triangles * (size_t)transport->rule.count;
     transport->from_points = sl_matrix_from_points(pool, degree, &transport->rule);
+    transport->singularities = sl_new(pool, sl_singularity, space->boundary_count);
     transport->sampler = sl_sampler_create(pool, space, space->degree);
     return sl_walker_create(pool, space, &transport->walker, error) ? transport : NULL;
 }

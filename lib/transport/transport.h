@@ -11,6 +11,13 @@
 
 typedef enum { SL_OVERLAP, SL_GAUSS } sl_transport_method;
 
+/* Where the boundary's velocity jumps, as at the end of a lid. Within the distance that the jump
+ * covers in a step the gradient is too large for feet to be unique, however small the step. */
+typedef struct {
+    sl_vec point;
+    double jump;
+} sl_singularity;
+
 typedef struct {
     const sl_space *space;
     sl_transport_method method;
@@ -20,6 +27,8 @@ typedef struct {
     size_t points;         /* in the whole mesh */
     sl_matrix from_points; /* to a field (gauss), or to a displacement polynomial (overlap) */
     sl_rule piece_rule;
+    int singularity_count;
+    sl_singularity *singularities; /* with room for each boundary side */
     int lost;
 } sl_transport;
 
@@ -36,7 +45,8 @@ bool sl_transport_sample(sl_transport *transport, const sl_sampler *sampler, con
 
 bool sl_transport_carry(sl_transport *transport, const sl_vec *paths, const sl_cargo *cargo);
 
-/* The paths with X = x - step u(X). They exist while step |grad u| < 1. */
+/* The paths with X = x - step u(X). They exist while step |grad u| < 1; beside a singularity the
+ * nearest fit is taken. */
 bool sl_transport_find_feet(sl_transport *transport, const double *velocity, double step,
                             sl_vec *paths);
 

@@ -1,0 +1,17 @@
+// A square that is periodic in both directions. The defaults give 118 triangles.
+DefineConstant[side = 2 * Pi, size = 0.9];
+
+Point(1) = {0, 0, 0, size};
+Point(2) = {side, 0, 0, size};
+Point(3) = {side, side, 0, size};
+Point(4) = {0, side, 0, size};
+Line(1) = {1, 2};
+Line(2) = {2, 3};
+Line(3) = {4, 3};
+Line(4) = {1, 4};
+Curve Loop(1) = {1, 2, -3, -4};
+Plane Surface(1) = {1};
+
+Periodic Curve{2} = {4} Translate{side, 0, 0};
+Periodic Curve{3} = {1} Translate{0, side, 0};
+Physical Surface("fluid") = {1};

@@ -1,0 +1,23 @@
+// A periodic square: 118 unstructured triangles, or with regular = 1, 128 in a grid.
+DefineConstant[regular = 0];
+side = 2 * Pi;
+size = 0.9;
+
+Point(1) = {0, 0, 0, size};
+Point(2) = {side, 0, 0, size};
+Point(3) = {side, side, 0, size};
+Point(4) = {0, side, 0, size};
+Line(1) = {1, 2};
+Line(2) = {2, 3};
+Line(3) = {4, 3};
+Line(4) = {1, 4};
+Curve Loop(1) = {1, 2, -3, -4};
+Plane Surface(1) = {1};
+
+If (regular)
+  Transfinite Curve{1:4} = 9;
+  Transfinite Surface{1};
+EndIf
+Periodic Curve{2} = {4} Translate{side, 0, 0};
+Periodic Curve{3} = {1} Translate{0, side, 0};
+Physical Surface("fluid") = {1};

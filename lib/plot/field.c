@@ -1,0 +1,266 @@
+#include "plot/field.h"
+
+#include "base/text.h"
+#include "plot/panel.h"
+
+#include <string.h>
+
+enum { MOST_PANELS = 64 };
+
+/* Lengths are in points. */
+#define LEFT 64.0
+#define BOTTOM 48.0
+#define RIGHT 104.0
+#define HEADING 26.0
+#define GAP 26.0
+
+typedef struct {
+    const sl_script *script;
+    sl_field_request request;
+    int count, documents, columns, rows;
+    sl_panel panels[MOST_PANELS];
+    sl_canvas canvas;
+    sl_vec panel_size, size;
+    double range[2], greatest_speed;
+    bool has_field, diverging;
+} figure;
+
+static bool add_panel(figure *f, sl_panel panel, sl_error *error) {
+    if (f->count == MOST_PANELS)
+        return sl_fail(error, "that would be more than %d panels; choose some with --time",
+                       MOST_PANELS);
+    f->panels[f->count++] = panel;
+    f->has_field |= panel.has_field;
+    return true;
+}
+
+static bool add_panels(figure *f, sl_result *document, const char *field, sl_error *error) {
+    sl_panel panel = {.document = document};
+    const bool dual = field && sl_text_same(field, "dual");
+    if (dual || (field ? sl_text_same(field, "mesh") : document->contents != SL_HAS_RUN)) {
+        f->request.mesh = true;
+        f->request.dual |= dual;
+        return add_panel(f, panel, error);
+    }
+    if (document->contents != SL_HAS_RUN)
+        return sl_fail(error,
+                       "%s: this document holds no run, so it has no field '%.60s'; pass it "
+                       "through sl-run first",
+                       document->label, field);
+    panel.has_field = true;
+    if (!sl_view_find(document, field, &panel.view, error))
+        return false;
+    for (int i = 0; i == 0 || (f->request.times[0] && f->request.times[i]); i++) {
+        int count;
+        if (!sl_result_select(document, f->request.times[i], &panel.snapshot, &count, error))
+            return false;
+        for (; count > 0; count--, panel.snapshot++)
+            if (!add_panel(f, panel, error))
+                return false;
+    }
+    return true;
+}
+
+static void lay_out(figure *f) {
+    const double *window = f->request.window, pixels_per_point = 1.5;
+    sl_box box = sl_mesh_box(&f->panels[0].document->mesh);
+    for (int i = 1; i < f->count; i++)
+        box = sl_box_join(box, sl_mesh_box(&f->panels[i].document->mesh));
+    if (!isnan(window[0]))
+        box = (sl_box){{window[0], window[1]}, {window[2], window[3]}};
+    const double aspect = (box.high.y - box.low.y) / (box.high.x - box.low.x);
+    const int each = f->count / f->documents, natural = f->documents > 1 && each > 1 ? each
+                                                        : aspect < 0.4               ? 1
+                                                        : f->count <= 3              ? f->count
+                                                                        : (int)ceil(sqrt(f->count));
+    f->columns = f->request.columns     ? f->request.columns
+                 : f->request.transpose ? (f->count + natural - 1) / natural
+                                        : natural;
+    f->rows = (f->count + f->columns - 1) / f->columns;
+    const double width = sl_min((f->columns > 1 ? 1000.0 : 760.0) / f->columns,
+                                (f->rows > 1 ? 960.0 : 480.0) / f->rows / aspect);
+    f->panel_size = (sl_vec){sl_max(width, 2), sl_max(width * aspect, 2)};
+    f->size = (sl_vec){
+        LEFT + f->columns * (f->panel_size.x + GAP) + (f->has_field ? RIGHT - GAP : 0),
+        BOTTOM + f->rows * (f->panel_size.y + HEADING + 8) + (f->request.title ? HEADING : 0)};
+    f->canvas = (sl_canvas){box, (int)(pixels_per_point * f->panel_size.x),
+                            (int)(pixels_per_point * f->panel_size.y)};
+}
+
+static bool find_range(figure *f, sl_error *error) {
+    double low = INFINITY, high = -INFINITY;
+    for (const sl_panel *panel = f->panels; panel < f->panels + f->count; panel++) {
+        for (int i = 0; panel->has_field && i < f->canvas.columns * f->canvas.rows; i++) {
+            low = fmin(low, panel->pixels[i]);
+            high = fmax(high, panel->pixels[i]);
+        }
+        for (int i = 0; i < panel->arrow_count; i++)
+            f->greatest_speed = sl_max(f->greatest_speed, sl_norm(panel->arrow_velocities[i]));
+    }
+    if (f->has_field && low > high)
+        return sl_fail(error, "no part of the mesh is in the picture; check --window");
+    if (!isnan(f->request.range[0])) {
+        low = f->request.range[0];
+        high = f->request.range[1];
+    }
+    f->diverging = sl_min(-low, high) > 0.4 * sl_max(-low, high);
+    const double reach = sl_max(-low, high), flat = high - low > 1e-5 * reach ? 0
+                                                    : reach > 0               ? 1e-3 * reach
+                                                                              : 1;
+    const bool centre = f->diverging && isnan(f->request.range[0]);
+    f->range[0] = centre ? -reach : low - flat;
+    f->range[1] = centre ? reach : high + flat;
+    return true;
+}
+
+static void put_heading(const figure *f, const sl_panel *panel) {
+    const sl_result *run = panel->document;
+    bool schemes_differ = false, views_differ = false;
+    for (const sl_panel *other = f->panels; panel->has_field && other < f->panels + f->count;
+         other++) {
+        schemes_differ |=
+            other->has_field && other->document->problem->time.scheme != run->problem->time.scheme;
+        views_differ |= other->has_field && strcmp(other->view.name, panel->view.name) != 0;
+    }
+    const char *who = f->documents == 1 ? ""
+                      : schemes_differ  ? run->problem->time.scheme->name
+                                        : sl_path_name(run->label);
+    char text[300];
+    if (panel->has_field)
+        snprintf(text, sizeof text, "%.200s%s%s%st = %g", who, *who ? ", " : "",
+                 views_differ ? panel->view.name : "", views_differ ? ", " : "",
+                 run->times[panel->snapshot]);
+    else
+        snprintf(text, sizeof text, "%.200s%s%d triangles", who, *who ? ", " : "",
+                 run->mesh.triangle_count);
+    sl_script_text(f->script, "set title ", text, " offset 0, -0.7\n");
+}
+
+/* The next of 1, 2, 5, 10, ... */
+static double round_step(double rough) {
+    const double power = pow(10, floor(log10(rough)));
+    return power * (rough > 5 * power ? 10 : rough > 2 * power ? 5 : rough > power ? 2 : 1);
+}
+
+/* Ticks about `spacing` points apart. */
+static void put_ticks(FILE *stream, char axis, double length, double points, double spacing,
+                      bool labelled) {
+    const double step = round_step(length * sl_min(0.5, spacing / points));
+    fprintf(stream, "set %ctics %g\nset format %c \"%s\"\nset %clabel \"%.*s\"\n", axis, step, axis,
+            labelled ? "%.10g" : "", axis, labelled, &axis);
+}
+
+static void put_frame(const figure *f, int i) {
+    FILE *stream = f->script->stream;
+    const int row = f->request.transpose ? i % f->rows : i / f->columns,
+              column = f->request.transpose ? i / f->rows : i % f->columns;
+    const sl_vec corner = {LEFT + column * (f->panel_size.x + GAP),
+                           BOTTOM + (f->rows - 1 - row) * (f->panel_size.y + HEADING + 8)};
+    const sl_vec extent = sl_sub(f->canvas.box.high, f->canvas.box.low);
+    fprintf(stream, "set margins at screen %g, at screen %g, at screen %g, at screen %g\n",
+            corner.x / f->size.x, (corner.x + f->panel_size.x) / f->size.x, corner.y / f->size.y,
+            (corner.y + f->panel_size.y) / f->size.y);
+    put_ticks(stream, 'x', extent.x, f->panel_size.x, 50, row == f->rows - 1);
+    put_ticks(stream, 'y', extent.y, f->panel_size.y, 28, column == 0);
+    put_heading(f, &f->panels[i]);
+}
+
+enum { PIXELS, CONTOURS, DUAL, MESH, ARROWS, OUTLINE, LAYERS };
+
+static bool shows(const figure *f, const sl_panel *panel, int layer) {
+    const bool shown[LAYERS] = {panel->has_field,       panel->has_field && f->request.contours,
+                                f->request.dual,        f->request.mesh || f->request.dual,
+                                panel->arrow_count > 0, true};
+    return shown[layer];
+}
+
+static void put_panel(const figure *f, int i) {
+    static const char *const styles[LAYERS] = {"",
+                                               "nohead linestyle 101",
+                                               "nohead linestyle 102",
+                                               "nohead linestyle 101",
+                                               "arrowstyle 1",
+                                               "nohead linestyle 100"};
+    const sl_panel *panel = &f->panels[i];
+    const sl_canvas *canvas = &f->canvas;
+    FILE *stream = f->script->stream;
+    for (int layer = 0; layer < LAYERS; layer++) {
+        if (!shows(f, panel, layer))
+            continue;
+        fprintf(stream, "$layer%d << END\n%s", layer,
+                layer == PIXELS ? "" : "nan nan 0 0\n"); /* never empty */
+        if (layer == PIXELS)
+            sl_panel_put_pixels(panel, canvas, stream);
+        else if (layer == CONTOURS)
+            sl_panel_put_contours(panel, canvas, f->range, f->request.contours, stream);
+        else if (layer == ARROWS)
+            sl_panel_put_arrows(panel, f->greatest_speed, stream);
+        else
+            sl_panel_put_mesh(panel,
+                              layer == DUAL   ? SL_DUAL_GRID
+                              : layer == MESH ? SL_MAIN_GRID
+                                              : SL_OUTLINE,
+                              stream);
+        fputs("END\n", stream);
+    }
+    put_frame(f, i);
+    fputs("plot ", stream);
+    if (panel->has_field)
+        fprintf(stream,
+                "$layer0 matrix using (%.15g + ($1 + 0.5) * %.15g):(%.15g + ($2 + 0.5) * %.15g):3 "
+                "with image, \\\n    ",
+                canvas->box.low.x, (canvas->box.high.x - canvas->box.low.x) / canvas->columns,
+                canvas->box.low.y, (canvas->box.high.y - canvas->box.low.y) / canvas->rows);
+    for (int layer = PIXELS + 1; layer < LAYERS; layer++)
+        if (shows(f, panel, layer))
+            fprintf(stream, "$layer%d with vectors %s%s", layer, styles[layer],
+                    layer == OUTLINE ? "\n" : ", \\\n    ");
+    if (panel->has_field)
+        fputs("unset colorbox\n", stream);
+}
+
+static void put_figure(const figure *f) {
+    FILE *stream = f->script->stream;
+    const sl_box box = f->canvas.box;
+    const double bar = sl_max(f->rows * (f->panel_size.y + HEADING + 8) - HEADING - 8, 50);
+    fprintf(stream, "diverging = %d\non_dark = %d\n", f->diverging,
+            f->has_field && !f->diverging && f->range[1] > -f->range[0]);
+    sl_script_begin(f->script, SL_STYLE_FIELD, f->size.x, f->size.y);
+    fprintf(stream, "set xrange [%.15g:%.15g]\nset yrange [%.15g:%.15g]\n", box.low.x, box.high.x,
+            box.low.y, box.high.y);
+    if (f->has_field) {
+        const double rough = (f->range[1] - f->range[0]) * sl_min(0.5, sl_max(0.1, 22 / bar));
+        fprintf(stream, "set cbrange [%.10g:%.10g]\nset cbtics %g\n", f->range[0], f->range[1],
+                round_step(rough));
+        fprintf(stream, "set colorbox user origin screen %g, %g size screen %g, %g\n",
+                (f->size.x - RIGHT + 12) / f->size.x,
+                (BOTTOM - sl_max(0, bar - f->size.y + BOTTOM + 12)) / f->size.y, 12 / f->size.x,
+                bar / f->size.y);
+        sl_script_text(f->script, "set cblabel ", f->panels[f->count - 1].view.name, "\n");
+    }
+    sl_script_text(f->script, "set multiplot title ", f->request.title ? f->request.title : "",
+                   "\n");
+    for (int i = 0; i < f->count; i++)
+        put_panel(f, i);
+    fputs("unset multiplot\n", stream);
+}
+
+bool sl_plot_fields(const sl_script *script, int count, sl_result *const *documents,
+                    const sl_field_request *request, sl_error *error) {
+    figure f = {.script = script, .request = *request, .documents = count};
+    for (int d = 0; d < count; d++)
+        for (int i = 0; i == 0 || (request->fields[0] && request->fields[i]); i++)
+            if (!add_panels(&f, documents[d], request->fields[i], error))
+                return false;
+    if (f.count == 0)
+        return sl_fail(error, "there is nothing to draw");
+    lay_out(&f);
+    for (int i = 0; i < f.count; i++)
+        if (f.panels[i].has_field &&
+            !sl_panel_sample(&f.panels[i], &f.canvas, request->arrows, error))
+            return false;
+    if (!find_range(&f, error))
+        return false;
+    put_figure(&f);
+    return sl_script_run(script, error);
+}

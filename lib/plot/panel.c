@@ -1,0 +1,116 @@
+#include "plot/panel.h"
+
+#include "space/field.h"
+
+enum { ARROWS = 500 };
+
+/* Columns and rows count from the middle of the first pixel. */
+static sl_vec place_of(const sl_canvas *canvas, double column, double row) {
+    const sl_vec size = sl_sub(canvas->box.high, canvas->box.low);
+    return sl_add(canvas->box.low, (sl_vec){size.x * (column + 0.5) / canvas->columns,
+                                            size.y * (row + 0.5) / canvas->rows});
+}
+
+static bool sample_arrows(sl_panel *panel, const sl_canvas *canvas, const sl_locator *locator,
+                          sl_error *error) {
+    const sl_result *run = panel->document;
+    const double spacing = sqrt((double)canvas->columns * canvas->rows / ARROWS);
+    const sl_canvas grid = {canvas->box, (int)ceil(canvas->columns / spacing),
+                            (int)ceil(canvas->rows / spacing)};
+    if (!run->problem->has_flow)
+        return sl_fail(error, "%s: --arrows needs a run that solves for the flow", run->label);
+    panel->arrow_spacing = (canvas->box.high.x - canvas->box.low.x) / grid.columns;
+    panel->arrow_places = sl_new(run->pool, sl_vec, grid.columns * grid.rows);
+    panel->arrow_velocities = sl_new(run->pool, sl_vec, grid.columns * grid.rows);
+    if (!sl_pool_ok(run->pool, error))
+        return false;
+    for (int row = 0; row < grid.rows; row++)
+        for (int column = 0; column < grid.columns; column++) {
+            sl_location at;
+            if (!sl_locate(locator, place_of(&grid, column, row), &at))
+                continue;
+            panel->arrow_places[panel->arrow_count] = place_of(&grid, column, row);
+            panel->arrow_velocities[panel->arrow_count++] =
+                (sl_vec){sl_field_value(run->space, sl_result_field(run, SL_U), at),
+                         sl_field_value(run->space, sl_result_field(run, SL_V), at)};
+        }
+    return true;
+}
+
+bool sl_panel_sample(sl_panel *panel, const sl_canvas *canvas, bool arrows, sl_error *error) {
+    sl_result *run = panel->document;
+    sl_location *at = sl_new(run->pool, sl_location, canvas->columns);
+    sl_locator locator;
+    panel->pixels = sl_new(run->pool, double, canvas->columns * canvas->rows);
+    if (!sl_locator_create(run->pool, &run->mesh, &locator, error) ||
+        !sl_result_load(run, panel->snapshot))
+        return false;
+    for (int row = 0; row < canvas->rows; row++) {
+        for (int column = 0; column < canvas->columns; column++)
+            if (!sl_locate(&locator, place_of(canvas, column, row), &at[column]))
+                at[column].triangle = -1;
+        if (!sl_view_values(run, &panel->view, (size_t)canvas->columns, at,
+                            panel->pixels + row * canvas->columns, error))
+            return false;
+    }
+    return !arrows || sample_arrows(panel, canvas, &locator, error);
+}
+
+void sl_panel_put_pixels(const sl_panel *panel, const sl_canvas *canvas, FILE *stream) {
+    for (int i = 0; i < canvas->columns * canvas->rows; i++)
+        fprintf(stream, "%.7g%c", panel->pixels[i], (i + 1) % canvas->columns ? ' ' : '\n');
+}
+
+static void put_line(sl_vec from, sl_vec to, FILE *stream) {
+    fprintf(stream, "%.12g %.12g %.6g %.6g\n", from.x, from.y, to.x - from.x, to.y - from.y);
+}
+
+/* Marching squares on the pixels. */
+static void put_contour(const sl_panel *panel, const sl_canvas *canvas, double level,
+                        FILE *stream) {
+    static const int corners[5][2] = {{0, 0}, {1, 0}, {1, 1}, {0, 1}, {0, 0}};
+    for (int row = 0; row + 1 < canvas->rows; row++)
+        for (int column = 0; column + 1 < canvas->columns; column++) {
+            sl_vec crossings[4];
+            int count = 0;
+            for (int k = 0; k < 4; k++) {
+                const int *a = corners[k], *b = corners[k + 1];
+                const double from = panel->pixels[(row + a[1]) * canvas->columns + column + a[0]] -
+                                    level,
+                             to = panel->pixels[(row + b[1]) * canvas->columns + column + b[0]] -
+                                  level;
+                if (!isnan(from + to) && (from < 0) != (to < 0))
+                    crossings[count++] =
+                        sl_mix(place_of(canvas, column + a[0], row + a[1]),
+                               place_of(canvas, column + b[0], row + b[1]), from / (from - to));
+            }
+            for (int k = 0; k + 1 < count; k += 2)
+                put_line(crossings[k], crossings[k + 1], stream);
+        }
+}
+
+void sl_panel_put_contours(const sl_panel *panel, const sl_canvas *canvas, const double range[2],
+                           int count, FILE *stream) {
+    for (int i = 0; i < count; i++)
+        put_contour(panel, canvas, range[0] + (range[1] - range[0]) * (i + 0.5) / count, stream);
+}
+
+void sl_panel_put_arrows(const sl_panel *panel, double greatest_speed, FILE *stream) {
+    for (int i = 0; greatest_speed > 0 && i < panel->arrow_count; i++) {
+        const sl_vec half =
+            sl_scale(0.48 * panel->arrow_spacing / greatest_speed, panel->arrow_velocities[i]);
+        put_line(sl_sub(panel->arrow_places[i], half), sl_add(panel->arrow_places[i], half),
+                 stream);
+    }
+}
+
+void sl_panel_put_mesh(const sl_panel *panel, sl_mesh_lines which, FILE *stream) {
+    const sl_mesh *mesh = &panel->document->mesh;
+    for (int side = 0; side < sl_side_count(mesh); side++) {
+        const bool outer = mesh->across[side] == SL_NO_SIDE || sl_side_is_periodic(mesh, side);
+        if (which == SL_DUAL_GRID)
+            put_line(sl_side_start(mesh, side), sl_triangle_centroid(mesh, side / 3), stream);
+        else if (which == SL_OUTLINE ? outer : !outer && mesh->across[side] > side)
+            put_line(sl_side_start(mesh, side), sl_side_end(mesh, side), stream);
+    }
+}

@@ -1,0 +1,106 @@
+#include "plot/script.h"
+
+#include "base/escape.h"
+#include "base/process.h"
+#include "base/text.h"
+
+#include <stdint.h>
+#include <string.h>
+#include <unistd.h>
+
+static const char common_style[] = {
+#include "plots/style.inc"
+    0};
+static const char curves_style[] = {
+#include "plots/curves.inc"
+    0};
+static const char field_style[] = {
+#include "plots/field.inc"
+    0};
+
+bool sl_script_open(sl_pool *pool, const char *picture_path, const char *script_path,
+                    sl_script *script, sl_error *error) {
+    const bool stream = sl_path_is_stream(picture_path);
+    *script = (sl_script){.pool = pool,
+                          .path = script_path,
+                          .terminal = stream || sl_text_ends(picture_path, ".png") ? "png"
+                                      : sl_text_ends(picture_path, ".svg")         ? "svg"
+                                      : sl_text_ends(picture_path, ".pdf")         ? "pdf"
+                                                                                   : NULL};
+    if (!script->terminal)
+        return sl_fail_usage(error, "%s: a picture's name must end in .png, .svg or .pdf",
+                             picture_path);
+    if (stream && (isatty(STDOUT_FILENO) || (script_path && !*script_path)))
+        return sl_fail_usage(error, "name the picture with -o FILE.png");
+    const char *folder = script_path ? "" : sl_folder_temporary(pool, error);
+    if (!folder)
+        return false;
+    if (!script_path)
+        script->path = sl_pool_format(pool, "%s/plot.gp", folder);
+    else if (!*script_path)
+        script->path = sl_pool_format(pool, "%.*s.gp", (int)(strlen(picture_path) - strlen(".png")),
+                                      picture_path);
+    script->picture = sl_pool_ok(pool, error) ? sl_output_open(pool, picture_path, error) : NULL;
+    script->script = script->picture ? sl_output_open(pool, script->path, error) : NULL;
+    script->stream = script->script ? script->script->stream : NULL;
+    return script->stream != NULL;
+}
+
+void sl_script_begin(const sl_script *script, sl_plot_style style, double width, double height) {
+    FILE *stream = script->stream;
+    fprintf(stream, "# Made by sl-plot. To draw it again: gnuplot THIS_FILE > picture.%s\n",
+            script->terminal);
+    if (strcmp(script->terminal, "png") == 0)
+        fprintf(stream,
+                "set terminal pngcairo size %.0f, %.0f font \"DejaVu Sans,9\" fontscale 1.5 "
+                "linewidth 1.5 pointscale 1.5\n",
+                1.5 * width, 1.5 * height);
+    else if (strcmp(script->terminal, "svg") == 0)
+        fprintf(stream,
+                "set terminal svg size %.0f, %.0f font \"DejaVu Sans,12\" background \"white\"\n",
+                width, height);
+    else
+        fprintf(stream,
+                "set terminal pdfcairo size %.2f, %.2f font \"DejaVu Sans,13\" pointscale 0.6\n",
+                width / 96, height / 96);
+    fprintf(stream, "%s\n%s\n", common_style, style == SL_STYLE_FIELD ? field_style : curves_style);
+}
+
+void sl_script_text(const sl_script *script, const char *before, const char *text,
+                    const char *after) {
+    sl_error ignored;
+    const char *decoded = sl_text_decode(script->pool, text, strlen(text), &ignored);
+    fputs(before, script->stream);
+    sl_put_gnuplot(script->stream, decoded ? decoded : "");
+    fputs(after, script->stream);
+}
+
+bool sl_script_run(const sl_script *script, sl_error *error) {
+    /* Gnuplot does not notice a failed write, so the picture passes through here. */
+    const char *folder =
+        sl_output_commit(script->script, error) ? sl_folder_temporary(script->pool, error) : NULL;
+    const char *drawn = folder ? sl_pool_format(script->pool, "%s/picture", folder) : NULL,
+               *path = sl_pool_format(script->pool, "%s%s", *script->path == '/' ? "" : "./",
+                                      script->path);
+    sl_output *output = folder && sl_pool_ok(script->pool, error)
+                            ? sl_output_open(script->pool, drawn, error)
+                            : NULL;
+    bool succeeded;
+    char *log, *cause = NULL;
+    if (!output ||
+        !sl_process_run(script->pool,
+                        &(sl_process){(const char *[]){"gnuplot", "--default-settings", path, NULL},
+                                      "gnuplot-nox", fileno(output->stream)},
+                        &succeeded, &log, error))
+        return false;
+    for (char *line; (line = sl_text_line(&log));)
+        cause = *sl_text_trim(line) ? line : cause;
+    sl_bytes picture;
+    if (!sl_file_read(script->pool, output->temporary, SIZE_MAX / 4, &picture, error))
+        return false;
+    if (!succeeded || picture.size == 0)
+        return sl_fail(error, "gnuplot failed: %s", cause ? cause : "it drew nothing");
+    if (fwrite(picture.data, 1, picture.size, script->picture->stream) != picture.size)
+        return sl_output_fail(script->picture, error);
+    return sl_output_commit(script->picture, error);
+}
