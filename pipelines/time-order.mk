@@ -1,0 +1,27 @@
+time-order: ## the order in time of the paper's r2 and of the bdf schemes
+$(call study,time-order,vortex.tsv drift.tsv scalars.tsv vortex.png)
+
+out := $(RESULTS)/time-order
+case := $(CASES)/moving-vortex
+vortex = $(call run,time-order/$1-$2$3,$(case)/square.geo,6, \
+	$(case)/case.ini --set time.scheme=$1 --set time.dt=1/$2 $4)
+
+$(out)/vortex.tsv: $(case)/orders.tsv $(foreach s,r2 bdf2 bdf3 bdf4,$(foreach n,8 16 32,$(call vortex,$s,$n)))
+	@sl-err $(runs) --field velocity | sl-table --columns scheme,dt,l2,order --join $(tables) \
+		--check 'dt > 0.05 || (order >= least_order && l2 <= most_error)' --no-fail -o $@
+
+$(out)/drift.tsv: $(out)/bdf4-32.h5 $(call vortex,bdf4,32,-fast,--set constants.U=10 --set constants.V=5)
+	@sl-err $(runs) --field velocity | sl-table --reduce 'slow = first(l2)' --reduce 'fast = last(l2)' \
+		--check 'fast < 3 * slow && slow < 3 * fast' --no-fail -o $@
+
+convection := $(CASES)/manufactured-convection
+$(out)/scalars.tsv: $(foreach n,16 32,$(call run,time-order/convection-$n,$(convection)/square.geo,6, \
+		$(convection)/case.ini --set time.dt=1/$n)) \
+	$(foreach n,4 8,$(call run,time-order/swirl-$n,$(CASES)/swirl/domain.geo,7, \
+		$(CASES)/swirl/case.ini --set time.dt=1/$n))
+	@sl-table <(sl-err $(filter %-16.h5 %-32.h5,$^) --field velocity) \
+		<(sl-err $(filter %-16.h5 %-32.h5,$^) --field theta) <(sl-err $(filter %-4.h5 %-8.h5,$^)) \
+		--columns field,dt,l2,order --check 'order != order || order >= 2.8' --no-fail -o $@
+
+$(out)/vortex.png: $(out)/vortex.tsv
+	@sl-plot $(tables) --title "Moving vortex, degree 6" -o $@
