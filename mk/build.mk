@@ -21,7 +21,8 @@ all: $(TOOLS) ## build the tools
 $(BUILD)/lib/kernel/avx2.o: FILE_CFLAGS := -mavx2 -mfma -ffp-contract=fast
 $(BUILD)/lib/kernel/avx512.o: FILE_CFLAGS := -mavx512f -mfma -ffp-contract=fast
 $(BUILD)/lib/element/basis.o: FILE_CFLAGS := -ffinite-math-only
-$(BUILD)/lib/plot/script.o: $(patsubst plots/%.gp,$(BUILD)/plots/%.inc,$(wildcard plots/*.gp))
+PLOT_SCRIPTS := $(patsubst plots/%.gp,$(BUILD)/plots/%.inc,$(wildcard plots/*.gp))
+$(BUILD)/lib/plot/script.o: $(PLOT_SCRIPTS)
 
 $(BUILD)/%.o: %.c | need-build
 	@mkdir -p $(@D)

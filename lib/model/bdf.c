@@ -16,6 +16,26 @@ static const double *level(const sl_model *model, const sl_state *state, int j) 
              : state->fields;
 }
 
+/* Beside a singularity the velocity is not smooth along a path, and extrapolating it from three
+ * levels or more makes the corner flicker. */
+static void calm_singularities(sl_model *model, const sl_state *state) {
+    const sl_space *space = model->space;
+    const double step = model->report.plan.step;
+    sl_find_singularities(model->boundary, model->transport);
+    if (model->transport->singularity_count == 0 || state->clock.levels < 3)
+        return;
+    const sl_multistep_weights weights = sl_multistep(2, state->clock.ages, step);
+    for (int t = 0; t < space->triangles; t++) {
+        if (!sl_is_beside_singularity(model->transport, 2 * step, t))
+            continue;
+        for (int j = 0; j < 2; j++)
+            for (int d = 0; d < 2; d++)
+                space->kernels->combine((size_t)space->stride, weights.mean[j],
+                                        level(model, state, j) + sl_at(space, d, t), j,
+                                        model->velocity + sl_at(space, d, t));
+    }
+}
+
 static bool find_feet(sl_model *model, const sl_state *state, const sl_multistep_weights *weights,
                       sl_error *error) {
     const double step = model->report.plan.step, most_parts = 1000;
@@ -29,7 +49,7 @@ static bool find_feet(sl_model *model, const sl_state *state, const sl_multistep
     for (int j = 0; j < state->clock.levels; j++)
         sl_field_combine(model->space, 2, weights->mean[j], level(model, state, j), j > 0,
                          model->velocity);
-    sl_find_singularities(model->boundary, model->transport);
+    calm_singularities(model, state);
     return sl_transport_find_feet(model->transport, model->velocity, step, model->paths);
 }
 

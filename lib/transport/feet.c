@@ -23,6 +23,7 @@ typedef struct {
     const sl_transport *transport;
     double step, tolerance;
     int triangle;
+    bool singular;
 } problem;
 
 static jacobian jacobian_of(double step, sl_vec grad_u, sl_vec grad_v) {
@@ -46,6 +47,10 @@ static bool improve(const problem *p, search *s, int source, bool outside,
                     double sampled[3][SL_SAMPLED]) {
     const sl_vec residual = sl_step(s->trial, p->step, (sl_vec){sampled[0][0], sampled[0][1]});
     const double size = sl_norm(residual);
+    if (p->singular) { /* damped steps alone, which unlike Newton's vary smoothly with u */
+        s->best = s->trial = sl_step(s->trial, -0.3, residual);
+        return false;
+    }
     if (!(size < s->least)) {
         s->trial = sl_mix(s->best, s->trial, 0.3);
         return sl_norm(sl_sub(s->trial, s->best)) < 10 * p->tolerance;
@@ -95,7 +100,7 @@ static bool iterate(const problem *p, int count, search *searches, sl_cursor *cu
     return true;
 }
 
-static bool is_beside_singularity(const sl_transport *transport, double step, int t) {
+bool sl_is_beside_singularity(const sl_transport *transport, double step, int t) {
     for (const sl_singularity *s = transport->singularities;
          s < transport->singularities + transport->singularity_count; s++)
         for (int side = 3 * t; side < 3 * t + 3; side++)
@@ -112,16 +117,18 @@ static bool find_in_triangle(const sl_transport *transport, const double *veloci
     const sl_rule *rule = &transport->rule;
     const sl_frame frame = sl_triangle_frame(space->mesh, t);
     const double size = sqrt(space->area[t]);
-    const bool folded = folds(jacobian_of(step, sl_field_mean_gradient(space, velocity, t),
-                                          sl_field_mean_gradient(space, velocity + space->size, t)),
-                              0);
+    const bool singular = sl_is_beside_singularity(transport, step, t);
+    if (!singular && folds(jacobian_of(step, sl_field_mean_gradient(space, velocity, t),
+                                       sl_field_mean_gradient(space, velocity + space->size, t)),
+                           0))
+        return false;
 
     const sl_vec mean = {velocity[sl_at(space, 0, t)], velocity[sl_at(space, 1, t)]};
     search centre = {.from = sl_frame_offset(frame, (sl_vec){1.0 / 3, 1.0 / 3}),
                      .trial = sl_scale(-step, mean),
                      .least = INFINITY};
     sl_cursor cursor = {t, {0, 0}};
-    if (!iterate(&(problem){transport, step, 1e-2 * size, t}, 1, &centre, &cursor))
+    if (!iterate(&(problem){transport, step, 1e-2 * size, t, singular}, 1, &centre, &cursor))
         return false;
     search searches[SL_MAX_POINTS];
     for (int q = 0; q < rule->count; q++) {
@@ -134,7 +141,8 @@ static bool find_in_triangle(const sl_transport *transport, const double *veloci
                          : sl_add(centre.best, sl_sub(solve(centre.slope, offset), offset)),
             .least = INFINITY};
     }
-    if (!iterate(&(problem){transport, step, 1e-5 * size, t}, rule->count, searches, &cursor))
+    if (!iterate(&(problem){transport, step, 1e-5 * size, t, singular}, rule->count, searches,
+                 &cursor))
         return false;
 
     double doubtful = 0; /* the share of the triangle */
@@ -145,7 +153,7 @@ static bool find_in_triangle(const sl_transport *transport, const double *veloci
             doubtful += rule->weight[q];
         paths[q] = searches[q].best;
     }
-    return (!folded && doubtful < 0.5) || is_beside_singularity(transport, step, t);
+    return singular || doubtful < 0.5;
 }
 
 bool sl_transport_find_feet(sl_transport *transport, const double *velocity, double step,

@@ -1,0 +1,117 @@
+"""Gmsh files as people have them."""
+import csv
+import struct
+import unittest
+
+from support import ROOT, SQUARE, ToolTest, msh
+
+CORNERS = {1: (0, 0), 2: (1, 0), 3: (1, 1), 4: (0, 1)}
+HALVES = [(2, 9, 1, 2, 3), (2, 9, 1, 3, 4)]
+PLATE = """SetFactory("OpenCASCADE"); Rectangle(1) = {0, 0, 0, 2, 1}; Rectangle(2) = {0.5, 0.25, 0, 0.5, 0.5};
+BooleanDifference(3) = {Surface{1}; Delete;}{Surface{2}; Delete;}; Mesh.MeshSizeMin = 0.25; Mesh.MeshSizeMax = 0.25;
+Physical Curve("all the walls") = {Abs(Boundary{Surface{3};})}; Physical Surface("a") = {3}; Physical Surface("b") = {3};
+"""
+PUBLISHED = ROOT.parent / "shared/meshes"
+
+
+class Mesh(ToolTest):
+    def expect(self, arguments, **facts):
+        info = self.info(f"sl-mesh {arguments} | sl-info")
+        for key, value in facts.items():
+            self.assertAlmostEqual(info[key], value, 9, f"{key} of {arguments}")
+
+    def diffuse(self, arguments):
+        self.case(model="equations = advection-diffusion; diffusivity = 0.01", time="end = 0.1; steps = 2", initial="c = 1 + sin(x + 2 * y)", boundary_any="")
+        history = self.table(f"sl-mesh {arguments} | sl-ops -p 2 | sl-run case.ini | sl-info --history")
+        self.close(history["scalar_integral"] / history["scalar_integral"][0], 1, 1e-11)
+        self.assertLess(history["scalar_l2"][-1], history["scalar_l2"][0])
+
+    def test_every_format_that_gmsh_writes(self):
+        self.write("plate.geo", PLATE)
+        for form in ("msh22", "msh22 -bin", "msh40", "msh41", "msh41 -bin"):
+            for extra in ("", "-order 3 -save_parametric", "-setnumber Mesh.RecombineAll 1 -order 2", "-part 3"):
+                self.sh(f"gmsh plate.geo -2 -format {form} {extra} -o a.msh")
+                self.expect("a.msh", area=1.75, boundary_edges=32, boundaries="all the walls")
+            self.sh(f"gmsh {SQUARE} -2 -format {form} -o a.msh")
+            self.expect("< a.msh", triangles=118, periodic_pairs=14, boundary_edges=0)
+        self.assertIn("straightened", self.attempt("gmsh plate.geo -2 -order 2 -o a.msh; sl-mesh a.msh -o a.h5").stderr)
+        self.diffuse("plate.geo")
+
+    def test_binary_of_either_byte_order_and_version_4_0(self):
+        for order in "<>":
+            def pack(form, *values):
+                return struct.pack(order + form, *values)
+            self.write("a.msh", b"$MeshFormat\n4 1 8\n" + pack("i", 1) + b"\n$EndMeshFormat\n$Nodes\n" + pack("QQiiiQ", 1, 4, 1, 2, 0, 4)
+                       + b"".join(pack("iddd", tag, x, y, 0) for tag, (x, y) in CORNERS.items())
+                       + b"\n$EndNodes\n$Elements\n" + pack("QQiiiQ5i", 1, 1, 1, 2, 3, 1, 1, 1, 2, 3, 4) + b"\n$EndElements\n")
+            self.expect("a.msh", triangles=2, area=1)
+
+    def test_untidy_files(self):
+        nodes = {900: (1, 1, -3), 7: (0, 0, -3), 5: (9, 9, 4), 31: (1, 0, -3), 2: (0, 1, -3), 40: (3, 0, -3), 41: (4, 0, -3), 42: (3, 1, -3)}
+        cells = [(15, 1, 5), (1, 1, 31, 7), (1, 2, 7, 31), (1, 3, 7, 900), (1, 4, 2, 7), (2, 8, 7, 900, 31), (2, 9, 7, 900, 31), (2, 8, 7, 900, 2), (2, 8, 40, 41, 42)]
+        text = msh(nodes, cells, ["floor", "lower wall", "inside"], "$NodeData\n$Nodes\n$EndNodeData\n")
+        old = text.replace("2.2 0", "2.0 0").replace('1 1 "', '1 "').replace('1 2 "', '2 "').replace('1 3 "', '3 "')
+        for variant in (text.encode(), old.encode(), text.encode("utf-16"), ("\ufeff$Comments\nhello\n$EndComments\n" + text).replace("\n", " \r\n").encode()):
+            self.write("a.msh", variant)
+            self.expect("a.msh", triangles=3, nodes=7, area=1.5, pieces=2, boundary_edges=7, boundaries="floor,lower wall,4")
+        self.diffuse("a.msh")
+
+    def test_a_quadrilateral_is_cut_inside(self):
+        self.write("a.msh", msh({1: (0, 0), 2: (4, -0.5), 3: (3, 0), 4: (4, 0.5)}, [(3, 1, 2, 1, 4, 3)]))
+        self.expect("a.msh", triangles=2, area=1.5)
+
+    def test_periodic_in_every_form(self):
+        nearly = {**CORNERS, 3: (1 + 1e-7, 1 - 1e-7)}
+        affine = "Affine 1 0 0 1 0 1 0 0 0 0 1 0 0 0 0 1\n"
+        for links in (f"1\n1 2 4\n{affine}2\n2 1\n3 4\n", "1\n1 2 4\n2\n2 1\n3 4\n", f"1\n1 2 4\n{affine}0\n"):
+            self.write("a.msh", msh(nearly, HALVES + [(1, 2, 2, 3), (1, 4, 4, 1)], ["", "right", "", "left"], f"$Periodic\n{links}$EndPeriodic\n"))
+            self.expect("a.msh --refine 3", periodic_pairs=3, boundary_edges=6, area=1)
+        self.expect("a.msh --periodic none", periodic_pairs=0)
+        self.expect("a.msh --periodic xy", periodic_pairs=2)
+        self.expect("a.msh --periodic left:right --periodic y", periodic_pairs=2)
+        self.write("a.msh", msh({**CORNERS, 5: (1, 0.5)}, [(2, 1, 1, 2, 5), (2, 1, 1, 5, 4), (2, 1, 5, 3, 4)]))
+        self.refused("sl-mesh a.msh --periodic x", "(1, 0) to (1, 0.5)", "no periodic partner")
+
+    def test_refusals_name_cause_and_remedy(self):
+        turned = "$Periodic\n1\n1 2 1\n2\n1 1\n4 2\n$EndPeriodic\n"
+        for text, *parts in [
+            (msh({**CORNERS, 5: (0, 0, 1)}, [(4, 1, 1, 2, 3, 5)]), "volume", "gmsh -2"),
+            (msh({**CORNERS, 3: (1, 1, 0.5)}, HALVES), "surface in space"),
+            (msh(CORNERS, [(1, 1, 1, 2)]), "no triangles", "Physical Surface"),
+            (msh(CORNERS, HALVES, tail=turned), "rotation", "--periodic none"),
+            (msh({**CORNERS, 3: (2, 0)}, HALVES), "element 1", "degenerate"),
+            (msh({**CORNERS, 5: (2, 0.5)}, HALVES + [(2, 1, 1, 3, 5)]), "element 3", "non-manifold"),
+            (msh(CORNERS, [(2, 1, 1, 2, 77)]), "a.msh:16", "node 77"),
+            (msh(CORNERS, HALVES).replace("1.0 1.0", "1,0 1,0"), "a.msh:11", "'1,0'"),
+            (msh(CORNERS, HALVES).replace("$Nodes\n4", "$Nodes\n1000000000000"), "claims 1000000000000"),
+            ('(0 "Fluent")\n(2 2)\n', "Fluent"),
+        ]:
+            self.write("a.msh", text)
+            self.refused("sl-mesh a.msh", "a.msh", *parts)
+        self.write("plate.geo", PLATE)
+        self.sh("gmsh plate.geo -2 -part 2 -part_split -o part.msh")
+        self.refused("sl-mesh part_1.msh", "split partition")
+        self.refused("sl-mesh plate.geo --refine 100000", "past the limit")
+        self.refused("sl-mesh plate.geo --set sise=1", "no parameter 'sise'")
+        self.write("bad.geo", "Point(1) = {0, 0;\n")
+        self.refused("sl-mesh bad.geo", "bad.geo", "line 1")
+
+    def test_a_crack_is_warned_of(self):
+        self.write("a.msh", msh({**CORNERS, 5: (0, 0), 6: (1, 1)}, [(2, 1, 1, 2, 3), (2, 1, 5, 6, 4)]))
+        self.assertIn("2 coincident nodes", self.attempt("sl-mesh a.msh -o a.h5").stderr)
+
+    @unittest.skipUnless(PUBLISHED.exists(), "other projects' meshes are not part of this one")
+    def test_published_meshes(self):
+        with open(PUBLISHED / "MANIFEST.tsv", encoding="utf-8") as manifest:
+            rows = list(csv.DictReader(manifest, delimiter="\t"))
+        for row in rows:
+            path = PUBLISHED / row["file"]
+            if row["expect"] == "refuse":
+                self.refused(f"sl-mesh {path}", row["file"])
+                continue
+            info = self.info(f"sl-mesh {path} | sl-info")
+            self.assertEqual(info["triangles"], int(row["triangles"]) + 2 * int(row["quads"]), path)
+            self.assertEqual(info["boundary_edges"] + 2 * info["periodic_pairs"], int(row["boundary_edges"]), path)
+            self.assertEqual(info["periodic_pairs"] > 0, row["periodic"] == "yes", path)
+            self.close(info["area"] / float(row["area"]), 1, 1e-10)
+            self.diffuse(path)

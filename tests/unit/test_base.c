@@ -1,0 +1,63 @@
+#include "support.h"
+
+#include "base/table.h"
+#include "base/text.h"
+
+#include <string.h>
+
+TEST(every_encoding_gives_the_same_text) {
+    static const struct {
+        const char *bytes;
+        size_t size;
+    } files[] = {{"\xc3\xa9\n-", 4},
+                 {"\xef\xbb\xbf\xc3\xa9\r\n-", 8},
+                 {"\xe9\r-", 3},
+                 {"\xff\xfe\xe9\0\n\0\x12\x22", 8},
+                 {"\xfe\xff\0\xe9\0\n\0-", 8},
+                 {"\xe9\0\n\0-\0", 6}};
+    for (size_t i = 0; i < sizeof files / sizeof *files; i++)
+        assert_string_equal(sl_text_decode(&pool, files[i].bytes, files[i].size, &error),
+                            "\xc3\xa9\n-");
+    assert_refused(sl_text_decode(&pool, "ab\0c", 4, &error), "not a text file");
+}
+
+TEST(numbers_are_read_whole_or_not_at_all) {
+    double value;
+    assert_true(sl_text_number(" -1.5D-3 ", &value) && value == -1.5e-3);
+    assert_true(sl_text_number("+.5", &value) && value == 0.5);
+    for (const char *const *bad = (const char *[]){"0,01", "1e", "0x10", "1 000", "nan", "1e999",
+                                                   ".", "", "1.2.3", NULL};
+         *bad; bad++)
+        assert_false(sl_text_number(*bad, &value));
+}
+
+TEST(tables_take_any_separator) {
+    for (const char *const *text =
+             (const char *[]){"a\tb\n1\t2.5\n", "# note\na, b\n\n1, 2.5,\n",
+                              "\"a\";\"b\"\n1;\"2.5\"", "  a   b\n 1 2.5 \n", NULL};
+         *text; text++) {
+        sl_table table = {.pool = &pool, .label = "t"};
+        double value;
+        assert_ok(sl_table_parse(&table, copy_of(*text), NULL, &error) &&
+                  sl_table_number(&table, 0, 1, &value, &error));
+        assert_true(sl_table_rows(&table) == 1 && value == 2.5 && strcmp(table.names[1], "b") == 0);
+    }
+}
+
+TEST(a_decimal_comma_in_a_table_names_its_line) {
+    sl_table table = {.pool = &pool, .label = "t"}, ragged = table;
+    double value;
+    assert_ok(sl_table_parse(&table, copy_of("a;b\n\n1;2,5\n"), NULL, &error));
+    assert_refused(sl_table_number(&table, 0, 1, &value, &error), "t:3: '2,5'");
+    assert_refused(sl_table_parse(&ragged, copy_of("a,b\n1,5,2,5\n"), NULL, &error),
+                   "t:2: expected 2 values");
+}
+
+TEST(a_size_that_overflows_is_refused) {
+    assert_null(sl_pool_alloc(&pool, SIZE_MAX / 2, 4));
+    assert_refused(sl_pool_ok(&pool, &error), "out of memory");
+}
+
+MAIN(ENTRY(every_encoding_gives_the_same_text), ENTRY(numbers_are_read_whole_or_not_at_all),
+     ENTRY(tables_take_any_separator), ENTRY(a_decimal_comma_in_a_table_names_its_line),
+     ENTRY(a_size_that_overflows_is_refused))

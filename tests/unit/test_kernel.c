@@ -1,0 +1,59 @@
+/* Every kernel is reached through the operations that use it, once with each set. */
+#include "support.h"
+
+#include "linear/solver.h"
+#include "transport/transport.h"
+
+enum { RESULTS = 9 };
+
+static double *results_with(const sl_kernels *kernels, const sl_space *original,
+                            const double *input) {
+    sl_space *space = sl_new(&pool, sl_space, 1);
+    *space = *original;
+    space->kernels = kernels;
+    double *out = sl_field_create(&pool, space, RESULTS),
+           *moments = sl_field_create(&pool, space, 1), *wind = sl_field_create(&pool, space, 2);
+    const sl_system system = {sl_stiffness_create(&pool, space, &error), 1,
+                              sl_new(&pool, sl_constraint, space->boundary_count), 1, 1e-3};
+    sl_system_apply(&system, input, out);
+    for (int method = SL_SOLVER_CG; method <= SL_SOLVER_DIRECT; method++) {
+        sl_solver_context context = {.options = {(sl_solver_method)method, 1e-13, 1000},
+                                     .work = sl_field_create(&pool, space, SL_SOLVER_WORK)};
+        sl_solve_report report;
+        sl_field_mass(space, 1, input, moments);
+        assert_ok(sl_solver_solve(sl_solver_create(&pool, &system, &context, &error),
+                                  &(sl_solve_request){1e-3, 1e-3, 0, 0}, moments,
+                                  out + sl_at(space, method, 0), &report, &error));
+    }
+    project_power(space, (power){space->degree > 2 ? 2 : space->degree, 1, -0.4, 0.3}, wind);
+    project_power(space, (power){space->degree > 0, 0.3, 0.5, 0}, wind + space->size);
+    for (int method = SL_OVERLAP; method <= SL_GAUSS; method++) {
+        sl_transport *transport =
+            sl_transport_create(&pool, space, (sl_transport_method)method, &error);
+        sl_vec *paths = sl_new(&pool, sl_vec, transport->points);
+        sl_cargo cargo = {.count = 3, .weight = 1};
+        for (int f = 0; f < 3; f++) {
+            cargo.from[f] = input + sl_at(space, f, 0);
+            cargo.to[f] = out + sl_at(space, 3 + 3 * method + f, 0);
+        }
+        assert_true(sl_transport_find_feet(transport, wind, 0.11, paths) &&
+                    sl_transport_carry(transport, paths, &cargo));
+    }
+    return out;
+}
+
+TEST(vector_kernels_agree_with_the_plain_ones) {
+    if (!sl_kernels_at(1))
+        skip();
+    for (int p = 0; p <= SL_MAX_DEGREE; p++) {
+        const sl_space *space = space_on(grid_mesh(3, 0.2, "none", NULL), p);
+        const double *input = random_fields(space, 3),
+                     *plain = results_with(&sl_kernels_plain, space, input);
+        for (int set = 1; sl_kernels_at(set); set++)
+            assert_near(greatest_difference(RESULTS * space->size, plain,
+                                            results_with(sl_kernels_at(set), space, input)),
+                        0, 1e-9);
+    }
+}
+
+MAIN(ENTRY(vector_kernels_agree_with_the_plain_ones))
