@@ -14,4 +14,5 @@ Plane Surface(1) = {1};
 
 Periodic Curve{3} = {1} Translate{0, 1, 0};
 Physical Curve("ends") = {2, 4};
+Physical Curve("periodic") = {1, 3};
 Physical Surface("strip") = {1};

@@ -14,4 +14,5 @@ Plane Surface(1) = {1};
 
 Periodic Curve{2} = {4} Translate{side, 0, 0};
 Periodic Curve{3} = {1} Translate{0, side, 0};
+Physical Curve("sides") = {1:4}; // in MSH 2, Gmsh saves periodicity only for physical curves
 Physical Surface("fluid") = {1};

@@ -16,4 +16,5 @@ For i In {1:3}
 EndFor
 
 Physical Curve("ends") = {21, 24};
+Physical Curve("periodic") = {1:3, 11:13};
 Physical Surface("strip") = {1:3};

@@ -85,8 +85,7 @@ void sl_write_array(sl_document *document, const char *path, sl_layout layout, c
     extents_of(layout, extents);
     hid_t space = H5Screate_simple(layout.rank, extents, NULL), creation = creation_list(layout),
           access = H5Pcreate(H5P_DATASET_ACCESS), memory = memory_space(layout);
-    H5Pset_chunk_cache(access, 0, 0,
-                       1); /* so that a full disk shows in the write, not in the close */
+    H5Pset_chunk_cache(access, 0, 0, 1); /* so that a fault shows in the write, not in the close */
     hid_t array = sl_document_check(
         document,
         H5Dcreate2(document->file, path, layout.type == SL_REAL ? H5T_IEEE_F64LE : H5T_STD_I32LE,

@@ -1,9 +1,11 @@
-/* Opening and closing documents. One that travels through a pipe is an image in memory. */
+/* Opening and closing documents. One that is read from a pipe, or being written, is an image in
+ * memory. */
 #include "io/document.h"
 
 #include "base/machine.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <hdf5.h>
 #include <stdarg.h>
 #include <stdlib.h>
@@ -86,8 +88,7 @@ static hid_t access_list(sl_document *document, bool in_memory) {
 static void release(void *object) {
     sl_document *document = object;
     /* HDF5 can crash when it closes a file on which a write has failed. */
-    if (document->file >= 0 &&
-        !(document->failed && document->output && document->output->temporary))
+    if (document->file >= 0 && !(document->failed && document->output && !document->owns_image))
         H5Fclose(document->file);
     if (document->owns_image)
         free(document->image.data);
@@ -174,12 +175,13 @@ sl_document *sl_document_open(sl_pool *pool, const char *path, sl_error *error) 
                : NULL;
 }
 
-static sl_document *create(sl_pool *pool, const char *label, sl_output *output, sl_error *error) {
+static sl_document *create(sl_pool *pool, const char *label, sl_output *output, size_t reserved,
+                           sl_error *error) {
     sl_document *document = start(pool, label, error);
     if (!document)
         return NULL;
     char name[64];
-    const char *path = output ? output->temporary : NULL;
+    const char *path = output && reserved ? output->temporary : NULL;
     document->output = output;
     document->owns_image = !path;
     hid_t access = access_list(document, !path), creation = H5Pcreate(H5P_FILE_CREATE);
@@ -189,36 +191,46 @@ static sl_document *create(sl_pool *pool, const char *label, sl_output *output, 
         H5Fcreate(path ? path : memory_name(document, name), H5F_ACC_TRUNC, creation, access), "/");
     H5Pclose(creation);
     H5Pclose(access);
+    if (path && !document->failed &&
+        (errno = posix_fallocate(fileno(output->stream), 0, (off_t)reserved)))
+        sl_document_check(document, -1, "/");
     sl_write_text(document, "/", "format", FORMAT_NAME);
     sl_write_number(document, "/", "format_version", SL_INTEGER, SL_FORMAT_VERSION);
     return document->failed ? NULL : document;
 }
 
 sl_document *sl_document_scratch(sl_pool *pool, const char *label, sl_error *error) {
-    return create(pool, label, NULL, error);
+    return create(pool, label, NULL, 0, error);
 }
 
-sl_document *sl_document_create(sl_pool *pool, const char *path, sl_error *error) {
+sl_document *sl_document_create_on_disk(sl_pool *pool, const char *path, size_t most_bytes,
+                                        sl_error *error) {
     sl_output *output = sl_output_open(pool, path, error);
     if (!output ||
         (isatty(fileno(output->stream)) &&
          !sl_fail_usage(
              error, "HDF5 is not written to a terminal; give -o FILE, or pipe into the next tool")))
         return NULL;
-    return create(pool, output->label, output, error);
+    return create(pool, output->label, output, most_bytes, error);
+}
+
+sl_document *sl_document_create(sl_pool *pool, const char *path, sl_error *error) {
+    return sl_document_create_on_disk(pool, path, 0, error);
 }
 
 bool sl_document_commit(sl_document *document) {
     if (document->failed ||
         sl_document_check(document, H5Fflush(document->file, H5F_SCOPE_LOCAL), "/") < 0)
         return false;
-    const ssize_t size = document->owns_image ? H5Fget_file_image(document->file, NULL, 0) : 0;
+    const ssize_t size = H5Fget_file_image(document->file, NULL, 0);
     sl_document_check(document, H5Fclose(document->file), "/");
     document->file = H5I_INVALID_HID;
     if (document->failed || sl_document_check(document, size, "/") < 0)
         return false;
-    const size_t wanted = (size_t)size < document->image.size ? (size_t)size : document->image.size;
-    if (wanted && fwrite(document->image.data, 1, wanted, document->output->stream) != wanted)
+    FILE *stream = document->output->stream;
+    const size_t held = (size_t)size < document->image.size ? (size_t)size : document->image.size;
+    if (document->owns_image ? fwrite(document->image.data, 1, held, stream) != held
+                             : ftruncate(fileno(stream), size) != 0)
         return sl_output_fail(document->output, document->error);
     return sl_output_commit(document->output, document->error);
 }

@@ -26,6 +26,10 @@ typedef struct {
 /* Both are closed with the pool. A document that is not committed leaves nothing behind. */
 sl_document *sl_document_open(sl_pool *pool, const char *path, sl_error *error);
 sl_document *sl_document_create(sl_pool *pool, const char *path, sl_error *error);
+/* One that may be too large for memory, and is built in its file. HDF5 can crash when a write
+ * fails, so the most bytes that it may take are reserved first. */
+sl_document *sl_document_create_on_disk(sl_pool *pool, const char *path, size_t most_bytes,
+                                        sl_error *error);
 /* From bytes that have been read already. */
 sl_document *sl_document_from_bytes(sl_pool *pool, sl_bytes bytes, const char *label,
                                     sl_error *error);

@@ -114,6 +114,18 @@ void sl_journal_truncate(const sl_journal *journal, int snapshots) {
         remove_part(journal, part);
 }
 
+size_t sl_journal_size(const sl_journal *journal) {
+    size_t size = 65536; /* for the index of the snapshots */
+    for (int part = SL_PART_CHECKPOINT, snapshots = count_snapshots(journal); part < snapshots;
+         part++) {
+        const file_path path = path_of(journal, part);
+        struct stat status;
+        if (stat(path.text, &status) == 0)
+            size += (size_t)status.st_size;
+    }
+    return size;
+}
+
 /* Between a part's file and the whole document, in either direction. */
 static bool copy_part(const sl_journal *journal, int part, sl_document *whole, bool joining) {
     const sl_path snapshot = sl_snapshot_path(part, NULL);

@@ -34,6 +34,8 @@ sl_document *sl_journal_create(const sl_journal *journal, sl_pool *pool, int par
 /* Removes the snapshots from this one on; from 0, the checkpoint and history too. */
 void sl_journal_truncate(const sl_journal *journal, int snapshots);
 
+/* At least the bytes that they take when joined. */
+size_t sl_journal_size(const sl_journal *journal);
 /* Copies all the parts into a document, the checkpoint only if the run has finished. */
 bool sl_journal_join(const sl_journal *journal, sl_document *whole, bool finished);
 /* The reverse, but for the base: so that a finished run can go on. */

@@ -16,24 +16,17 @@ static const double *level(const sl_model *model, const sl_state *state, int j) 
              : state->fields;
 }
 
-/* Beside a singularity the velocity is not smooth along a path, and extrapolating it from three
- * levels or more makes the corner flicker. */
+/* Beside a singularity the velocity is not smooth along a path, and extrapolating it makes the
+ * corner flicker. So the present velocity is taken there. */
 static void calm_singularities(sl_model *model, const sl_state *state) {
     const sl_space *space = model->space;
-    const double step = model->report.plan.step;
     sl_find_singularities(model->boundary, model->transport);
-    if (model->transport->singularity_count == 0 || state->clock.levels < 3)
-        return;
-    const sl_multistep_weights weights = sl_multistep(2, state->clock.ages, step);
-    for (int t = 0; t < space->triangles; t++) {
-        if (!sl_is_beside_singularity(model->transport, 2 * step, t))
-            continue;
-        for (int j = 0; j < 2; j++)
-            for (int d = 0; d < 2; d++)
-                space->kernels->combine((size_t)space->stride, weights.mean[j],
-                                        level(model, state, j) + sl_at(space, d, t), j,
-                                        model->velocity + sl_at(space, d, t));
-    }
+    for (int t = 0; model->transport->singularity_count && t < space->triangles; t++)
+        for (int d = 0;
+             d < 2 && sl_is_beside_singularity(model->transport, 2 * model->report.plan.step, t);
+             d++)
+            space->kernels->combine((size_t)space->stride, 1, state->fields + sl_at(space, d, t), 0,
+                                    model->velocity + sl_at(space, d, t));
 }
 
 static bool find_feet(sl_model *model, const sl_state *state, const sl_multistep_weights *weights,
@@ -41,8 +34,9 @@ static bool find_feet(sl_model *model, const sl_state *state, const sl_multistep
     const double step = model->report.plan.step, most_parts = 1000;
     sl_profile_enter(model->profile, SL_FEET);
     if (model->wind) {
-        const double parts =
-            ceil(sl_max(1, sl_min(most_parts, step / sl_safe_step(model->report.rates))));
+        /* One part keeps the order plain to see; a step that turns the fluid far needs many. */
+        const double turn = step * model->report.rates.deformation,
+                     parts = turn <= 1.25 ? 1 : ceil(sl_min(most_parts, 4 * turn));
         return sl_wind_trace(model->wind, model->transport, state->clock.time, step, (int)parts,
                              model->paths, error);
     }

@@ -24,7 +24,7 @@ sl_wind *sl_wind_create(sl_pool *pool, const sl_transport *transport, const sl_c
     wind->steady =
         !sl_formula_uses(problem->wind[0], SL_T) && !sl_formula_uses(problem->wind[1], SL_T);
     wind->work = sl_new(pool, sl_vec, problem->time.scheme->stages ? 0 : 3 * transport->points);
-    return sl_pool_ok(pool, error) ? wind : NULL;
+    return sl_locator_create(pool, wind->space->mesh, &wind->locator, error) ? wind : NULL;
 }
 
 bool sl_wind_update(sl_wind *wind, double time, sl_error *error) {
@@ -45,6 +45,7 @@ bool sl_wind_trace(sl_wind *wind, sl_transport *transport, double time, double s
     sl_vec *start = wind->work, *trial = start + transport->points,
            *slope = trial + transport->points;
     wind->traced_step = 0;
+    transport->walker.locator = &wind->locator;
     sl_points_combine(transport, 0, start, 0, paths);
     for (int part = 0; part < parts; part++) {
         sl_points_combine(transport, 1, paths, 0, start);

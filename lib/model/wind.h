@@ -11,6 +11,7 @@ typedef struct {
     const sl_space *space;
     sl_prescribed velocity;
     sl_sampler sampler;
+    sl_locator locator;
     bool steady;
     sl_vec *work;       /* three arrays of points */
     double traced_step; /* of the last paths in a steady wind */

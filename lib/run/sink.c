@@ -137,7 +137,8 @@ bool sl_sink_finish(sl_sink *sink, const sl_state *state, const sl_history *hist
         sl_store_summary(sink->stream, sink->snapshots, true);
         return sl_document_commit(sink->stream);
     }
-    sl_document *whole = sl_document_create(sink->journal.pool, sink->path, sink->error);
+    sl_document *whole = sl_document_create_on_disk(sink->journal.pool, sink->path,
+                                                    sl_journal_size(&sink->journal), sink->error);
     if (!whole || !sl_journal_join(&sink->journal, whole, true) || !sl_document_commit(whole))
         return false;
     sl_journal_truncate(&sink->journal,

@@ -52,6 +52,25 @@ static bool continues(const sl_cover_piece *piece, int k) {
     return false;
 }
 
+static sl_level normalised(sl_level level) {
+    const double size = fabs(level.at[0]) + fabs(level.at[1]) + fabs(level.at[2]);
+    return (sl_level){{level.at[0] / size, level.at[1] / size, level.at[2] / size}};
+}
+
+/* The sides of one straight wall count once, or rounding would decide where their lines cross. */
+static bool add_wall(sl_cover *cover, sl_level margin) {
+    const sl_level wall = normalised(margin);
+    for (const sl_level *known = cover->walls; known < cover->walls + cover->wall_count; known++)
+        if (fabs(known->at[0] - wall.at[0]) + fabs(known->at[1] - wall.at[1]) +
+                fabs(known->at[2] - wall.at[2]) <
+            1e-10)
+            return true;
+    if (cover->wall_count == SL_MAX_WALLS)
+        return false;
+    cover->walls[cover->wall_count++] = wall;
+    return true;
+}
+
 /* Spreads from the pieces listed so far. Adds their area, or returns false if room runs out. */
 static bool flood(const sl_walker *walker, const sl_vec feet[3], sl_cover *cover, double *area) {
     for (int i = 0; i < cover->piece_count; i++) {
@@ -61,11 +80,9 @@ static bool flood(const sl_walker *walker, const sl_vec feet[3], sl_cover *cover
             if (!continues(piece, k))
                 continue;
             const sl_cursor next = sl_walk_across(walker, piece->source, k);
-            if (next.triangle >= 0 ? !visit(walker, cover, next)
-                                   : cover->wall_count == SL_MAX_WALLS)
+            if (!(next.triangle >= 0 ? visit(walker, cover, next)
+                                     : add_wall(cover, piece->margins[k])))
                 return false;
-            if (next.triangle < 0)
-                cover->walls[cover->wall_count++] = piece->margins[k];
         }
     }
     return true;

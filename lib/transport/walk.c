@@ -9,7 +9,7 @@ static sl_vec from_origin(const sl_mesh *mesh, int side) {
 bool sl_walker_create(sl_pool *pool, const sl_space *space, sl_walker *walker, sl_error *error) {
     const sl_mesh *mesh = space->mesh;
     *walker = (sl_walker){mesh, space->kernels, sl_new(pool, sl_waypoint, space->triangles),
-                          sl_new(pool, bool, sl_side_count(mesh))};
+                          sl_new(pool, bool, sl_side_count(mesh)), NULL};
     if (!sl_pool_ok(pool, error))
         return false;
 #pragma omp parallel for
@@ -97,6 +97,24 @@ static void stop_on_side(int side, double place, sl_foot *foot) {
     foot->at = (sl_location){side / 3, sl_reference_side_point(side % 3, foot->along)};
 }
 
+/* A foot that is well beyond the wall where its path has stopped may be in the fluid behind it. */
+static void look_behind(const sl_walker *walker, int side, sl_vec to, sl_cursor *cursor,
+                        sl_foot *foot) {
+    const sl_mesh *mesh = walker->mesh;
+    const sl_vec origin = sl_side_start(mesh, 3 * cursor->triangle),
+                 point = sl_add(origin, sl_add(to, cursor->shift));
+    sl_location found;
+    if (!walker->locator ||
+        sl_norm(sl_sub(point, sl_side_point(mesh, side, foot->along))) <
+            sl_norm(sl_side_vector(mesh, side)) / 4 ||
+        !sl_locate(walker->locator, point, &found))
+        return;
+    *cursor =
+        (sl_cursor){found.triangle,
+                    sl_add(cursor->shift, sl_sub(origin, sl_side_start(mesh, 3 * found.triangle)))};
+    foot->at = found;
+}
+
 bool sl_walk(const sl_walker *walker, int home, sl_vec from, sl_vec to, sl_cursor *cursor,
              sl_foot *foot) {
     const int most_corners = 32;
@@ -122,8 +140,10 @@ bool sl_walk(const sl_walker *walker, int home, sl_vec from, sl_vec to, sl_curso
         foot->inside += (1 - foot->inside) * share;
         bool stopped = slide(walker, to, cursor, &side, &place);
         stop_on_side(side, place, foot);
-        if (stopped)
+        if (stopped) {
+            look_behind(walker, side, to, cursor, foot);
             return true;
+        }
         sl_vec just_inside = sl_mix(foot->at.reference, (sl_vec){1.0 / 3, 1.0 / 3}, 1e-9);
         from = sl_sub(sl_frame_offset(sl_triangle_frame(walker->mesh, side / 3), just_inside),
                       cursor->shift);

@@ -21,6 +21,8 @@ typedef struct {
     const sl_kernels *kernels;
     sl_waypoint *triangles;
     bool *open; /* [side] a path stops at an open boundary side, and slides along any other */
+    /* Set when the feet come from curved paths, which may have gone round an obstacle. */
+    const sl_locator *locator;
 } sl_walker;
 
 typedef struct {

@@ -49,10 +49,16 @@ TEST(vector_kernels_agree_with_the_plain_ones) {
         const sl_space *space = space_on(grid_mesh(3, 0.2, "none", NULL), p);
         const double *input = random_fields(space, 3),
                      *plain = results_with(&sl_kernels_plain, space, input);
-        for (int set = 1; sl_kernels_at(set); set++)
-            assert_near(greatest_difference(RESULTS * space->size, plain,
-                                            results_with(sl_kernels_at(set), space, input)),
-                        0, 1e-9);
+        for (int set = 1; sl_kernels_at(set); set++) {
+            const double *vector = results_with(sl_kernels_at(set), space, input);
+            for (int r = 0; r < RESULTS; r++) {
+                const double difference = greatest_difference(
+                    space->size, plain + sl_at(space, r, 0), vector + sl_at(space, r, 0));
+                if (difference > 1e-9)
+                    stop(__FILE__, __LINE__, "%s, degree %d, result %d: off by %g",
+                         sl_kernels_at(set)->name, p, r, difference);
+            }
+        }
     }
 }
 

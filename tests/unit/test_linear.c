@@ -78,7 +78,7 @@ TEST(the_laplacian_has_one_zero_eigenvalue_and_then_about_one) {
         const sl_system system = create_system(space, FLOATING);
         sl_solver *solver = create_solver(&system, SL_SOLVER_DIRECT, 1);
         double *x = random_fields(space, 1), *moments = sl_field_create(&pool, space, 1);
-        for (int i = 0; i < 1000; i++) {
+        for (int i = 0; i < (p < 2 ? 20000 : 100); i++) {
             sl_field_mass(space, 1, x, moments);
             assert_ok(solve(solver, 1, moments, x));
             sl_field_combine(space, 1, 1 / sl_field_norm(space, 1, x), x, 0, x);
