@@ -3,7 +3,7 @@ $(call study,time-order,vortex.tsv drift.tsv scalars.tsv vortex.png)
 
 out := $(RESULTS)/time-order
 case := $(CASES)/moving-vortex
-vortex = $(call run,time-order/$1-$2$3,$(case)/square.geo,6, \
+vortex = $(call run,time-order/$1-$2$3,$(case)/square.geo --set size=0.9,6, \
 	$(case)/case.ini --set time.scheme=$1 --set time.dt=1/$2 $4)
 
 $(out)/vortex.tsv: $(case)/orders.tsv $(foreach s,r2 bdf2 bdf3 bdf4,$(foreach n,8 16 32,$(call vortex,$s,$n)))

@@ -1,5 +1,6 @@
-// A square that is periodic in both directions. The defaults give 118 triangles.
-DefineConstant[side = 2 * Pi, size = 0.9];
+// A square that is periodic in both directions. The defaults give the 44 triangles of
+// fast.ini; size = 0.9 gives 118.
+DefineConstant[side = 2 * Pi, size = 1.6];
 
 Point(1) = {0, 0, 0, size};
 Point(2) = {side, 0, 0, size};

@@ -1,10 +1,13 @@
 #include "base/machine.h"
 
+#include <malloc.h>
 #include <math.h>
 #include <omp.h>
+#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <time.h>
 #include <unistd.h>
@@ -40,6 +43,21 @@ bool sl_memory_check(double bytes, const char *what, sl_error *error) {
     return sl_fail(
         error, "%s needs about %.3g GB of memory and %.3g GB are at hand; choose a smaller problem",
         what, bytes / 1e9, sl_memory_limit() / 1e9);
+}
+
+void sl_memory_prepare(void) {
+#if defined(__GLIBC__) && defined(MADV_HUGEPAGE)
+    enum { HUGE_PAGE = 1 << 21, HEAP = 12 * HUGE_PAGE };
+    static void *volatile filler; /* takes up the heap before the first huge page */
+    if (filler || !mallopt(M_TOP_PAD, HEAP) || !mallopt(M_MMAP_THRESHOLD, 2 * HUGE_PAGE))
+        return;
+    char *volatile start = malloc(HUGE_PAGE);
+    const size_t before = HUGE_PAGE - (uintptr_t)start % HUGE_PAGE;
+    if (start)
+        madvise(start + before, HEAP, MADV_HUGEPAGE);
+    free(start);
+    filler = malloc(before);
+#endif
 }
 
 double sl_memory_peak(void) {

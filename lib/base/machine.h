@@ -8,6 +8,9 @@
 double sl_memory_limit(void);
 /* Refuses `bytes` past that limit. `what` is the subject of the message. */
 bool sl_memory_check(double bytes, const char *what, sl_error *error);
+/* Puts the start of the heap on huge pages, where it can. Page faults are otherwise a third of a
+ * short run. Call it first. */
+void sl_memory_prepare(void);
 /* The most memory that this process has held, in bytes. */
 double sl_memory_peak(void);
 

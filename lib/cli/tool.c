@@ -2,6 +2,7 @@
 #include "cli/tool.h"
 
 #include "base/escape.h"
+#include "base/machine.h"
 #include "base/text.h"
 #include "base/version.h"
 
@@ -142,6 +143,7 @@ int sl_tool_main(const sl_tool *tool, int argc, char **argv) {
     sl_pool pool = {0};
     sl_error error = {0};
     sl_call call = {.pool = &pool, .error = &error};
+    sl_memory_prepare();
     signal(SIGPIPE, SIG_IGN); /* a failed write is reported like any error */
     signal(SIGXFSZ, SIG_IGN);
     bool ok = parse(tool, argc, argv, &call);

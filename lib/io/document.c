@@ -218,19 +218,32 @@ sl_document *sl_document_create(sl_pool *pool, const char *path, sl_error *error
     return sl_document_create_on_disk(pool, path, 0, error);
 }
 
+/* The image and the reserved file are longer than the document. Its end stands in the superblock,
+ * whose version 2 has it in the eight bytes from byte 28. */
+static size_t closed_size(const sl_document *document) {
+    enum { PLACE = 28, WIDTH = 8 };
+    unsigned char bytes[WIDTH] = {0};
+    size_t size = 0;
+    if (document->owns_image)
+        memcpy(bytes, document->image.data + PLACE, WIDTH);
+    else if (pread(fileno(document->output->stream), bytes, WIDTH, PLACE) != WIDTH)
+        return 0;
+    for (int i = WIDTH - 1; i >= 0; i--)
+        size = size << 8 | bytes[i];
+    return document->owns_image && size > document->image.size ? 0 : size;
+}
+
 bool sl_document_commit(sl_document *document) {
-    if (document->failed ||
-        sl_document_check(document, H5Fflush(document->file, H5F_SCOPE_LOCAL), "/") < 0)
+    if (document->failed)
         return false;
-    const ssize_t size = H5Fget_file_image(document->file, NULL, 0);
     sl_document_check(document, H5Fclose(document->file), "/");
     document->file = H5I_INVALID_HID;
-    if (document->failed || sl_document_check(document, size, "/") < 0)
+    if (document->failed)
         return false;
     FILE *stream = document->output->stream;
-    const size_t held = (size_t)size < document->image.size ? (size_t)size : document->image.size;
-    if (document->owns_image ? fwrite(document->image.data, 1, held, stream) != held
-                             : ftruncate(fileno(stream), size) != 0)
+    const size_t size = closed_size(document);
+    if (size == 0 || (document->owns_image ? fwrite(document->image.data, 1, size, stream) != size
+                                           : ftruncate(fileno(stream), (off_t)size) != 0))
         return sl_output_fail(document->output, document->error);
     return sl_output_commit(document->output, document->error);
 }

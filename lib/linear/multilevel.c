@@ -68,17 +68,27 @@ static bool apply_sum(sl_multilevel *m, const double *r, double *z, sl_error *er
     return true;
 }
 
-static bool apply_cycle(sl_multilevel *m, const double *r, double *z, double *work,
-                        sl_error *error) {
-    /* Each edge couples two triangles, so the eigenvalues of B A are at most 2. */
-    const double damping = 0.9;
+/* z += damping B (r - A z), where z is zero at first. Leaves the terms of r . z in the space. */
+static void smooth(const sl_multilevel *m, bool first, double damping, const double *r, double *z,
+                   double *work) {
     const sl_space *space = m->smoother.space;
+    if (!first)
+        sl_system_apply(&m->built_for, z, work);
 #pragma omp parallel for
     for (int c = 0; c < space->chunks; c++) {
         sl_chunk chunk = sl_space_chunk(space, c);
-        memset(z + chunk.offset, 0, chunk.size * sizeof *z);
-        sl_smoother_add(&m->smoother, chunk, 0, damping, r, z);
+        if (first)
+            memset(z + chunk.offset, 0, chunk.size * sizeof *z);
+        else
+            space->kernels->combine(chunk.size, 1, r + chunk.offset, -1, work + chunk.offset);
+        sl_smoother_add(&m->smoother, chunk, 0, damping, first ? r : work, z);
+        space->partial[c] = chunk_product(space, chunk, 0, r, z);
     }
+}
+
+static bool correct(const sl_multilevel *m, const double *r, double *z, double *work,
+                    sl_error *error) {
+    const sl_space *space = m->smoother.space;
     sl_system_apply(&m->built_for, z, work);
 #pragma omp parallel for
     for (int c = 0; c < space->chunks; c++) {
@@ -91,14 +101,20 @@ static bool apply_cycle(sl_multilevel *m, const double *r, double *z, double *wo
 #pragma omp parallel for
     for (int c = 0; c < space->chunks; c++)
         sl_coarse_prolong(m->coarse, sl_space_chunk(space, c), 0, z);
-    sl_system_apply(&m->built_for, z, work);
-#pragma omp parallel for
-    for (int c = 0; c < space->chunks; c++) {
-        sl_chunk chunk = sl_space_chunk(space, c);
-        space->kernels->combine(chunk.size, 1, r + chunk.offset, -1, work + chunk.offset);
-        sl_smoother_add(&m->smoother, chunk, 0, damping, work, z);
-        space->partial[c] = chunk_product(space, chunk, 0, r, z);
-    }
+    return true;
+}
+
+/* Each edge couples two triangles, so the eigenvalues of B A are at most 2. The dampings are the
+ * inverse roots of Chebyshev's polynomial of the fourth kind for that range (Lottes, 2023). */
+static bool apply_cycle(const sl_multilevel *m, const double *r, double *z, double *work,
+                        sl_error *error) {
+    const double dampings[] = {1 + 1 / sqrt(5), 1 - 1 / sqrt(5)};
+    for (int i = 0; i < 2; i++)
+        smooth(m, i == 0, dampings[i], r, z, work);
+    if (!correct(m, r, z, work, error))
+        return false;
+    for (int i = 1; i >= 0; i--)
+        smooth(m, false, dampings[i], r, z, work);
     return true;
 }
 

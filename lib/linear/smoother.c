@@ -7,7 +7,7 @@ static size_t block_at(const sl_smoother *smoother, int set, int t) {
 sl_smoother sl_smoother_create(sl_pool *pool, const sl_system *system) {
     const sl_space *space = system->stiffness->space;
     const int sets = sl_system_is_isotropic(system) ? 1 : 2;
-    return (sl_smoother){space, sets, sl_new(pool, double, space->triangles),
+    return (sl_smoother){space, sets, false, sl_new(pool, double, space->triangles),
                          sl_new(pool, float, sl_at(space, sets, 0) * (size_t)space->count)};
 }
 
@@ -45,10 +45,16 @@ static void update_block(sl_smoother *smoother, const sl_system *system, int set
 }
 
 void sl_smoother_update(sl_smoother *smoother, const sl_system *system) {
+    const sl_space *space = smoother->space;
+    const double reach =
+        system->weight * pow(space->modes, 4); /* about area times the greatest eigenvalue */
+    smoother->mass_only = true;
+    for (int t = 0; t < space->triangles; t++)
+        smoother->mass_only &= reach < 2 * system->mass * space->area[t];
 #pragma omp parallel for
-    for (int t = 0; t < smoother->space->triangles; t++) {
-        smoother->scales[t] = 1 / (system->mass * smoother->space->area[t] + system->weight);
-        for (int set = 0; set < smoother->sets; set++)
+    for (int t = 0; t < space->triangles; t++) {
+        smoother->scales[t] = 1 / (system->mass * space->area[t] + system->weight);
+        for (int set = 0; !smoother->mass_only && set < smoother->sets; set++)
             update_block(smoother, system, set, t);
     }
 }
@@ -57,7 +63,11 @@ void sl_smoother_add(const sl_smoother *smoother, sl_chunk chunk, int component,
                      const double *r, double *z) {
     const sl_space *space = smoother->space;
     const size_t at = sl_at(space, component, chunk.first);
-    space->kernels->add_blocks(space->degree, chunk.count, damping, smoother->scales + chunk.first,
-                               smoother->blocks + block_at(smoother, component, chunk.first),
-                               r + at, z + at);
+    if (smoother->mass_only)
+        space->kernels->add_weighted(chunk.count, space->stride, damping,
+                                     smoother->scales + chunk.first, r + at, 1, z + at);
+    else
+        space->kernels->add_blocks(
+            space->degree, chunk.count, damping, smoother->scales + chunk.first,
+            smoother->blocks + block_at(smoother, component, chunk.first), r + at, z + at);
 }

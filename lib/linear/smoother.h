@@ -7,6 +7,7 @@
 typedef struct {
     const sl_space *space;
     int sets;       /* 2 if the components differ at the boundary */
+    bool mass_only; /* the mass dominates so far that the blocks would not pay */
     double *scales; /* [triangle] 1 / (mass area + weight), which keeps the blocks in range */
     float *blocks;  /* [set][triangle][count][stride] */
 } sl_smoother;

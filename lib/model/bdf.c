@@ -23,8 +23,7 @@ static void calm_singularities(sl_model *model, const sl_state *state) {
     sl_find_singularities(model->boundary, model->transport);
     for (int t = 0; model->transport->singularity_count && t < space->triangles; t++)
         for (int d = 0;
-             d < 2 && sl_is_beside_singularity(model->transport, 2 * model->report.plan.step, t);
-             d++)
+             d < 2 && sl_is_beside_singularity(model->transport, model->report.plan.step, t); d++)
             space->kernels->combine((size_t)space->stride, 1, state->fields + sl_at(space, d, t), 0,
                                     model->velocity + sl_at(space, d, t));
 }

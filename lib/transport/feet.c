@@ -31,11 +31,11 @@ static jacobian jacobian_of(double step, sl_vec grad_u, sl_vec grad_v) {
 }
 
 /* Whether paths have crossed, or are within `margin` of it. */
-static bool folds(jacobian j, double margin) {
+static inline bool folds(jacobian j, double margin) {
     return !(sl_cross(j.u, j.v) > margin && j.u.x + j.v.y > margin);
 }
 
-static sl_vec solve(jacobian j, sl_vec right) {
+static inline sl_vec solve(jacobian j, sl_vec right) {
     if (folds(j, 0.05))
         return sl_scale(0.5, right);
     return sl_scale(1 / sl_cross(j.u, j.v),
@@ -43,8 +43,8 @@ static sl_vec solve(jacobian j, sl_vec right) {
 }
 
 /* Takes one step. True when that is the last. */
-static bool improve(const problem *p, search *s, int source, bool outside,
-                    double sampled[3][SL_SAMPLED]) {
+static inline bool improve(const problem *p, search *s, int source, bool outside,
+                           double sampled[3][SL_SAMPLED]) {
     const sl_vec residual = sl_step(s->trial, p->step, (sl_vec){sampled[0][0], sampled[0][1]});
     const double size = sl_norm(residual);
     if (p->singular) { /* damped steps alone, which unlike Newton's vary smoothly with u */

@@ -134,7 +134,7 @@ class Boundaries(ToolTest):
             self.sh(f"sl-run $CASES/kovasznay/case.ini p.h5 --set time.scheme={scheme} --set time.steps=60 | sl-err --field velocity --max {2e-2 if scheme in ('r0', 'bdf1') else 2e-3}")
 
     def test_the_corners_of_a_lid_settle(self):
-        self.sh("sl-mesh $CASES/lid-cavity/domain.geo --set size=0.12 | sl-ops -p 4 | sl-run $CASES/lid-cavity/case.ini --set constants.Re=400 --set time.steady=1e-4 --set time.dt=0.04 -o a.h5")
+        self.sh("sl-mesh $CASES/lid-cavity/domain.geo --set size=0.12 | sl-ops -p 4 | sl-run $CASES/lid-cavity/case.ini --set constants.Re=400 --set time.steady=1e-4 --set time.dt=0.02 -o a.h5")
         self.assertLess(self.info("sl-info a.h5")["time"], 60)
 
     def test_conditions_that_make_no_sense_are_refused(self):

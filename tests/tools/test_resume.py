@@ -81,7 +81,7 @@ class Resume(ToolTest):
         self.sh(f"{RUN} --set time.end=6 -o a.h5; cp a.h5 old.h5")
         for kilobytes in range(0, (self.folder / "a.h5").stat().st_size // 1024, 7):  # as a full disk would
             self.refused(f"ulimit -f {kilobytes}; {RUN} --set time.end=6 -o a.h5", "a.h5", "cannot write")
-            self.sh("cmp a.h5 old.h5; ! ls -A . a.h5.part 2> /dev/null | grep '^\\.'")
+            self.assertEqual(self.sh("cmp a.h5 old.h5; find . -name '.?*'"), "")
         self.sh(f"{RUN} --set time.end=6 -o a.h5 --resume")
         self.assertEqual(self.solution("a.h5"), self.solution("old.h5"))
         self.refused(f"{RUN} --set time.end=100000 -o missing/a.h5", "missing/a.h5", "cannot write")

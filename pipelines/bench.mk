@@ -1,0 +1,35 @@
+# Each part wants the machine to itself, so they follow each other even under -j.
+bench: ## speed and memory, and FreeFEM beside us; about ten minutes
+$(call study,bench,speedup.tsv vortex.tsv vortex.png runs.tsv operator.tsv scaling.tsv)
+
+out := $(RESULTS)/bench
+REPEATS ?= 5
+measure = mkdir -p $(@D) && env -u MAKEFLAGS CASES=$(CASES) REPEATS=$(REPEATS) bench/$1 > $@
+
+$(out)/vortex.tsv: bench/vortex bench/timing bench/runs.tsv bench/moving-vortex.edp $(TOOLS)
+	@../scripts/packages require bench
+	@$(call measure,vortex)
+
+$(out)/speedup.tsv: $(out)/vortex.tsv
+	@sl-table <(sl-table $(tables) --where code=ours --where 'aim > 0' --columns aim,error,seconds) \
+		--join <(sl-table $(tables) --where code=FreeFEM --columns aim,peer_error=error,peer_seconds=seconds) \
+		--add 'speedup = peer_seconds / seconds' --no-fail -o $@ \
+		--check 'error <= aim && peer_error <= aim && (aim != 1e-4 || speedup >= 20)'
+
+$(out)/vortex.png: $(out)/vortex.tsv
+	@sl-plot $(tables) --x seconds --y error --by code,scheme --log xy --xlabel "CPU seconds" \
+		--ylabel "L2 error" --title "Moving vortex, whole pipe" -o $@
+
+$(out)/runs.tsv: bench/paper bench/timing $(TOOLS) | $(out)/vortex.png $(out)/speedup.tsv
+	@$(call measure,paper)
+
+$(out)/operator.tsv: $(TOOLS) | $(out)/runs.tsv
+	@$(MAKE) --no-print-directory -C .. build/dev/bench-operator
+	@sl-mesh $(CASES)/warm-bubble/domain.geo | sl-ops -p 4 | ../build/dev/bench-operator | \
+		sl-table --by kernels --reduce 'ns_per_triangle = median(ns_per_triangle)' \
+		--reduce 'gflops = median(gflops)' --reduce 'peak_gflops = median(peak_gflops)' \
+		--reduce 'bandwidth_gb = median(bandwidth_gb)' --add 'share = gflops / peak_gflops' \
+		--check 'share >= 0.4' --no-fail -o $@
+
+$(out)/scaling.tsv: bench/scaling bench/timing $(TOOLS) | $(out)/operator.tsv
+	@$(call measure,scaling)
