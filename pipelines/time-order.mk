@@ -1,5 +1,5 @@
 time-order: ## the order in time of the paper's r2 and of the bdf schemes
-$(call study,time-order,vortex.tsv drift.tsv scalars.tsv vortex.png)
+$(call study,time-order,vortex.tsv drift.tsv scalars.tsv walls.tsv vortex.png)
 
 out := $(RESULTS)/time-order
 case := $(CASES)/moving-vortex
@@ -25,3 +25,8 @@ $(out)/scalars.tsv: $(foreach n,16 32,$(call run,time-order/convection-$n,$(conv
 
 $(out)/vortex.png: $(out)/vortex.tsv
 	@sl-plot $(tables) --title "Moving vortex, degree 6" -o $@
+
+box = $(call run,time-order/box-$1,$(CASES)/swirl/domain.geo,6,$(CASES)/stirred-box/case.ini --set time.steps=$1)
+$(out)/walls.tsv: $(foreach n,1280 40 80 160,$(call box,$n))
+	@sl-err --against $(runs) --field velocity | \
+		sl-table --columns dt,l2,order --check 'order != order || order >= 1.8' --no-fail -o $@
