@@ -37,10 +37,11 @@ int main(int argc, char **argv) {
         .name = "sl-err",
         .summary = "measure errors and orders of convergence",
         .operands = "[RUN]...",
-        .description = "Prints the L2 error of each run at its final time, against the [exact] "
-                       "section of its case. The order is taken between successive runs with the "
-                       "same scheme, transport, degree and viscosity: in the mesh size where the "
-                       "mesh changes, and otherwise in the step.",
+        .description =
+            "Prints the L2 error of each run at its final time, against the [exact] "
+            "section of its case. The order is taken between successive runs with the "
+            "same scheme, transport, degree, viscosity and end: in the mesh size where the "
+            "mesh changes, and otherwise in the step.",
         .example = "  sl-err coarse.h5 medium.h5 fine.h5 --field velocity --min-order 2.5",
         .most_operands = INT_MAX,
         .options = options,

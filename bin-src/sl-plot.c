@@ -123,8 +123,8 @@ int main(int argc, char **argv) {
         .summary = "draw fields, meshes and tables",
         .operands = "[INPUT]...",
         .description = "Draws the mesh or a field of a document, or a table from sl-err, sl-probe "
-                       "or sl-info --history. Several documents, fields or times give panels on "
-                       "one colour scale. Lists have commas between their items.",
+                       "or sl-info --history. Several documents, fields or times give panels, with "
+                       "one colour scale for each quantity. Lists have commas between their items.",
         .example = "  sl-plot run.h5 --field vorticity --time 2,4 --arrows -o flow.png\n  sl-err "
                    "coarse.h5 fine.h5 | sl-plot -o convergence.pdf",
         .most_operands = MOST_INPUTS,

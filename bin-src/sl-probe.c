@@ -1,14 +1,18 @@
 #include "analysis/probe.h"
+#include "analysis/query.h"
 #include "cli/tool.h"
+
+#include <limits.h>
 
 static const sl_option options[] = {
     {"points", 0, "FILE", "the fields at the points of FILE, which has x y on each line"},
+    {"point", 0, "X,Y", "the fields at one point"},
     {"line", 0, "X0,Y0,X1,Y1", "the fields along a line; nan where it is outside the mesh"},
     {"samples", 'n', "N", "the count of points on the line (default: 101)"},
     {"exact", 0, NULL, "add the case's exact solution to those fields"},
     {"boundary", 0, "NAME",
      "the force on a boundary, and the fluxes out of the fluid through it; * is the whole "
-     "boundary"},
+     "boundary; may be repeated"},
     {"integral", 0, "NAME=FORMULA",
      "the integral over the domain of a formula in x, y, t and the fields; may be repeated"},
     {"time", 0, "T", "a snapshot's time, or first, last (default) or all"},
@@ -21,6 +25,9 @@ static bool list_points(const sl_call *call, sl_point_list *list) {
     const char *path = sl_option_text(call, "points");
     double ends[4] = {0};
     int count = 101;
+    if (sl_option_text(call, "point"))
+        return sl_option_numbers(call, "point", 2, ends) &&
+               sl_points_on_line(call->pool, ends, 1, list, call->error);
     if (!path)
         return sl_option_numbers(call, "line", 4, ends) &&
                sl_option_integer(call, "samples", 1, 100000000, &count) &&
@@ -31,42 +38,71 @@ static bool list_points(const sl_call *call, sl_point_list *list) {
     return text && sl_points_read(call->pool, text, sl_path_label(path), list, call->error);
 }
 
-static bool run(const sl_call *call) {
-    const char *boundary = sl_option_text(call, "boundary"),
-               **integrals = sl_option_all(call, "integral");
-    const int lists = !!sl_option_text(call, "points") + !!sl_option_text(call, "line");
-    if (!integrals)
+/* Adds the rows of one run, and of one boundary if that is what is asked for. */
+static bool probe(const sl_call *call, sl_result *result, const char *boundary,
+                  const sl_point_list *list, sl_table *all) {
+    const char **integrals = sl_option_all(call, "integral"),
+               **boundaries = sl_option_all(call, "boundary");
+    sl_table table = {.pool = call->pool, .label = sl_pool_format(call->pool, "%s", result->label)};
+    sl_probing probing = {.run = result, .table = &table};
+    if (!integrals || !boundaries ||
+        !sl_result_select(probing.run, sl_option_text(call, "time"), &probing.first, &probing.count,
+                          call->error))
         return false;
-    if (lists + !!boundary + !!integrals[0] != 1)
-        return sl_fail_usage(call->error,
-                             "give one of --points, --line, --boundary and --integral");
+    if (!(list       ? sl_probe_points(&probing, list, sl_option_text(call, "exact"), call->error)
+          : boundary ? sl_probe_boundary(&probing, boundary, call->error)
+                     : sl_probe_integrals(&probing, integrals, call->error)))
+        return false;
+    const char *run_label = sl_pool_format(call->pool, "run=%s", table.label),
+               *boundary_label =
+                   sl_pool_format(call->pool, "boundary=%s", boundary ? boundary : "");
+    if (!sl_pool_ok(call->pool, call->error) ||
+        (boundary && boundaries[1] && !sl_table_label(&table, boundary_label, call->error)) ||
+        (call->operand_count > 1 && !sl_table_label(&table, run_label, call->error)))
+        return false;
+    if (all->columns)
+        return sl_table_append(all, &table, call->error);
+    *all = table;
+    return true;
+}
+
+static bool run(const sl_call *call) {
+    const char **boundaries = sl_option_all(call, "boundary");
+    const int lists = !!sl_option_text(call, "points") + !!sl_option_text(call, "point") +
+                      !!sl_option_text(call, "line");
     sl_point_list list;
+    sl_table table = {.pool = call->pool};
+    if (!boundaries)
+        return false;
+    if (lists + !!boundaries[0] + !!sl_option_text(call, "integral") != 1)
+        return sl_fail_usage(call->error,
+                             "give one of --points, --point, --line, --boundary and --integral");
     if (lists && !list_points(call, &list))
         return false;
-    sl_table table = {.pool = call->pool};
-    sl_probing probing = {
-        .run = sl_result_open(call->pool, call->operands[0], SL_HAS_RUN, call->error),
-        .table = &table};
-    if (!probing.run || !sl_result_select(probing.run, sl_option_text(call, "time"), &probing.first,
-                                          &probing.count, call->error))
-        return false;
-    const bool ok =
-        lists      ? sl_probe_points(&probing, &list, sl_option_text(call, "exact"), call->error)
-        : boundary ? sl_probe_boundary(&probing, boundary, call->error)
-                   : sl_probe_integrals(&probing, integrals, call->error);
-    return ok && sl_call_write_table(call, &table);
+    for (int r = 0; r == 0 || r < call->operand_count; r++) {
+        sl_pool scratch = {0};
+        sl_result *result = sl_result_open(&scratch, call->operands[r], SL_HAS_RUN, call->error);
+        bool ok = result != NULL;
+        for (int b = 0; ok && (b == 0 || (boundaries[0] && boundaries[b])); b++)
+            ok = probe(call, result, boundaries[b], lists ? &list : NULL, &table);
+        sl_pool_destroy(&scratch);
+        if (!ok)
+            return false;
+    }
+    return sl_call_write_table(call, &table);
 }
 
 int main(int argc, char **argv) {
     const sl_tool tool = {
         .name = "sl-probe",
         .summary = "take values and integrals from a run",
-        .operands = "[RUN]",
+        .operands = "[RUN]...",
         .description = "Evaluates the polynomials of a run at points, along a line, over a "
-                       "boundary or over the domain, and prints a table.",
+                       "boundary or over the domain, and prints a table. Several runs or "
+                       "boundaries get a column that names them.",
         .example = "  sl-probe run.h5 --line 0.5,0,0.5,1 -n 201 | sl-plot -o cut.png\n  sl-probe "
                    "run.h5 --boundary cylinder --time all",
-        .most_operands = 1,
+        .most_operands = INT_MAX,
         .options = options,
         .run = run,
     };

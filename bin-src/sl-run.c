@@ -57,6 +57,9 @@ static bool run(const sl_call *call) {
     if (sl_path_is_stream(path) && sl_path_is_stream(call->operands[1]))
         return sl_fail_usage(call->error,
                              "the case and the document cannot both be standard input");
+    char first[SL_PEEK];
+    if (sl_file_peek(path, first) && sl_is_hdf5(first))
+        return sl_fail(call->error, "%s: this is a document; the case file comes first", path);
     if (!settings || !sl_option_integer(call, "threads", 1, 1024, &threads))
         return false;
     char *text = sl_file_read_text(call->pool, path, SL_MAX_CASE_BYTES, call->error);

@@ -9,7 +9,7 @@
 static bool same_series(const sl_error_row *a, const sl_error_row *b) {
     return strcmp(a->scheme, b->scheme) == 0 && strcmp(a->transport, b->transport) == 0 &&
            strcmp(a->field, b->field) == 0 && a->degree == b->degree &&
-           a->viscosity == b->viscosity;
+           a->viscosity == b->viscosity && a->end == b->end;
 }
 
 /* In the mesh's size where that changes, and otherwise in the step. The size of unrelated meshes
@@ -22,10 +22,19 @@ static double order_between(const sl_error_row *before, const sl_error_row *row)
     return isfinite(order) ? order : NAN;
 }
 
+/* The step asked for, as shortened to meet the snapshots; under cfl, the mean one. */
+static double step_of(const sl_result *run) {
+    const double nominal = sl_nominal_step(&run->problem->time, run->times[0]),
+                 every = run->problem->time.every;
+    const double interval =
+        sl_min(run->problem->time.end - run->times[0], every > 0 ? every : INFINITY);
+    return nominal > 0 ? interval / sl_max(1, ceil(interval / nominal - 1e-6))
+                       : (run->times[run->loaded] - run->times[0]) / run->steps;
+}
+
 static bool add_row(sl_convergence *study, const sl_result *run, const sl_result *other, int field,
                     sl_error *error) {
     const sl_case *problem = run->problem;
-    const double nominal = sl_nominal_step(&problem->time, run->times[0]);
     sl_error_row row = {
         .label = sl_pool_format(study->pool, "%s", run->label),
         .scheme = problem->time.scheme->name,
@@ -36,7 +45,8 @@ static bool add_row(sl_convergence *study, const sl_result *run, const sl_result
         .refine = run->mesh.refinement,
         .finished = run->finished,
         .r_in = sl_mesh_summarise(&run->mesh).least_inradius,
-        .dt = nominal > 0 ? nominal : (run->times[run->loaded] - run->times[0]) / run->steps,
+        .dt = step_of(run),
+        .end = problem->time.steady > 0 ? INFINITY : run->times[run->loaded],
         .viscosity = problem->has_flow ? problem->viscosity : problem->diffusivity,
         .order = NAN,
     };

@@ -1,5 +1,5 @@
 /* The table of sl-err: errors, and orders between successive runs of one series. A series shares
- * its scheme, transport, degree, viscosity and field. */
+ * its scheme, transport, degree, viscosity, end and field. */
 #ifndef SL_ANALYSIS_CONVERGENCE_H
 #define SL_ANALYSIS_CONVERGENCE_H
 
@@ -9,6 +9,7 @@ typedef struct {
     const char *label, *scheme, *transport, *field;
     int degree, triangles, refine;
     bool finished;
+    double end; /* infinite for a run to a steady state */
     double r_in, dt, viscosity, l2, order;
 } sl_error_row;
 

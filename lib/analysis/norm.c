@@ -76,15 +76,22 @@ static void add_sample(moments *m, double weight, double value) {
     m->squares += weight * deviation * (value - m->mean);
 }
 
-static bool other_values(const batch *b, const sl_result *other, const sl_locator *locator,
-                         int quantity, double *values, sl_error *error) {
+/* Moves the points that are in the case's region to the front of the batch, with their values. */
+static bool keep_region(batch *b, double *values, int *triangles, sl_error *error) {
+    const sl_formula *region = b->run->problem->region;
+    double *inside = b->values[2];
+    size_t kept = 0;
+    if (!sl_formula_at(region, b->count, b->points, b->run->times[b->run->loaded], inside, error))
+        return false;
     for (size_t i = 0; i < b->count; i++) {
-        sl_location at;
-        if (sl_locate_nearest(locator, b->points[i], &at) > sqrt(other->space->area[at.triangle]))
-            return sl_fail(error, "%s: its mesh does not reach (%g, %g)", other->label,
-                           b->points[i].x, b->points[i].y);
-        values[i] = sl_field_value(other->space, sl_result_field(other, quantity), at);
+        if (region && inside[i] == 0)
+            continue;
+        b->points[kept] = b->points[i];
+        b->weights[kept] = b->weights[i];
+        values[kept] = values[i];
+        triangles[kept++] = b->first + (int)i / b->rule.count;
     }
+    b->count = kept;
     return true;
 }
 
@@ -101,17 +108,17 @@ static bool add_squares(sl_pool *pool, const sl_result *run, const sl_result *ot
     if (!b || !m || (other && !sl_locator_create(pool, &other->mesh, &locator, error)))
         return false;
     while (next_batch(b)) {
-        double *ours = b->values[0], *theirs = b->values[1], *inside = b->values[2];
+        double *ours = b->values[0], *theirs = b->values[1];
+        int triangles[BATCH * SL_MAX_POINTS] = {0};
         field_values(b, quantity, ours);
-        if (!(other ? other_values(b, other, &locator, quantity, theirs, error)
-                    : sl_formula_at(problem->exact[quantity], b->count, b->points, time, theirs,
-                                    error)) ||
-            !sl_formula_at(problem->region, b->count, b->points, time, inside, error))
+        if (!keep_region(b, ours, triangles, error) ||
+            !(other
+                  ? sl_result_sample(other, &locator, quantity, b->count, b->points, theirs, error)
+                  : sl_formula_at(problem->exact[quantity], b->count, b->points, time, theirs,
+                                  error)))
             return false;
-        for (int i = 0; i < (int)b->count; i++)
-            if (!problem->region || inside[i] != 0)
-                add_sample(&m[pieces->piece[b->first + i / b->rule.count]], b->weights[i],
-                           ours[i] - theirs[i]);
+        for (size_t i = 0; i < b->count; i++)
+            add_sample(&m[pieces->piece[triangles[i]]], b->weights[i], ours[i] - theirs[i]);
     }
     double area = 0;
     for (int p = 0; p < pieces->count; p++) {

@@ -56,8 +56,9 @@ static sl_location *locate_all(const sl_result *run, const sl_point_list *list, 
                        ? at
                        : NULL;
     }
-    return inside || sl_fail(error, "%s: the whole line is outside the mesh", run->label) ? at
-                                                                                          : NULL;
+    return inside || sl_fail(error, "%s: every point asked for is outside the mesh", run->label)
+               ? at
+               : NULL;
 }
 
 static bool add_point(const sl_probing *probing, sl_vec point, sl_location at, bool exact,

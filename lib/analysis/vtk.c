@@ -97,7 +97,10 @@ static void put_array(FILE *stream, const char *type, const char *name, int comp
 static bool put_fields(const sl_result *run, const grid *g, FILE *stream, sl_error *error) {
     const char *const names[] = {"u", "v", "vorticity", "p",
                                  sl_quantity_name(run->problem, SL_SCALAR)};
-    for (int i = run->problem->has_flow ? 0 : 4; i < 4 + run->problem->has_scalar; i++) {
+    const int quantities[] = {SL_U, SL_V, SL_U, SL_P, SL_SCALAR};
+    for (int i = 0; i < (int)(sizeof quantities / sizeof *quantities); i++) {
+        if (!sl_case_has(run->problem, quantities[i]))
+            continue;
         sl_view view;
         if (!sl_view_find(run, names[i], &view, error) ||
             !sl_view_values(run, &view, g->points, g->at, g->values, error))

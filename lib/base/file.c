@@ -23,6 +23,13 @@ bool sl_path_exists(const char *path) {
     return access(path, F_OK) == 0;
 }
 
+bool sl_path_same(const char *a, const char *b) {
+    struct stat first, second;
+    return !sl_path_is_stream(a) && !sl_path_is_stream(b) && stat(a, &first) == 0 &&
+           stat(b, &second) == 0 && S_ISREG(first.st_mode) && first.st_dev == second.st_dev &&
+           first.st_ino == second.st_ino;
+}
+
 const char *sl_path_name(const char *path) {
     const char *slash = strrchr(path, '/');
     return slash ? slash + 1 : path;

@@ -16,6 +16,8 @@ bool sl_path_is_stream(const char *path);
 /* The name of an input in messages. */
 const char *sl_path_label(const char *path);
 bool sl_path_exists(const char *path);
+/* Whether two paths, of which either may be a stream, lead to one regular file. */
+bool sl_path_same(const char *a, const char *b);
 /* The part after the last slash. */
 const char *sl_path_name(const char *path);
 

@@ -40,7 +40,7 @@ static bool read_header(sl_table *table, char *line, char separator, sl_error *e
     for (char *rest = line; rest && rest[strspn(rest, ",;\t ")];) {
         const char *name = next_cell(&rest, separator);
         for (int c = 0; c < table->columns; c++)
-            if (strcmp(table->names[c], name) == 0)
+            if (*name && strcmp(table->names[c], name) == 0)
                 return sl_fail(error, "the column '%.60s' is repeated", name);
         if (table->columns == SL_MAX_COLUMNS)
             return sl_fail(error, "more than %d columns", SL_MAX_COLUMNS);
@@ -77,23 +77,34 @@ static bool take_default_names(sl_table *table, const char *const *names, sl_err
     return sl_pool_ok(table->pool, error);
 }
 
+/* A spreadsheet's error, such as #N/A, is a cell: taking it for a comment would drop its row. */
+static bool starts_comment(const char *text) {
+    static const char *const errors[] = {"#N/A",   "#DIV/0!", "#VALUE!", "#REF!",
+                                         "#NAME?", "#NUM!",   "#NULL!",  "#ERROR!"};
+    for (size_t i = 0; i < sizeof errors / sizeof *errors; i++)
+        if (strncmp(text, errors[i], strlen(errors[i])) == 0)
+            return false;
+    return *text == '#';
+}
+
 bool sl_table_parse(sl_table *table, char *text, const char *const *default_names,
                     sl_error *error) {
     char separator = '\0';
     int number = 0;
     for (char *line; (line = sl_text_line(&text));) {
         number++;
-        const char first = line[strspn(line, ",;\t\f\v ")];
-        if (!first || first == '#')
+        char *first = line + strspn(line, ",;\t\f\v "), *hash = strchr(line, '#');
+        if (!*first || starts_comment(first))
             continue;
-        if (default_names)
-            line[strcspn(line, "#")] = '\0';
+        if (default_names && hash && starts_comment(hash))
+            *hash = '\0';
         if (!separator) {
-            line = sl_text_trim(line);
-            if (strncmp(line, "sep=", 4) == 0)
+            if (strncmp(first, "sep=", 4) == 0)
                 continue;
-            separator = find_separator(line);
-            bool header = !starts_with_number(line);
+            separator = find_separator(sl_text_trim(line));
+            bool header = !starts_with_number(sl_text_trim(line));
+            if (!header)
+                line = sl_text_trim(line);
             if (!(header ? read_header(table, line, separator, error)
                          : take_default_names(table, default_names, error)))
                 return sl_fail_at(error, "%s:%d", table->label, number);

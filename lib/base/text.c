@@ -127,7 +127,13 @@ void sl_names_suggest(const char *const *names, const char *name, sl_error *erro
             nearest = count;
     if (count == 0)
         return;
-    sl_error_append(error, "; did you mean '%s'?", names[nearest]);
+    /* A far name is no help, and can mislead: "inflow" is not "outflow". */
+    const size_t edits = distance(name, names[nearest]), length = strlen(name);
+    const bool close =
+        3 * edits <= length + 1 || (edits == 2 && length > 2 && length == strlen(names[nearest]));
+    if (close || count == 1 || count > few)
+        sl_error_append(error, close ? "; did you mean '%s'?" : "; the nearest is '%s'",
+                        names[nearest]);
     for (int i = 0; count > 1 && count <= few && i < count; i++)
         sl_error_append(error, "%s%s%s", i ? ", " : " (valid: ", names[i],
                         i + 1 == count ? ")" : "");

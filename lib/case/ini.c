@@ -151,7 +151,8 @@ bool sl_ini_set(sl_ini *ini, const char *setting, sl_error *error) {
         return false;
     char *sign = strchr(path, '='), *dot = sign ? memrchr(path, '.', (size_t)(sign - path)) : NULL;
     if (!dot || dot == path || dot + 1 == sign || strchr(path, '\n'))
-        return sl_fail_usage(error, "--set takes SECTION.KEY=VALUE, not '%.80s'", setting);
+        return sl_fail_usage(error, "--set takes SECTION.KEY=VALUE, as in time.dt=0.1, not '%.80s'",
+                             setting);
     *dot = *sign = '\0';
     sl_ini_entry entry = {
         .key = sl_text_trim(dot + 1), .value = clean_value(sign + 1), .origin = origin};

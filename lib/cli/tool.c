@@ -2,6 +2,7 @@
 #include "cli/tool.h"
 
 #include "base/escape.h"
+#include "base/file.h"
 #include "base/machine.h"
 #include "base/text.h"
 #include "base/version.h"
@@ -125,6 +126,20 @@ static void print_notice(const char *message) {
     fprintf(stderr, "%s: %s\n", program_invocation_short_name, message);
 }
 
+/* A resumed run only adds to its output, which may thus be its input too. */
+static bool check_output(const sl_call *call) {
+    const char *output = sl_option_text(call, "output");
+    bool reads_it = false;
+    for (int i = 0; i < call->operand_count && !sl_option_text(call, "resume"); i++)
+        reads_it |= sl_path_same(output, call->operands[i]);
+    for (const char *const *name = (const char *[]){"points", "against", "join", NULL}; *name;
+         name++)
+        reads_it |= sl_path_same(output, sl_option_text(call, *name));
+    return !reads_it ||
+           sl_fail_usage(call->error, "%s: the output would replace an input; choose another name",
+                         output);
+}
+
 static bool dispatch(const sl_tool *tool, sl_call *call) {
     if (sl_option_text(call, "help"))
         sl_tool_help(tool, stdout);
@@ -135,7 +150,7 @@ static bool dispatch(const sl_tool *tool, sl_call *call) {
     else if (sl_option_text(call, "completion"))
         sl_tool_completion(tool, stdout);
     else
-        return record_command(tool, call) && tool->run(call);
+        return check_output(call) && record_command(tool, call) && tool->run(call);
     return true;
 }
 

@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "io/store.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
@@ -112,6 +113,46 @@ void sl_journal_truncate(const sl_journal *journal, int snapshots) {
         remove_part(journal, part);
     for (int part = count_snapshots(journal) - 1; part >= snapshots; part--)
         remove_part(journal, part);
+}
+
+/* The checkpoint goes first, so that half a journal is never resumed. Files of others stay. */
+static void remove_folder(const sl_journal *journal) {
+    sl_journal_truncate(journal, 0);
+    remove_part(journal, SL_PART_BASE);
+    DIR *folder = opendir(journal->folder);
+    for (const struct dirent *entry; folder && (entry = readdir(folder));)
+        if (entry->d_name[0] == '.' && strstr(entry->d_name, ".h5."))
+            unlinkat(dirfd(folder), entry->d_name, 0); /* a write that was cut off */
+    if (folder)
+        closedir(folder);
+    rmdir(journal->folder);
+}
+
+static sl_journal older(const sl_journal *journal) {
+    const char *folder = sl_pool_format(journal->pool, "%s.old", journal->folder);
+    return (sl_journal){journal->pool, journal->error, folder ? folder : ""};
+}
+
+void sl_journal_remove(const sl_journal *journal) {
+    const sl_journal old = older(journal);
+    remove_folder(journal);
+    if (*old.folder)
+        remove_folder(&old);
+}
+
+bool sl_journal_set_aside(const sl_journal *journal) {
+    const sl_journal old = older(journal);
+    if (!sl_pool_ok(journal->pool, journal->error))
+        return false;
+    remove_folder(&old);
+    if (rename(journal->folder, old.folder) != 0)
+        return sl_fail(journal->error, "%s: cannot move the unfinished run aside: %s",
+                       journal->folder, strerror(errno));
+    sl_notice(journal->error,
+              "starting afresh, since --resume was not given; the unfinished run stays in %s until "
+              "this one ends",
+              old.folder);
+    return sl_journal_claim(journal);
 }
 
 size_t sl_journal_size(const sl_journal *journal) {

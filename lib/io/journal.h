@@ -15,16 +15,17 @@ typedef struct {
     const char *folder;
 } sl_journal;
 
-enum {
-    SL_PART_BASE = -1,
-    SL_PART_HISTORY = -2,
-    SL_PART_CHECKPOINT = -3
-}; /* others are snapshots */
-
+/* The parts run from the checkpoint up, and then come the snapshots from 0. */
+enum { SL_PART_BASE = -1, SL_PART_HISTORY = -2, SL_PART_CHECKPOINT = -3 };
 /* The journal that belongs to a result's path, or that the path names. It may not exist. */
 sl_journal sl_journal_of(sl_pool *pool, const char *path, sl_error *error);
 /* Makes the folder if need be, and locks it against other runs until the pool ends. */
 bool sl_journal_claim(const sl_journal *journal);
+
+/* Moves the folder to FILE.part.old, and claims a new one. */
+bool sl_journal_set_aside(const sl_journal *journal);
+/* Removes the journal, and one that was set aside. */
+void sl_journal_remove(const sl_journal *journal);
 
 bool sl_journal_has(const sl_journal *journal, int part);
 /* These belong to `pool`. A new part has the group /solution, and needs a commit. */

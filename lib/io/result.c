@@ -118,6 +118,23 @@ bool sl_result_load(sl_result *result, int snapshot) {
     return true;
 }
 
+bool sl_result_sample(const sl_result *result, const sl_locator *locator, int quantity,
+                      size_t count, const sl_vec *points, double *values, sl_error *error) {
+#pragma omp parallel for
+    for (size_t i = 0; i < count; i++) {
+        sl_location at;
+        const double distance = sl_locate_nearest(locator, points[i], &at);
+        values[i] = distance <= sqrt(result->space->area[at.triangle])
+                        ? sl_field_value(result->space, sl_result_field(result, quantity), at)
+                        : NAN;
+    }
+    for (size_t i = 0; i < count; i++)
+        if (isnan(values[i]))
+            return sl_fail(error, "%s: its mesh does not reach (%g, %g); the domains differ",
+                           result->label, points[i].x, points[i].y);
+    return true;
+}
+
 bool sl_result_select(const sl_result *result, const char *time, int *first, int *count,
                       sl_error *error) {
     const int last = result->snapshot_count - 1;

@@ -36,6 +36,11 @@ static inline const double *sl_result_field(const sl_result *result, int quantit
     return result->fields + sl_at(result->space, sl_case_field_of(result->problem, quantity), 0);
 }
 
+/* A field of the loaded snapshot at the points of another mesh. Two meshes of one curved domain
+ * differ a little, so a point just outside takes the nearest value. */
+bool sl_result_sample(const sl_result *result, const sl_locator *locator, int quantity,
+                      size_t count, const sl_vec *points, double *values, sl_error *error);
+
 /* The snapshots that a value of --time selects: a time, "first", "last" (or NULL) or "all". */
 bool sl_result_select(const sl_result *result, const char *time, int *first, int *count,
                       sl_error *error);

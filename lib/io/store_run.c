@@ -91,8 +91,8 @@ static const struct {
     {"age_3", offsetof(sl_clock, ages[3])},
     {"weight", offsetof(sl_clock, typical)},
     {"repeats", offsetof(sl_clock, repeats)},
-    {"velocity_scale", offsetof(sl_clock, scale[0])},
-    {"scalar_scale", offsetof(sl_clock, scale[1])},
+    {"velocity_scale", offsetof(sl_clock, velocity_scale)},
+    {"scalar_scale", offsetof(sl_clock, scalar_scale)},
     {"change", offsetof(sl_clock, change)},
 };
 

@@ -10,9 +10,9 @@
 
 static bool mentions(const char *script, const char *name) {
     for (const char *at = strstr(script, name); at; at = strstr(at + 1, name)) {
-        char before = at > script ? at[-1] : ' ', after = at[strlen(name)];
-        if (!isalnum((unsigned char)before) && before != '_' && !isalnum((unsigned char)after) &&
-            after != '_')
+        const int before = at > script ? (unsigned char)at[-1] : ' ',
+                  after = (unsigned char)at[strlen(name)];
+        if (!isalnum(before) && before != '_' && !isalnum(after) && after != '_')
             return true;
     }
     return false;

@@ -179,8 +179,20 @@ static bool add_periodic(const sl_msh *file, const sl_connector *connector,
         if (!sl_glue_request(&gluing, *requests, error))
             return false;
     sl_glue_finish(&gluing);
-    drop_glued_sides(mesh);
-    return sl_mesh_check(mesh, error);
+    return true;
+}
+
+/* Such as a hole that was left out of its Plane Surface. */
+static void notice_inner_names(const sl_msh *file, const sl_mesh *mesh, const char *label,
+                               const sl_error *error) {
+    for (int i = 0; i < file->name_count; i++) {
+        int g = 0;
+        while (g < mesh->group_count && mesh->groups[g].number != file->names[i].number)
+            g++;
+        if (g == mesh->group_count)
+            sl_notice(error, "%s: the curve '%.80s' is nowhere on the boundary, and is ignored",
+                      label, file->names[i].name);
+    }
 }
 
 static bool build(sl_pool *pool, sl_msh *file, const char *label, const char *const *periodic,
@@ -191,6 +203,10 @@ static bool build(sl_pool *pool, sl_msh *file, const char *label, const char *co
         !add_groups(pool, file, &connector, error) ||
         !sl_outline_create(file->pool, mesh, &outline, error) ||
         !add_periodic(file, &connector, &outline, periodic, error))
+        return sl_fail_at(error, "%s", label);
+    notice_inner_names(file, mesh, label, error);
+    drop_glued_sides(mesh);
+    if (!sl_mesh_check(mesh, error))
         return sl_fail_at(error, "%s", label);
     sl_vec place = {0, 0};
     int coincident = sl_outline_coincident_nodes(&outline, &place);

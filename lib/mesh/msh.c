@@ -111,7 +111,7 @@ static void read_periodic(sl_scanner *in, sl_msh *file) {
         int pairs = sl_scan_count(in, read_affine(in, file, &link));
         link.pairs =
             sl_msh_allocated(in, sl_pool_alloc(file->pool, (size_t)pairs, sizeof *link.pairs));
-        for (int k = 0; k < pairs && !in->failed; k++) {
+        for (int k = 0; link.pairs && k < pairs && !in->failed; k++) {
             int *pair = link.pairs[link.pair_count];
             for (int end = 0; end < 2; end++)
                 pair[end] = sl_msh_node_index(NULL, file, sl_msh_tag(in, file));

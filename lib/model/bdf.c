@@ -20,7 +20,6 @@ static const double *level(const sl_model *model, const sl_state *state, int j) 
  * corner flicker. So the present velocity is taken there. */
 static void calm_singularities(sl_model *model, const sl_state *state) {
     const sl_space *space = model->space;
-    sl_find_singularities(model->boundary, model->transport);
     for (int t = 0; model->transport->singularity_count && t < space->triangles; t++)
         for (int d = 0;
              d < 2 && sl_is_beside_singularity(model->transport, model->report.plan.step, t); d++)

@@ -54,18 +54,19 @@ static bool find_coverage(const sl_space *space, const sl_case *problem, coverag
     }
     for (int b = 0; b < space->boundary_count; b++) {
         const sl_vec place = sl_side_point(mesh, space->boundary_sides[b], 0.5);
-        if (!sides[b].any && !others)
+        const sl_boundary_section *section = sides[b].any ? sides[b].any : others;
+        if (!section)
             return sl_fail(error,
                            "%s: no section covers the boundary edge at (%g, %g); add [boundary "
                            "%s], or make it periodic with sl-mesh --periodic",
                            problem->ini.label, place.x, place.y,
                            name_of_side(mesh, space->boundary_sides[b]));
         if (!sides[b].any)
-            cover(&sides[b], others, place, error);
+            cover(&sides[b], section, place, error);
         if (problem->has_flow && !sides[b].flow)
             return sl_fail(error,
                            "%s: [boundary %s] needs 'flow': no-slip, slip, velocity or outflow",
-                           sides[b].any->origin, sides[b].any->name);
+                           section->origin, section->name);
     }
     return true;
 }

@@ -44,6 +44,14 @@ static inline sl_vec sl_boundary_velocity(const sl_boundary *boundary, int b, in
                     sl_boundary_values(boundary, SL_V, b)[mode]};
 }
 
+/* Whether the prescribed velocity points into the fluid. */
+static inline bool sl_boundary_lets_in(const sl_boundary *boundary, int b) {
+    const sl_vec velocity = sl_boundary_velocity(boundary, b, 0);
+    return sl_dot(velocity,
+                  sl_side_normal(boundary->space->mesh, boundary->space->boundary_sides[b])) <
+           -1e-6 * sl_norm(velocity);
+}
+
 static inline bool sl_boundary_fixes_scalar(const sl_boundary *boundary, int b) {
     return boundary->scalar[b].fixed[0][0] != 0;
 }

@@ -21,7 +21,7 @@ void sl_clock_choose(sl_clock *clock, const sl_timing *timing, sl_rates rates) {
         allowed = duration / 100; /* nothing moves yet */
     /* The step stays as it is for as long as it can, since each new one needs new matrices. */
     if (clock->steps == 0)
-        clock->wanted_step = sl_min(allowed, duration);
+        clock->wanted_step = sl_min(allowed, duration / 100); /* the flow may be about to start */
     else if (clock->wanted_step > allowed * (1 + 1e-6) || clock->wanted_step < 0.75 * allowed)
         clock->wanted_step = sl_min(0.9 * allowed, GROWTH * clock->wanted_step);
 }
@@ -38,8 +38,17 @@ static double first_step(double wanted, int order, sl_rates rates) {
 static double next_snapshot(const sl_timing *timing, double time) {
     if (timing->every == 0)
         return timing->end;
-    const double next = (floor(time / timing->every + 1e-9) + 1) * timing->every;
+    const double passed = time / timing->every,
+                 next = (floor(passed + 1e-9 + 1e-15 * fabs(passed)) + 1) * timing->every;
     return next < timing->end - 1e-6 * timing->every ? next : timing->end;
+}
+
+static sl_step_plan plan_of(const sl_clock *clock, const sl_timing *timing, double step,
+                            double stop, bool arrives) {
+    const double usual =
+        sl_min(clock->wanted_step, timing->every > 0 ? timing->every : timing->end - clock->start);
+    return (sl_step_plan){step, arrives ? stop : clock->time + step, arrives,
+                          sl_min(1, pow(4 * step / usual, 2))};
 }
 
 sl_step_plan sl_clock_plan(const sl_clock *clock, const sl_timing *timing, sl_rates rates) {
@@ -50,7 +59,7 @@ sl_step_plan sl_clock_plan(const sl_clock *clock, const sl_timing *timing, sl_ra
         step = clock->steps == 0 ? first_step(step, timing->scheme->order, rates)
                                  : sl_min(step, GROWTH * clock->last_step);
     if (step < clock->wanted_step && left > 3 * step)
-        return (sl_step_plan){step, clock->time + step, false};
+        return plan_of(clock, timing, step, stop, false);
 
     /* Equal steps up to the next snapshot, and to the last bit the same as before if they can be.
      */
@@ -60,7 +69,7 @@ sl_step_plan sl_clock_plan(const sl_clock *clock, const sl_timing *timing, sl_ra
         step = clock->wanted_step;
     else if (fabs(step - clock->last_step) < 1e-9 * step)
         step = clock->last_step;
-    return (sl_step_plan){step, count == 1 ? stop : clock->time + step, count == 1};
+    return plan_of(clock, timing, step, stop, count == 1);
 }
 
 void sl_clock_advance(sl_clock *clock, const sl_timing *timing, sl_step_plan plan) {

@@ -15,6 +15,9 @@ typedef struct {
     double step;
     double arrival; /* exactly a snapshot's time, if it reaches one */
     bool reaches_snapshot;
+    /* The pressure is a divergence over the step, so after a step far shorter than the usual one
+     * it is mostly noise. This is the share that is believed; the rest is extrapolated. */
+    double pressure_share;
 } sl_step_plan;
 
 /* The step that dt or steps asks for, or 0 under cfl. */

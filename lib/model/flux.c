@@ -92,22 +92,45 @@ static double mean_scalar_flux(const wall *w) {
     return flux;
 }
 
+static wall wall_at(const sl_boundary *boundary, const sl_stiffness *stiffness,
+                    const double *fields, int side) {
+    wall w = {boundary,
+              stiffness,
+              fields,
+              side,
+              sl_boundary_index(boundary->space, side),
+              sl_side_normal(boundary->space->mesh, side),
+              {{0, 0}}};
+    find_velocity(&w);
+    return w;
+}
+
+/* The dual velocity lets out exactly what comes in, and the stored one nearly so. Their difference
+ * would otherwise show in a heat balance, times the whole temperature. */
+static double outflow_excess(const sl_boundary *boundary, const sl_stiffness *stiffness,
+                             const double *fields) {
+    const sl_space *space = boundary->space;
+    double flux = 0, outflow_length = 0;
+    for (int b = 0; boundary->has_outflow && b < space->boundary_count; b++) {
+        const wall w = wall_at(boundary, stiffness, fields, space->boundary_sides[b]);
+        const double length = sl_norm(sl_side_vector(space->mesh, w.side));
+        flux += length * sl_dot(w.velocity[0], w.normal);
+        if (boundary->flow[b] == SL_OUTFLOW)
+            outflow_length += length;
+    }
+    return outflow_length > 0 ? flux / outflow_length : 0;
+}
+
 void sl_boundary_integrals(const sl_boundary *boundary, const sl_stiffness *stiffness,
                            const sl_group *part, const double *fields,
                            double integrals[SL_INTEGRALS]) {
-    const sl_space *space = boundary->space;
+    const double excess = outflow_excess(boundary, stiffness, fields);
     memset(integrals, 0, SL_INTEGRALS * sizeof *integrals);
     for (int i = 0; i < part->side_count; i++) {
-        const int side = part->sides[i];
-        const double length = sl_norm(sl_side_vector(space->mesh, side));
-        wall w = {boundary,
-                  stiffness,
-                  fields,
-                  side,
-                  sl_boundary_index(space, side),
-                  sl_side_normal(space->mesh, side),
-                  {{0, 0}}};
-        find_velocity(&w);
+        wall w = wall_at(boundary, stiffness, fields, part->sides[i]);
+        const double length = sl_norm(sl_side_vector(boundary->space->mesh, w.side));
+        if (boundary->flow[w.b] == SL_OUTFLOW)
+            w.velocity[0] = sl_step(w.velocity[0], -excess, w.normal);
         const sl_vec force = boundary->problem->has_flow ? force_on(&w, length) : (sl_vec){0, 0};
         integrals[SL_FORCE_X] += force.x;
         integrals[SL_FORCE_Y] += force.y;

@@ -39,7 +39,7 @@ static const sl_vec *paths_of(const imex *step, const double *row) {
                           step->model->paths);
         keep = 1;
     }
-    return keep ? step->model->paths : NULL;
+    return keep != 0 ? step->model->paths : NULL;
 }
 
 static bool carry(const imex *step, const sl_vec *paths, sl_cargo cargo, const double *from,
@@ -127,6 +127,10 @@ bool sl_imex_step(sl_model *model, sl_state *state, sl_error *error) {
     const imex step = {model, scheme, state->clock.time, model->report.plan.step};
     const int unknowns = model->problem->unknowns, last = scheme->stages - 1;
     sl_note_weight(&state->clock, scheme->implicit_a[0][0] * step.dt);
+    /* These feet need no equation solved, but mean nothing once paths would cross within half a
+     * step. */
+    if (!model->wind && !sl_transport_check_step(model->transport, state->fields, step.dt / 2))
+        return false;
     if (!set_inflow_tendency(model, state, error))
         return false;
     for (int s = 0; s <= last; s++) {

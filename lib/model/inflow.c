@@ -31,8 +31,7 @@ static double outward_velocity(const sl_boundary *boundary, int b, int mode) {
 static bool is_open(const sl_boundary *boundary, int b) {
     if (!boundary->problem->has_flow)
         return sl_boundary_fixes_scalar(boundary, b);
-    return boundary->flow[b] == SL_OUTFLOW ||
-           outward_velocity(boundary, b, 0) < -1e-6 * sl_norm(sl_boundary_velocity(boundary, b, 0));
+    return boundary->flow[b] == SL_OUTFLOW || sl_boundary_lets_in(boundary, b);
 }
 
 bool sl_inflow_prepare(sl_inflow *inflow, sl_boundary *boundary, double time, double step,
@@ -102,7 +101,8 @@ bool sl_inflow_check_balance(const sl_boundary *boundary, const sl_nullspace *pi
         if (fabs(pieces->sums[p]) > allowed)
             return sl_fail(error,
                            "%s: the boundary velocities give a net %s of %.4g in a closed domain "
-                           "at t = %g; balance them, or set flow = outflow on a boundary",
+                           "at t = %g; balance them, with any jump of a profile on a node, or set "
+                           "flow = outflow on a boundary",
                            boundary->problem->ini.label, pieces->sums[p] < 0 ? "inflow" : "outflow",
                            fabs(pieces->sums[p]), boundary->time);
     return true;

@@ -2,16 +2,11 @@
 
 #include "space/field.h"
 
-static bool check_problem(const sl_space *space, const sl_case *problem, sl_error *error) {
+static bool check_memory(const sl_space *space, const sl_case *problem, sl_error *error) {
     const double fields = 14 * problem->unknowns + 16 * problem->has_flow,
                  blocks = 0.5 * (problem->unknowns + problem->has_flow) * space->count;
-    if (!sl_memory_check(sizeof(double) * (fields + blocks) * (double)space->size, "this run",
-                         error))
-        return false;
-    if (space->degree == 0 && (problem->viscosity > 0 || problem->diffusivity > 0))
-        sl_notice(error,
-                  "warning: degree 0 diffuses about twice too fast; use sl-ops -p 1 or higher");
-    return true;
+    return sl_memory_check(sizeof(double) * (fields + blocks) * (double)space->size, "this run",
+                           error);
 }
 
 static bool create_solvers(sl_pool *pool, sl_model *m, sl_error *error) {
@@ -58,7 +53,7 @@ sl_model *sl_model_create(sl_pool *pool, const sl_space *space, const sl_case *p
                           sl_profile *profile, sl_error *error) {
     sl_boundary *boundary = sl_boundary_create(pool, space, problem, error);
     sl_model *m = sl_new(pool, sl_model, 1);
-    if (!boundary || !sl_pool_ok(pool, error) || !check_problem(space, problem, error))
+    if (!boundary || !sl_pool_ok(pool, error) || !check_memory(space, problem, error))
         return NULL;
     *m = (sl_model){
         .problem = problem,

@@ -15,6 +15,8 @@ typedef struct {
     sl_rates rates;
     int pressure_iterations, diffusion_iterations; /* the most in one solve */
     double divergence;                             /* L2 norm, of the last stage on the dual grid */
+    bool blames_field;                             /* it failed in the numbers, not in the case */
+    bool diverged;
 } sl_step_report;
 
 typedef struct {
@@ -43,7 +45,8 @@ typedef struct {
     double *previous;                /* the state's fields before the step */
     double *right;                   /* [unknown]: r, what transport gives a stage */
     double *carried;                 /* [level or stage][unknown] */
-    double *velocity, *moments;      /* two fields each */
+    double *velocity; /* work: what moves the paths, or a gradient on the main grid */
+    double *moments;  /* work: a right-hand side of up to two fields */
     sl_dual_vector dual_velocity, dual_gradient;
     sl_vec *paths, *path_velocities; /* the second is [stage] */
     sl_step_report report;
@@ -55,6 +58,9 @@ sl_model *sl_model_create(sl_pool *pool, const sl_space *space, const sl_case *p
 
 /* Completes a state whose unknowns hold the initial data. */
 bool sl_model_start(sl_model *model, sl_state *state, double time, sl_error *error);
+
+/* Warns of what is likely to be a mistake. The boundary must have its values. */
+void sl_model_advise(const sl_model *model, const sl_error *error);
 
 /* After a failure the state's unknowns, pressure and clock are those from before, but it cannot be
  * advanced. */

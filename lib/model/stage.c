@@ -13,7 +13,7 @@ void sl_note_weight(sl_clock *clock, double typical) {
     clock->typical = typical;
 }
 
-bool sl_model_solve(const sl_model *model, sl_solver *solver, const sl_solve_request *request,
+bool sl_model_solve(sl_model *model, sl_solver *solver, const sl_solve_request *request,
                     const char *name, double *x, int *most_iterations, sl_error *error) {
     sl_solve_report report;
     if (sl_solver_solve(solver, request, model->moments, x, &report, error)) {
@@ -21,6 +21,7 @@ bool sl_model_solve(const sl_model *model, sl_solver *solver, const sl_solve_req
             report.iterations > *most_iterations ? report.iterations : *most_iterations;
         return true;
     }
+    model->report.blames_field = report.worst >= 0;
     if (report.worst < 0)
         return sl_fail_at(error, "field %s", name);
     const sl_vec place = sl_triangle_centroid(model->space->mesh, report.worst);
@@ -100,14 +101,22 @@ static bool project(sl_model *model, sl_state *state, const sl_stage *stage, sl_
     const sl_space *space = model->space;
     double *pressure = state->fields + model->pressure,
            *change = state->pressure_change + sl_at(space, stage->index, 0);
-    double *potential = change;
-    sl_field_combine(space, 1, stage->a, pressure, stage->a, potential);
+    double *potential = model->right; /* r is no longer needed */
+    const double share = model->report.plan.pressure_share, *gradient = model->velocity;
+    if (state->clock.last_step > 0)
+        sl_field_combine(space, 1, model->report.plan.step / state->clock.last_step, change, 0,
+                         change);
+    sl_field_combine(space, 1, 1, change, 1, pressure);
+    sl_field_combine(space, 1, stage->a, pressure, 0, potential);
     if (!sl_project_velocity(model, state->fields, potential, error))
         return false;
-    sl_field_combine(space, 1, -1, pressure, 1 / stage->a, change);
-    sl_field_combine(space, 1, 1, change, 1, pressure);
-    sl_field_combine(space, 2, 1 / stage->a, model->velocity, 0, state->pressure_gradient);
-    sl_field_combine(space, 2, -1, state->pressure_gradient, 1, stage->tendency);
+
+    double *correction = potential;
+    sl_field_combine(space, 1, -share, pressure, share / stage->a, correction);
+    sl_field_combine(space, 1, 1, correction, 1, change);
+    sl_field_combine(space, 1, 1, correction, 1, pressure);
+    sl_field_combine(space, 2, share / stage->a, gradient, 1 - share, state->pressure_gradient);
+    sl_field_combine(space, 2, -1 / stage->a, gradient, 1, stage->tendency);
     if (stage->last)
         model->report.divergence = sl_dual_divergence_norm(model);
     return true;
@@ -134,6 +143,8 @@ bool sl_stage_solve(sl_model *model, sl_state *state, const sl_stage *stage, sl_
         return false;
     sl_field_combine(space, problem->unknowns, 1 / stage->a, state->fields, 0, stage->tendency);
     sl_field_combine(space, problem->unknowns, -1 / stage->a, model->right, 1, stage->tendency);
+
+    sl_widen_scale(model, state, model->report.plan.step);
 
     sl_profile_enter(model->profile, SL_PRESSURE);
     return !problem->has_flow || project(model, state, stage, error);

@@ -12,9 +12,9 @@ typedef struct {
     double levels;              /* states that the multistep formula can use */
     double ages[SL_MAX_LEVELS]; /* of each */
     double typical,
-        repeats;     /* the implicit weight of the last step, and for how many it has held */
-    double scale[2]; /* how large velocity and scalar may be, given the data so far */
-    double change;   /* the relative rate of change in the last step */
+        repeats; /* the implicit weight of the last step, and for how many it has held */
+    double velocity_scale, scalar_scale; /* how large they may be, given the data so far */
+    double change;                       /* the relative rate of change in the last step */
 } sl_clock;
 
 typedef struct {

@@ -3,8 +3,6 @@
 
 #include "space/field.h"
 
-#include <string.h>
-
 /* The earlier levels move with the state, or the multistep formula would take what the limiter did
  * for a trend. */
 bool sl_apply_bounds(sl_model *model, sl_state *state, sl_error *error) {
@@ -74,34 +72,51 @@ static bool attempt(sl_model *model, sl_state *state, sl_error *error) {
     if (!sl_inflow_prepare(&model->inflow, model->boundary, state->clock.time, plan.step,
                            model->transport->walker.open, error))
         return false;
+    if (model->problem->has_flow)
+        sl_find_singularities(model->boundary, model->transport);
     return timing->scheme->stages ? sl_imex_step(model, state, error)
                                   : sl_bdf_step(model, state, error);
 }
 
-static bool fail_lost(const sl_model *model, sl_error *error) {
+static bool fail_lost(sl_model *model, sl_error *error) {
+    model->report.blames_field = true;
     const sl_vec place = sl_triangle_centroid(model->space->mesh, model->transport->lost);
     const double step = model->report.plan.step;
     double advice = sl_min(step / 2, sl_safe_step(model->report.rates));
     advice = sl_min(advice, SL_LONGEST_PATH / (10 * model->report.rates.courant));
-    return sl_fail(error,
-                   "field velocity near (%g, %g): the step %g is too large for the feet of the "
-                   "paths to be found; try time.dt = %.2g, or time.cfl",
-                   place.x, place.y, step, advice);
+    return sl_fail(
+        error,
+        "field velocity near (%g, %g): the step %g is too large for the feet of the paths to be "
+        "found, since the fluid deforms too much in it; try time.dt = %.2g, or time.cfl",
+        place.x, place.y, step, advice);
 }
 
-static double rate_of_change(const sl_model *model, const sl_state *state, int quantity) {
+static double rate_of_change(const sl_model *model, sl_state *state, int quantity) {
     const sl_space *space = model->space;
-    const bool scalar = quantity == SL_SCALAR;
-    const size_t at = scalar ? model->scalar : 0;
+    const sl_unknown unknown = sl_unknown_of(model, state, quantity);
     const double noise =
-        1e-4 * state->clock.scale[scalar] * sqrt(space->total_area); /* so that rest is steady */
-    sl_field_copy(space, 2 - scalar, state->fields + at, model->moments);
-    sl_field_combine(space, 2 - scalar, -1, model->previous + at, 1, model->moments);
-    const double change = sl_field_norm(space, 2 - scalar, model->moments);
-    return change == 0
-               ? 0
-               : change / (state->clock.last_step *
-                           sl_max(noise, sl_field_norm(space, 2 - scalar, state->fields + at)));
+        1e-4 * *unknown.scale * sqrt(space->total_area); /* so that rest is steady */
+    if (!sl_case_has(model->problem, quantity))
+        return 0;
+    sl_field_copy(space, unknown.fields, state->fields + unknown.at, model->moments);
+    sl_field_combine(space, unknown.fields, -1, model->previous + unknown.at, 1, model->moments);
+    const double change = sl_field_norm(space, unknown.fields, model->moments);
+    return change == 0 ? 0
+                       : change / (state->clock.last_step *
+                                   sl_max(noise, sl_field_norm(space, unknown.fields,
+                                                               state->fields + unknown.at)));
+}
+
+/* Data that depend on time may not have been switched on yet, so then something must change first.
+ */
+static void measure_change(const sl_model *model, sl_state *state) {
+    const double change =
+        sl_max(rate_of_change(model, state, SL_U), rate_of_change(model, state, SL_SCALAR));
+    bool timed = model->boundary->depends_on_time || (model->wind && !model->wind->steady);
+    for (int quantity = 0; quantity < SL_P; quantity++)
+        timed |= sl_formula_uses(model->problem->source[quantity], SL_T);
+    if (!timed || isfinite(state->clock.change) || change >= model->problem->time.steady)
+        state->clock.change = change;
 }
 
 static bool advance(sl_model *model, sl_state *state, sl_error *error) {
@@ -124,13 +139,10 @@ static bool advance(sl_model *model, sl_state *state, sl_error *error) {
     }
     sl_profile_enter(model->profile, SL_MONITOR);
     sl_clock_advance(&state->clock, &problem->time, model->report.plan);
-    sl_widen_scale(model, state, model->report.plan.step);
     if (!sl_check_health(model, state, error) || !sl_apply_bounds(model, state, error))
         return false;
     if (problem->time.steady > 0)
-        state->clock.change =
-            sl_max(problem->has_flow ? rate_of_change(model, state, SL_U) : 0,
-                   problem->has_scalar ? rate_of_change(model, state, SL_SCALAR) : 0);
+        measure_change(model, state);
     return true;
 }
 
@@ -144,10 +156,10 @@ bool sl_model_step(sl_model *model, sl_state *state, sl_error *error) {
 
     sl_field_copy(model->space, fields, model->previous, state->fields);
     state->clock = before;
-    if (strncmp(error->message, "field ", 6) == 0 && model->problem->numerics.transport == SL_GAUSS)
+    if (model->report.blames_field && model->problem->numerics.transport == SL_GAUSS)
         sl_error_append(error, "; Gauss transport can be unstable, above all at small steps, and "
                                "numerics.transport = overlap cures that");
-    else if (strstr(error->message, "diverged"))
+    else if (model->report.diverged)
         sl_error_append(error, "; try a smaller step");
     return sl_fail_at(error, "step %.0f, t = %.10g", before.steps + 1, before.time);
 }

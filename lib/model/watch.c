@@ -58,16 +58,17 @@ static double greatest(const sl_space *space, int fields, const double *x) {
 static void widen(const sl_model *model, sl_state *state, int quantity, double step) {
     const sl_space *space = model->space;
     const bool scalar = quantity == SL_SCALAR;
-    const size_t at = scalar ? model->scalar : 0;
-    double *scale = &state->clock.scale[scalar],
-           gain =
-               model->sources.fields ? greatest(space, 2 - scalar, model->sources.fields + at) : 0;
+    const sl_unknown unknown = sl_unknown_of(model, state, quantity);
+    double *scale = unknown.scale,
+           gain = model->sources.fields
+                      ? greatest(space, unknown.fields, model->sources.fields + unknown.at)
+                      : 0;
     if (step == 0)
-        *scale = greatest(space, 2 - scalar, state->fields + at);
+        *scale = greatest(space, unknown.fields, state->fields + unknown.at);
     if (!scalar)
         gain += sl_norm(model->problem->gravity) *
                 (1 + fabs(model->problem->expansion) *
-                         (state->clock.scale[1] + fabs(model->problem->reference_temperature)));
+                         (state->clock.scalar_scale + fabs(model->problem->reference_temperature)));
     double flux_gain = 0;
     for (int b = 0; b < space->boundary_count; b++)
         for (int k = 0; k < space->modes; k++) {
@@ -82,7 +83,7 @@ static void widen(const sl_model *model, sl_state *state, int quantity, double s
     *scale += step * (gain + flux_gain);
     /* Data may vanish at the very times that are looked at here. */
     if (*scale == 0)
-        *scale = sl_min(greatest(space, 2 - scalar, state->fields + at), 1e100);
+        *scale = sl_min(greatest(space, unknown.fields, state->fields + unknown.at), 1e100);
 }
 
 void sl_widen_scale(const sl_model *model, sl_state *state, double step) {
@@ -92,7 +93,7 @@ void sl_widen_scale(const sl_model *model, sl_state *state, double step) {
         widen(model, state, SL_U, step);
 }
 
-bool sl_check_health(const sl_model *model, const sl_state *state, sl_error *error) {
+bool sl_check_health(sl_model *model, const sl_state *state, sl_error *error) {
     const double runaway = 1e5; /* times the scale of the data */
     const sl_space *space = model->space;
     for (int quantity = 0; quantity < SL_QUANTITIES; quantity++) {
@@ -102,8 +103,11 @@ bool sl_check_health(const sl_model *model, const sl_state *state, sl_error *err
                               sl_at(space, sl_case_field_of(model->problem, quantity), 0),
                      size = greatest(space, 1, field);
         if (isfinite(size) &&
-            (quantity == SL_P || size <= runaway * state->clock.scale[quantity == SL_SCALAR]))
+            (quantity == SL_P ||
+             size <= runaway * (quantity == SL_SCALAR ? state->clock.scalar_scale
+                                                      : state->clock.velocity_scale)))
             continue;
+        model->report.blames_field = model->report.diverged = true;
         int t = 0;
         while (isfinite(root_mean_square(space, 1, field, t)) &&
                root_mean_square(space, 1, field, t) < size)

@@ -186,6 +186,24 @@ static void put_log_axis(const figure *f, char axis) {
                 3 * pow(10, power), 5 * pow(10, power));
 }
 
+/* An impulsive start gives forces that would flatten the rest of a history. */
+static void put_panel_range(const figure *f, int column) {
+    const size_t rows = sl_table_rows(f->table);
+    const double *values = f->values + (size_t)(column + 1) * rows;
+    double all[2] = {INFINITY, -INFINITY}, later[2] = {INFINITY, -INFINITY};
+    for (size_t row = 0; row < rows; row++) {
+        double *range = row < 15 + rows / 20 ? all : later;
+        range[0] = fmin(range[0], values[row]);
+        range[1] = fmax(range[1], values[row]);
+    }
+    const double size = fmax(-later[0], later[1]),
+                 margin = 0.2 * (later[1] - later[0]) + 0.02 * size;
+    if (size > 0 && fmax(-all[0], all[1]) > 10 * size && !strchr(f->request.log, 'y'))
+        fprintf(f->script->stream, "set yrange [%g:%g]\n", later[0] - margin, later[1] + margin);
+    else
+        fputs("set autoscale y\n", f->script->stream);
+}
+
 static void put_plot(const figure *f, int first, int last) {
     const bool few = sl_table_rows(f->table) <= 12 * (size_t)f->groups.count;
     FILE *stream = f->script->stream;
@@ -229,8 +247,8 @@ bool sl_plot_curves(const sl_script *script, sl_table *table, const sl_curves_re
                        table->label, most_curves);
 
     const int panel_rows = (f.curves + 1) / 2;
-    sl_script_begin(script, SL_STYLE_CURVES, f.panels ? 900 : 720,
-                    f.panels ? 30 + 190 * panel_rows : 440);
+    sl_script_begin(script, f.panels ? 900 : 720, f.panels ? 30 + 190 * panel_rows : 440);
+    sl_script_style(script, SL_STYLE_CURVES);
     put_data(&f);
     for (const char *axis = f.request.log; *axis; axis++)
         put_log_axis(&f, *axis);
@@ -243,12 +261,14 @@ bool sl_plot_curves(const sl_script *script, sl_table *table, const sl_curves_re
     if (f.panels)
         fprintf(
             script->stream,
-            "unset key\nset lmargin 15\nset format y \"%%.6g\"\nset multiplot layout %d, 2 title ",
+            "unset key\nset lmargin 18\nset format y \"%%.6g\"\nset multiplot layout %d, 2 title ",
             panel_rows);
     sl_script_text(script, f.panels ? "" : "set title ", request->title ? request->title : "",
                    "\n");
-    for (int i = 0; f.panels && i < f.curves; i++)
+    for (int i = 0; f.panels && i < f.curves; i++) {
+        put_panel_range(&f, i);
         put_plot(&f, i, i + 1);
+    }
     if (f.panels)
         fputs("unset multiplot\n", script->stream);
     else

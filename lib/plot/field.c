@@ -21,9 +21,19 @@ typedef struct {
     sl_panel panels[MOST_PANELS];
     sl_canvas canvas;
     sl_vec panel_size, size;
-    double range[2], greatest_speed;
-    bool has_field, diverging;
+    double ranges[MOST_PANELS][2], greatest_speed;
+    bool has_field, several_scales;
 } figure;
+
+static bool share_scale(const sl_panel *a, const sl_panel *b) {
+    const sl_view_kind first = a->view.kind == SL_VIEW_EXACT ? SL_VIEW_FIELD : a->view.kind,
+                       second = b->view.kind == SL_VIEW_EXACT ? SL_VIEW_FIELD : b->view.kind;
+    return a->has_field && b->has_field && a->view.quantity == b->view.quantity && first == second;
+}
+
+static double column_pitch(const figure *f) {
+    return f->panel_size.x + (f->several_scales ? RIGHT : GAP);
+}
 
 static bool add_panel(figure *f, sl_panel panel, sl_error *error) {
     if (f->count == MOST_PANELS)
@@ -31,6 +41,7 @@ static bool add_panel(figure *f, sl_panel panel, sl_error *error) {
                        MOST_PANELS);
     f->panels[f->count++] = panel;
     f->has_field |= panel.has_field;
+    f->several_scales |= panel.has_field && !share_scale(&f->panels[0], &panel);
     return true;
 }
 
@@ -81,35 +92,32 @@ static void lay_out(figure *f) {
                                 (f->rows > 1 ? 960.0 : 480.0) / f->rows / aspect);
     f->panel_size = (sl_vec){sl_max(width, 2), sl_max(width * aspect, 2)};
     f->size = (sl_vec){
-        LEFT + f->columns * (f->panel_size.x + GAP) + (f->has_field ? RIGHT - GAP : 0),
+        LEFT + (f->columns - 1) * column_pitch(f) + f->panel_size.x + (f->has_field ? RIGHT : GAP),
         BOTTOM + f->rows * (f->panel_size.y + HEADING + 8) + (f->request.title ? HEADING : 0)};
     f->canvas = (sl_canvas){box, (int)(pixels_per_point * f->panel_size.x),
                             (int)(pixels_per_point * f->panel_size.y)};
 }
 
-static bool find_range(figure *f, sl_error *error) {
-    double low = INFINITY, high = -INFINITY;
-    for (const sl_panel *panel = f->panels; panel < f->panels + f->count; panel++) {
-        for (int i = 0; panel->has_field && i < f->canvas.columns * f->canvas.rows; i++) {
-            low = fmin(low, panel->pixels[i]);
-            high = fmax(high, panel->pixels[i]);
+static bool is_diverging(const double range[2]) {
+    return sl_min(-range[0], range[1]) > 0.4 * sl_max(-range[0], range[1]);
+}
+
+static bool find_range(const figure *f, const sl_panel *own, double range[2], sl_error *error) {
+    range[0] = INFINITY;
+    range[1] = -INFINITY;
+    for (const sl_panel *panel = f->panels; panel < f->panels + f->count; panel++)
+        for (int i = 0; share_scale(own, panel) && i < f->canvas.columns * f->canvas.rows; i++) {
+            range[0] = fmin(range[0], panel->pixels[i]);
+            range[1] = fmax(range[1], panel->pixels[i]);
         }
-        for (int i = 0; i < panel->arrow_count; i++)
-            f->greatest_speed = sl_max(f->greatest_speed, sl_norm(panel->arrow_velocities[i]));
-    }
-    if (f->has_field && low > high)
+    if (range[0] > range[1])
         return sl_fail(error, "no part of the mesh is in the picture; check --window");
-    if (!isnan(f->request.range[0])) {
-        low = f->request.range[0];
-        high = f->request.range[1];
-    }
-    f->diverging = sl_min(-low, high) > 0.4 * sl_max(-low, high);
-    const double reach = sl_max(-low, high), flat = high - low > 1e-5 * reach ? 0
-                                                    : reach > 0               ? 1e-3 * reach
-                                                                              : 1;
-    const bool centre = f->diverging && isnan(f->request.range[0]);
-    f->range[0] = centre ? -reach : low - flat;
-    f->range[1] = centre ? reach : high + flat;
+    const double reach = sl_max(-range[0], range[1]), flat = range[1] - range[0] > 1e-5 * reach ? 0
+                                                             : reach > 0 ? 1e-3 * reach
+                                                                         : 1;
+    const bool given = !isnan(f->request.range[0]), centred = is_diverging(range);
+    range[0] = given ? f->request.range[0] : centred ? -reach : range[0] - flat;
+    range[1] = given ? f->request.range[1] : centred ? reach : range[1] + flat;
     return true;
 }
 
@@ -150,12 +158,37 @@ static void put_ticks(FILE *stream, char axis, double length, double points, dou
             labelled ? "%.10g" : "", axis, labelled, &axis);
 }
 
+/* Beside one panel, or beside them all if they share their scale. */
+static void put_colour_bar(const figure *f, int i, sl_vec corner) {
+    FILE *stream = f->script->stream;
+    const double *range = f->ranges[i],
+                 span = f->several_scales ? f->panel_size.y
+                                          : f->rows * (f->panel_size.y + HEADING + 8) - HEADING - 8;
+    const double height = f->rows == 1 ? sl_max(span, 50) : span;
+    const sl_vec origin = f->several_scales ? (sl_vec){corner.x + f->panel_size.x, corner.y}
+                                            : (sl_vec){f->size.x - RIGHT, BOTTOM};
+    fprintf(stream, "set cbrange [%.10g:%.10g]\nset cbtics %g\n", range[0], range[1],
+            round_step((range[1] - range[0]) * sl_min(0.5, sl_max(0.1, 22 / height))));
+    fprintf(stream, "set colorbox user origin screen %g, %g size screen %g, %g\n",
+            (origin.x + 12) / f->size.x, (origin.y - (height - span) / 2) / f->size.y,
+            12 / f->size.x, height / f->size.y);
+    sl_script_text(f->script, "set cblabel ", f->panels[i].view.name, "\n");
+}
+
 static void put_frame(const figure *f, int i) {
     FILE *stream = f->script->stream;
     const int row = f->request.transpose ? i % f->rows : i / f->columns,
               column = f->request.transpose ? i / f->rows : i % f->columns;
-    const sl_vec corner = {LEFT + column * (f->panel_size.x + GAP),
+    const sl_vec corner = {LEFT + column * column_pitch(f),
                            BOTTOM + (f->rows - 1 - row) * (f->panel_size.y + HEADING + 8)};
+    if (i == 0 || f->several_scales) {
+        const bool diverging = is_diverging(f->ranges[i]);
+        fprintf(stream, "diverging = %d\non_dark = %d\n", diverging,
+                !diverging && f->ranges[i][1] > -f->ranges[i][0]);
+        sl_script_style(f->script, SL_STYLE_FIELD);
+        if (f->panels[i].has_field)
+            put_colour_bar(f, i, corner);
+    }
     const sl_vec extent = sl_sub(f->canvas.box.high, f->canvas.box.low);
     fprintf(stream, "set margins at screen %g, at screen %g, at screen %g, at screen %g\n",
             corner.x / f->size.x, (corner.x + f->panel_size.x) / f->size.x, corner.y / f->size.y,
@@ -192,7 +225,7 @@ static void put_panel(const figure *f, int i) {
         if (layer == PIXELS)
             sl_panel_put_pixels(panel, canvas, stream);
         else if (layer == CONTOURS)
-            sl_panel_put_contours(panel, canvas, f->range, f->request.contours, stream);
+            sl_panel_put_contours(panel, canvas, f->ranges[i], f->request.contours, stream);
         else if (layer == ARROWS)
             sl_panel_put_arrows(panel, f->greatest_speed, stream);
         else
@@ -222,22 +255,10 @@ static void put_panel(const figure *f, int i) {
 static void put_figure(const figure *f) {
     FILE *stream = f->script->stream;
     const sl_box box = f->canvas.box;
-    const double bar = sl_max(f->rows * (f->panel_size.y + HEADING + 8) - HEADING - 8, 50);
-    fprintf(stream, "diverging = %d\non_dark = %d\n", f->diverging,
-            f->has_field && !f->diverging && f->range[1] > -f->range[0]);
-    sl_script_begin(f->script, SL_STYLE_FIELD, f->size.x, f->size.y);
+    sl_script_begin(f->script, f->size.x, f->size.y);
     fprintf(stream, "set xrange [%.15g:%.15g]\nset yrange [%.15g:%.15g]\n", box.low.x, box.high.x,
             box.low.y, box.high.y);
-    if (f->has_field) {
-        const double rough = (f->range[1] - f->range[0]) * sl_min(0.5, sl_max(0.1, 22 / bar));
-        fprintf(stream, "set cbrange [%.10g:%.10g]\nset cbtics %g\n", f->range[0], f->range[1],
-                round_step(rough));
-        fprintf(stream, "set colorbox user origin screen %g, %g size screen %g, %g\n",
-                (f->size.x - RIGHT + 12) / f->size.x,
-                (BOTTOM - sl_max(0, bar - f->size.y + BOTTOM + 12)) / f->size.y, 12 / f->size.x,
-                bar / f->size.y);
-        sl_script_text(f->script, "set cblabel ", f->panels[f->count - 1].view.name, "\n");
-    }
+
     sl_script_text(f->script, "set multiplot title ", f->request.title ? f->request.title : "",
                    "\n");
     for (int i = 0; i < f->count; i++)
@@ -259,8 +280,12 @@ bool sl_plot_fields(const sl_script *script, int count, sl_result *const *docume
         if (f.panels[i].has_field &&
             !sl_panel_sample(&f.panels[i], &f.canvas, request->arrows, error))
             return false;
-    if (!find_range(&f, error))
-        return false;
+    for (int i = 0; i < f.count; i++) {
+        if (f.panels[i].has_field && !find_range(&f, &f.panels[i], f.ranges[i], error))
+            return false;
+        for (int a = 0; a < f.panels[i].arrow_count; a++)
+            f.greatest_speed = sl_max(f.greatest_speed, sl_norm(f.panels[i].arrow_velocities[a]));
+    }
     put_figure(&f);
     return sl_script_run(script, error);
 }

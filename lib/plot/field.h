@@ -1,5 +1,5 @@
 /* Pictures of meshes and fields. There is a panel for each document, field and time; all have the
- * true aspect ratio, and share one colour scale. */
+ * true aspect ratio, and those of one quantity share their colour scale. */
 #ifndef SL_PLOT_FIELD_H
 #define SL_PLOT_FIELD_H
 

@@ -46,7 +46,7 @@ bool sl_script_open(sl_pool *pool, const char *picture_path, const char *script_
     return script->stream != NULL;
 }
 
-void sl_script_begin(const sl_script *script, sl_plot_style style, double width, double height) {
+void sl_script_begin(const sl_script *script, double width, double height) {
     FILE *stream = script->stream;
     fprintf(stream, "# Made by sl-plot. To draw it again: gnuplot THIS_FILE > picture.%s\n",
             script->terminal);
@@ -63,7 +63,11 @@ void sl_script_begin(const sl_script *script, sl_plot_style style, double width,
         fprintf(stream,
                 "set terminal pdfcairo size %.2f, %.2f font \"DejaVu Sans,13\" pointscale 0.6\n",
                 width / 96, height / 96);
-    fprintf(stream, "%s\n%s\n", common_style, style == SL_STYLE_FIELD ? field_style : curves_style);
+    fputs(common_style, stream);
+}
+
+void sl_script_style(const sl_script *script, sl_plot_style style) {
+    fputs(style == SL_STYLE_FIELD ? field_style : curves_style, script->stream);
 }
 
 void sl_script_text(const sl_script *script, const char *before, const char *text,

@@ -18,9 +18,11 @@ typedef struct {
 bool sl_script_open(sl_pool *pool, const char *picture_path, const char *script_path,
                     sl_script *script, sl_error *error);
 
+/* The terminal, of this size in points, and the common style. */
+void sl_script_begin(const sl_script *script, double width, double height);
+/* One of the other scripts of plots/. */
 typedef enum { SL_STYLE_CURVES, SL_STYLE_FIELD } sl_plot_style;
-/* The terminal, of this size in points, and the scripts of plots/. */
-void sl_script_begin(const sl_script *script, sl_plot_style style, double width, double height);
+void sl_script_style(const sl_script *script, sl_plot_style style);
 /* Writes: before "text" after */
 void sl_script_text(const sl_script *script, const char *before, const char *text,
                     const char *after);

@@ -1,33 +1,16 @@
 #include "run/run.h"
 
-#include "space/field.h"
-
 typedef struct {
     const sl_result *run;
     sl_locator locator;
     int quantity;
 } donor;
 
-/* Two meshes of one curved domain differ a little, so a point just outside takes the nearest value.
- */
 static bool sample(const void *context, size_t count, const sl_vec *points, double *values,
                    sl_error *error) {
     const donor *from = context;
-    const sl_space *space = from->run->space;
-#pragma omp parallel for
-    for (size_t i = 0; i < count; i++) {
-        sl_location at;
-        const bool near =
-            sl_locate_nearest(&from->locator, points[i], &at) <= sqrt(space->area[at.triangle]);
-        values[i] =
-            near ? sl_field_value(space, sl_result_field(from->run, from->quantity), at) : NAN;
-    }
-    for (size_t i = 0; i < count; i++)
-        if (isnan(values[i]))
-            return sl_fail(error,
-                           "%s: its mesh does not reach (%g, %g), so it cannot start this run",
-                           from->run->label, points[i].x, points[i].y);
-    return true;
+    return sl_result_sample(from->run, &from->locator, from->quantity, count, points, values,
+                            error);
 }
 
 static bool set_unknowns(sl_pool *scratch, sl_model *model, const char *from, sl_state *state,

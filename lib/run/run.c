@@ -113,15 +113,17 @@ bool sl_run(sl_pool *pool, const sl_result *input, const sl_case *problem,
          !sl_sink_resume(&r->sink, &r->state, &r->recorder, &resumed, &complete)))
         return false;
     if (complete) {
-        sl_notice(error, "%s is complete already", options->output);
+        sl_notice(error, "%s is complete already, and stays as it is, with its stored case",
+                  options->output);
         return true;
     }
     if (!resumed && (!sl_initial_state(r->model, options->from, &r->state, error) ||
                      !sl_record(&r->recorder, &r->state, error)))
         return false;
     if (!sl_sink_start(&r->sink) ||
-        !(resumed ? ends_in_snapshot(r, error) : save(r, SL_SAVE_SNAPSHOT | SL_SAVE_CHECKPOINT)) ||
-        !advance(r, error))
+        !(resumed ? ends_in_snapshot(r, error) : save(r, SL_SAVE_SNAPSHOT | SL_SAVE_CHECKPOINT)))
         return false;
-    return sl_sink_finish(&r->sink, &r->state, &r->recorder.history);
+    if (!resumed)
+        sl_model_advise(r->model, error);
+    return advance(r, error) && sl_sink_finish(&r->sink, &r->state, &r->recorder.history);
 }

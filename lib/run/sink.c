@@ -44,8 +44,20 @@ static bool save_part(const sl_sink *sink, int part, const sl_state *state,
     return ok;
 }
 
+static bool holds_progress(const sl_sink *sink) {
+    sl_pool scratch = {0};
+    sl_document *checkpoint = sl_journal_has(&sink->journal, SL_PART_CHECKPOINT)
+                                  ? sl_journal_open(&sink->journal, &scratch, SL_PART_CHECKPOINT)
+                                  : NULL;
+    const bool progress = checkpoint && sl_read_number(checkpoint, SL_CHECKPOINT_PATH, "steps") > 0;
+    sl_pool_destroy(&scratch);
+    return progress;
+}
+
 bool sl_sink_start(sl_sink *sink) {
     if (!sink->stream) {
+        if (sink->snapshots == 0 && holds_progress(sink) && !sl_journal_set_aside(&sink->journal))
+            return false;
         sl_journal_truncate(&sink->journal, sink->snapshots);
         return save_part(sink, SL_PART_BASE, NULL, NULL);
     }
@@ -71,17 +83,17 @@ static bool check_same_run(const sl_sink *sink, sl_pool *scratch, sl_document *b
 
 static bool resume(sl_sink *sink, sl_pool *scratch, bool from_journal, sl_state *state,
                    sl_recorder *recorder, bool *complete) {
-    sl_document *parts[3];
-    for (int i = 0; i < 3; i++) {
-        parts[i] = from_journal ? sl_journal_open(&sink->journal, scratch, SL_PART_BASE - i)
-                   : i          ? parts[0]
-                                : sl_document_open(scratch, sink->path, sink->error);
-        if (!parts[i])
-            return false;
-    }
+    sl_document *base = from_journal ? sl_journal_open(&sink->journal, scratch, SL_PART_BASE)
+                                     : sl_document_open(scratch, sink->path, sink->error);
+    sl_document *record =
+        base && from_journal ? sl_journal_open(&sink->journal, scratch, SL_PART_HISTORY) : base;
+    sl_document *checkpoint = record && from_journal
+                                  ? sl_journal_open(&sink->journal, scratch, SL_PART_CHECKPOINT)
+                                  : record;
     sl_history history;
-    if (!check_same_run(sink, scratch, parts[0]) || !sl_load_history(parts[1], scratch, &history) ||
-        !sl_load_checkpoint(parts[2], sink->input->space, sink->problem, state, &sink->snapshots))
+    if (!checkpoint || !check_same_run(sink, scratch, base) ||
+        !sl_load_history(record, scratch, &history) ||
+        !sl_load_checkpoint(checkpoint, sink->input->space, sink->problem, state, &sink->snapshots))
         return false;
     if (!sl_recorder_restore(recorder, &history, (size_t)state->clock.steps + 1, sink->error))
         return sl_fail_at(sink->error, "%s", sink->path);
@@ -95,11 +107,11 @@ static bool resume(sl_sink *sink, sl_pool *scratch, bool from_journal, sl_state 
                        sink->journal.folder);
     *complete = sl_run_is_over(&sink->problem->time, &state->clock);
     if (*complete)
-        sl_folder_remove(sink->journal.folder); /* what a kill left of it */
+        sl_journal_remove(&sink->journal); /* what a kill left of it */
     else
         sl_journal_truncate(&sink->journal, 0);
     return *complete || (save_part(sink, SL_PART_BASE, NULL, NULL) &&
-                         sl_journal_split(&sink->journal, parts[0], sink->snapshots));
+                         sl_journal_split(&sink->journal, base, sink->snapshots));
 }
 
 bool sl_sink_resume(sl_sink *sink, sl_state *state, sl_recorder *recorder, bool *found,
@@ -141,8 +153,6 @@ bool sl_sink_finish(sl_sink *sink, const sl_state *state, const sl_history *hist
                                                     sl_journal_size(&sink->journal), sink->error);
     if (!whole || !sl_journal_join(&sink->journal, whole, true) || !sl_document_commit(whole))
         return false;
-    sl_journal_truncate(&sink->journal,
-                        0); /* the checkpoint first, so that half a journal is never resumed */
-    sl_folder_remove(sink->journal.folder);
+    sl_journal_remove(&sink->journal);
     return true;
 }

@@ -30,7 +30,7 @@ static double clip(const sl_walker *walker, const sl_vec feet[3], sl_cover_piece
         for (int k = 0; k < 3; k++)
             piece->margins[k].at[corner] = margins[k];
     }
-    sl_polygon other;
+    sl_polygon other = {0};
     sl_polygon_whole(&other);
     sl_polygon_clip(&other, piece->margins[0], 1, &piece->polygon);
     sl_polygon_clip(&piece->polygon, piece->margins[1], 1, &other);
@@ -116,7 +116,7 @@ static bool find_gaps(sl_cover *cover, const sl_polygon *polygon, int wall) {
         return true;
     }
     for (int sign = -1; sign <= 1; sign += 2) {
-        sl_polygon part;
+        sl_polygon part = {0};
         sl_polygon_clip(polygon, cover->walls[wall], sign, &part);
         if (!find_gaps(cover, &part, wall + 1))
             return false;

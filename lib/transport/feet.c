@@ -101,13 +101,27 @@ static bool iterate(const problem *p, int count, search *searches, sl_cursor *cu
 }
 
 bool sl_is_beside_singularity(const sl_transport *transport, double step, int t) {
-    for (const sl_singularity *s = transport->singularities;
-         s < transport->singularities + transport->singularity_count; s++)
+    for (int i = 0; i < transport->singularity_count; i++) {
+        const sl_singularity *s = &transport->singularities[i];
+        const double reach = sl_min(2 * step * s->jump, 0.12 * sqrt(transport->space->total_area));
         for (int side = 3 * t; side < 3 * t + 3; side++)
-            if (sl_norm(sl_sub(sl_side_start(transport->space->mesh, side), s->point)) <=
-                2 * step * s->jump)
+            if (sl_norm(sl_sub(sl_side_start(transport->space->mesh, side), s->point)) <= reach)
                 return true;
+    }
     return false;
+}
+
+bool sl_transport_check_step(sl_transport *transport, const double *velocity, double step) {
+    const sl_space *space = transport->space;
+    transport->lost = -1;
+#pragma omp parallel for
+    for (int t = 0; t < space->triangles; t++)
+        if (folds(jacobian_of(step, sl_field_mean_gradient(space, velocity, t),
+                              sl_field_mean_gradient(space, velocity + space->size, t)),
+                  0) &&
+            !sl_is_beside_singularity(transport, step, t))
+            sl_transport_lose(transport, t);
+    return transport->lost < 0;
 }
 
 /* The centroid's foot, and the Jacobian there, give the first guess of all the others. */
@@ -118,10 +132,6 @@ static bool find_in_triangle(const sl_transport *transport, const double *veloci
     const sl_frame frame = sl_triangle_frame(space->mesh, t);
     const double size = sqrt(space->area[t]);
     const bool singular = sl_is_beside_singularity(transport, step, t);
-    if (!singular && folds(jacobian_of(step, sl_field_mean_gradient(space, velocity, t),
-                                       sl_field_mean_gradient(space, velocity + space->size, t)),
-                           0))
-        return false;
 
     const sl_vec mean = {velocity[sl_at(space, 0, t)], velocity[sl_at(space, 1, t)]};
     search centre = {.from = sl_frame_offset(frame, (sl_vec){1.0 / 3, 1.0 / 3}),
@@ -158,8 +168,9 @@ static bool find_in_triangle(const sl_transport *transport, const double *veloci
 
 bool sl_transport_find_feet(sl_transport *transport, const double *velocity, double step,
                             sl_vec *paths) {
+    if (!sl_transport_check_step(transport, velocity, step))
+        return false;
     sl_sampler_load_vector(&transport->sampler, velocity);
-    transport->lost = -1;
 #pragma omp parallel for schedule(dynamic, 32)
     for (int t = 0; t < transport->space->triangles; t++)
         if (sl_transport_skips(transport, t) ||

@@ -50,7 +50,11 @@ bool sl_transport_carry(sl_transport *transport, const sl_vec *paths, const sl_c
 bool sl_transport_find_feet(sl_transport *transport, const double *velocity, double step,
                             sl_vec *paths);
 
-/* Whether a corner of triangle t is within four times what a jump covers in this time. */
+/* False if the mean gradient of the velocity on a triangle makes paths cross within the step. */
+bool sl_transport_check_step(sl_transport *transport, const double *velocity, double step);
+
+/* Whether a corner of triangle t is within twice what a jump covers in this time. However
+ * large the step, that stays a small part of the domain. */
 bool sl_is_beside_singularity(const sl_transport *transport, double step, int t);
 
 /* For the files of this folder. */

@@ -54,6 +54,7 @@ class Chain(ToolTest):
         self.refused("sl-run formula.ini ops.h5 -o out.h5", "formula.ini:22", "not closed")
         self.refused(f"sl-run {VORTEX} ops.h5 --set 'initial.u=log(x - 1)' -o out.h5", "initial.u", "not finite at x =")
         self.refused(f"sl-run {VORTEX} ops.h5 --set constants.nuu=1 -o out.h5", "did you mean 'nu'")
+        self.refused("sl-info ops.h5 -o ./ops.h5", "would replace an input", status=2)
         self.assertEqual(sorted(self.folder.iterdir()), before)
 
     def test_a_failure_passes_down_the_pipe(self):
@@ -102,5 +103,7 @@ class Chain(ToolTest):
         self.refused("sl-err 1.h5 2.h5 --max 1e-3 -o t", "above --max")
         self.refused("sl-err 1.h5 2.h5 --min-order 4 -o t", "below --min-order")
         self.refused("sl-err 1.h5 --min-order 1 -o t", "two runs")
+        self.refused(f"sl-run {SHORT} 2.h5 --set time.end=0.5 | sl-err 1.h5 - --min-order 1 -o t", "two runs")
+        self.close(self.table(f"sl-run {SHORT} 1.h5 --set time.dt=0.1 | sl-err")["dt"], 0.25 / 3, 1e-14)
         self.close(self.table("sl-err 1.h5 --against 1.h5")["l2"], 0, 1e-12)
         self.close(self.table("sl-err 1.h5 --against 2.h5")["l2"][0] / self.table("sl-err 1.h5")["l2"][0], 1, 0.2)

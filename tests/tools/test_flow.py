@@ -42,6 +42,29 @@ class Accuracy(ToolTest):
         message = self.refused(f"sl-run {VORTEX} ops.h5 --set time.dt=3 --set time.end=30", "too large for the feet")
         self.sh(f"sl-run {VORTEX} ops.h5 --set time.dt={re.search(r'time.dt = ([0-9.]+)', message)[1]} | sl-err --field velocity --max 0.3")
 
+    def test_large_steps_are_refused_under_a_lid_and_by_the_papers_schemes(self):
+        self.sh(f"sl-mesh {SQUARE} | sl-ops -p 3 -o a.h5; sl-mesh $CASES/lid-cavity/domain.geo --set size=0.2 | sl-ops -p 2 -o b.h5")
+        self.refused(f"sl-run {VORTEX} a.h5 --set time.scheme=r2 --set time.dt=4 --set time.end=20", "too large for the feet")
+        self.refused("sl-run $CASES/lid-cavity/case.ini b.h5 --set time.dt=1", "too large for the feet")
+
+    def test_a_very_short_last_step_keeps_the_pressure(self):
+        self.sh(f"sl-mesh {SQUARE} | sl-ops -p 4 -o ops.h5")
+        for scheme, most in (("bdf3", 3e-3), ("r2", 0.1)):
+            for every in (0.33, 0.333, 0.33333):
+                self.sh(f"sl-run {VORTEX} ops.h5 {settings(time_end=1, output_every=every, time_scheme=scheme)} | sl-err --field p --max {most}")
+
+    def test_data_that_start_late_or_come_in_pulses(self):
+        self.sh(f"sl-mesh {SQUARE} | sl-ops -p 3 -o ops.h5")
+        self.case(model="equations = advection-diffusion", time="end = 20; cfl = 0.5; scheme = r2", velocity="u = 0.001 + sin(t)",
+                  initial="c = sin(x)", exact="c = sin(x - 0.001 * t - 1 + cos(t)) + 0 * sqrt(x - 1); region = x > 2")
+        self.sh("sl-run case.ini ops.h5 | sl-err --max 0.02")
+        self.case(model="equations = advection-diffusion", time="end = 1; dt = 0.1; scheme = r2", source="c = sin(pi * t / 0.1)^2")
+        self.close(self.table("sl-run case.ini ops.h5 | sl-probe --point 1,1")["c"], 0.5, 0.4)
+        self.case(model="equations = advection-diffusion", time="end = 9; dt = 0.1; steady = 1e-4", source="c = t > 1 && t < 2")
+        self.close(self.table("sl-run case.ini ops.h5 | sl-probe --point 1,1")["c"], 1, 0.11)
+        self.case(model="equations = advection-diffusion", time="start = 86400; end = 86400.3; dt = 0.001; scheme = r0", output="every = 0.003")
+        self.assertEqual(self.info("sl-run case.ini ops.h5 | sl-info")["snapshots"], 101)
+
     def test_overlap_is_stable_where_gauss_is_not(self):
         run = "sl-run $CASES/stirring/case.ini ops.h5 --set constants.step=0.01"
         self.sh("sl-mesh $CASES/stirring/square.geo --set regular=1 | sl-ops -p 4 -o ops.h5")
@@ -137,6 +160,16 @@ class Boundaries(ToolTest):
         self.sh("sl-mesh $CASES/lid-cavity/domain.geo --set size=0.12 | sl-ops -p 4 | sl-run $CASES/lid-cavity/case.ini --set constants.Re=400 --set time.steady=1e-4 --set time.dt=0.02 -o a.h5")
         self.assertLess(self.info("sl-info a.h5")["time"], 60)
 
+    def test_heat_balances_in_kelvin_and_likely_mistakes_are_warned_of(self):
+        self.case(model="equations = boussinesq; viscosity = 0.05; diffusivity = 0.05", time="end = 20; dt = 0.02; steady = 1e-7", initial="theta = 300",
+                  boundary_hot="flow = velocity; u = 6 * y * (1 - y)^2; theta = 300", boundary_cold="flow = outflow", boundary_any="flow = no-slip; theta_flux = -1")
+        found = self.table("sl-ops ops.h5 -p 3 | sl-run case.ini | tee a.h5 | sl-probe --boundary insulated --boundary '*'")
+        self.assertEqual(list(found["boundary"]), ["insulated", "*"])
+        self.close(found["scalar_flux"], [-2, 0], 0.01)
+        self.assertEqual(list(self.table("cp a.h5 b.h5; sl-probe a.h5 b.h5 --point 0,0.5")["run"]), ["a.h5", "b.h5"])
+        for setting, part in (("model.viscosity=0", "slips"), ("'boundary hot.theta='", "no value"), ("model.gravity=0,-1", "pours out"), ("model.expansion=1", "no buoyancy")):
+            self.assertIn(part, self.attempt(f"sl-run case.ini ops.h5 --set time.end=0.001 --set {setting}").stderr)
+
     def test_conditions_that_make_no_sense_are_refused(self):
         model = dict(model="equations = boussinesq", time="end = 1; dt = 0.1")
         for sections, *parts in [
@@ -149,7 +182,7 @@ class Boundaries(ToolTest):
             (dict(boundary_any="flow = slip", initial="u = y", numerics="solver = cg; max_iterations = 1"), "field p near", "did not converge"),
         ]:
             self.case(**model, **sections)
-            self.refused("sl-run case.ini ops.h5", *parts)
+            self.refused("sl-run -q case.ini ops.h5", *parts)
 
 
 class Invariance(ToolTest):

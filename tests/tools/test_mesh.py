@@ -54,6 +54,7 @@ class Mesh(ToolTest):
         for variant in (text.encode(), old.encode(), text.encode("utf-16"), ("\ufeff$Comments\nhello\n$EndComments\n" + text).replace("\n", " \r\n").encode()):
             self.write("a.msh", variant)
             self.expect("a.msh", triangles=3, nodes=7, area=1.5, pieces=2, boundary_edges=7, boundaries="floor,lower wall,4")
+        self.assertIn("'inside' is nowhere on the boundary", self.attempt("sl-mesh a.msh").stderr)
         self.diffuse("a.msh")
 
     def test_a_quadrilateral_is_cut_inside(self):

@@ -25,7 +25,7 @@ class Input(ToolTest):
             self.write("case.ini", variant)
             self.assertEqual(self.sh(f"export LC_ALL=de_DE.UTF-8; {command}"), expected)
         for old, new, *parts in [("0.001", "0,001", ":4:", "decimal point"), ("0.001", "-1", ":4:", "negative"), ("0.1", "-0.1", ":7:", "positive"),
-                                 ("scheme = r1", "DT = 1", ":8:", "repeated"), ("scheme = r1", "cfl = 1", ":8:", "only one"), ("r1", "r3", ":8:", "did you mean"),
+                                 ("scheme = r1", "DT = 1", ":8:", "repeated"), ("scheme = r1", "cfl = 1", ":8:", "only one"), ("r1", "r3", ":8:", "r1-appendix"),
                                  ("[time]", "[tmie]", ":5:", "'time'"), ("u = ", "theta = ", ":10:", "not used"), ("0.001", "x", ":4:", "constant")]:
             self.write("case.ini", text.replace(old, new))
             self.refused("sl-run case.ini ops.h5", "case.ini", *parts)
@@ -36,9 +36,14 @@ class Input(ToolTest):
         for text in ("0.5 0.25\n1 1", "x,y\r\n0.5,0.25\r\n1,1\r\n", "# é\n 5d-1\t.25 # one\n\n1 1\n".encode("latin-1"), "Y;X\n0.25;0.5\n1;1".encode("utf-16")):
             self.write("points", text)
             self.close(self.table("sl-probe a.h5 --points points")["c"], [1 / 32, 1], 1e-12)
-        for text, part in (("0,5 0,25\n", "decimal point"), ("0,5,0,25\n", "decimal comma"), ("0.5\n", "expected 2"), ("2 2\n", "outside")):
+        for text, part in (("0,5 0,25\n", "decimal point"), ("0,5,0,25\n", "decimal comma"), ("0.5\n", "expected 2"), ("2 2\n", "outside"),
+                           ("#DIV/0!\t0.5\n1\t1\n", "column")):
             self.write("points", text)
-            self.refused("sl-probe a.h5 --points points", "points:1", part)
+            self.refused("sl-probe a.h5 --points points", "points:1" if text[0] != "#" else "points", part)
+        self.write("points", "\tx\ty\n0\t1\t1\n1\t#N/A\t1\n")
+        self.refused("sl-probe a.h5 --points points", "points:3", "#N/A")
+        self.write("points", "x y\n1 1\n#N/A 1\n")
+        self.refused("sl-probe a.h5 --points points", "points:3", "#N/A")
         self.assertTrue(numpy.isnan(self.table("sl-probe a.h5 --line 0,1,2,1 -n 3")["c"][2]))
         self.close(self.table("sl-probe a.h5 --integral 'm = x * c'")["m"], 1 / 9, 1e-13)
         self.refused("sl-probe a.h5 --line 0,0,1,1 --time 0.4", "no snapshot at t = 0.4")

@@ -17,7 +17,7 @@ class Manual(ToolTest):
             self.write(name, text)
         output = "".join(self.sh(text) for _, text in blocks("docs/tutorial.md", "sh"))
         stated = float(re.search(r"drag coefficient is (\d+\.\d+)", (ROOT / "docs/tutorial.md").read_text())[1])
-        self.close(float(re.search(r"drag\n *(\S+)", output)[1]), stated, 0.005)
+        self.close(float(re.search(r"drag\n.* (\S+)\n", output)[1]), stated, 0.005)
 
     def test_the_h5py_example_evaluates_a_field(self):
         self.sh("sl-mesh $CASES/moving-vortex/square.geo | sl-ops -p 5 | sl-run $CASES/moving-vortex/case.ini --set time.end=0.25 -o run.h5")

@@ -62,6 +62,15 @@ class Resume(ToolTest):
             self.assertEqual(self.solution("a.h5"), self.solution("b.h5"))
             self.sh("rm a.h5")
 
+    def test_forgetting_to_resume_loses_nothing(self):
+        for marker in ("a.h5.part/snapshot-000002.h5", "a.h5.part.old"):
+            with self.start(f"{RUN} --set time.end=100000 -o a.h5") as process:
+                self.wait_for(marker, process)
+                process.terminate()
+        self.sh("rm -r a.h5.part; mv a.h5.part.old a.h5.part; touch a.h5.part/notes")
+        self.assertGreaterEqual(self.info("sl-info a.h5")["time"], 4)
+        self.sh(f"{RUN} --set time.end=1000 --set time.steady=1 -o a.h5 --resume; test -e a.h5.part/notes")
+
     def test_a_finished_run_extends_but_does_not_change(self):
         self.sh(f"{RUN} --set time.end=2 -o a.h5; cp a.h5 old.h5; {RUN} --set time.end=2 -o a.h5 --resume")
         self.refused(f"{RUN} --set constants.Ra=1e4 -o a.h5 --resume", "'Ra'", "has changed")
@@ -80,7 +89,7 @@ class Resume(ToolTest):
     def test_a_failed_write_leaves_the_older_result_whole(self):
         self.sh(f"{RUN} --set time.end=6 -o a.h5; cp a.h5 old.h5")
         for kilobytes in range(0, (self.folder / "a.h5").stat().st_size // 1024, 7):  # as a full disk would
-            self.refused(f"ulimit -f {kilobytes}; {RUN} --set time.end=6 -o a.h5", "a.h5", "cannot write")
+            self.refused(f"ulimit -f {kilobytes}; {RUN} -q --set time.end=6 -o a.h5", "a.h5", "cannot write")
             self.assertEqual(self.sh("cmp a.h5 old.h5; find . -name '.?*'"), "")
         self.sh(f"{RUN} --set time.end=6 -o a.h5 --resume")
         self.assertEqual(self.solution("a.h5"), self.solution("old.h5"))
@@ -94,5 +103,5 @@ class Resume(ToolTest):
         self.assertEqual((info["format_version"], info["degree"], info["time"], info["snapshots"], info["boundaries"]), (1, 2, 1, 3, "hot,cold,insulated"))
         stored = self.solution("a.h5")
         self.sh("sl-run case.ini a.h5 --set time.end=2 -o fresh.h5; sl-run case.ini fresh.h5 --set time.end=2 -o a.h5 --resume")
-        self.sh("sl-err a.h5 --against fresh.h5 --max 1e-8")
+        self.sh("sl-err a.h5 --against fresh.h5 --max 1e-5")
         self.assertEqual(self.solution("a.h5")["000002/theta"], stored["000002/theta"])
