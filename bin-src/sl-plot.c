@@ -12,7 +12,7 @@ enum { MOST_INPUTS = 64 };
 static const sl_option options[] = {
     {"output", 'o', "FILE", "the picture: .png, .svg or .pdf"},
     {"title", 0, "TEXT", "a heading"},
-    {"script", 0, "[FILE]",
+    {"script", 0, "[FILE.gp]",
      "keep the gnuplot script with its data (default: beside the picture, as .gp)"},
     {"field", 0, "NAMES",
      "u, v, p, c, theta, speed, vorticity, NAME_exact, NAME_error, mesh or dual; in a table, the "

@@ -25,7 +25,7 @@ $(out)/overlap.tsv: $(call stirring,overlap)
 $(out)/gauss.tsv: $(call stirring,gauss)
 	@$(growth) --check 'degree < 4 || growth > 1.01' --no-fail -o $@
 
-$(out)/growth.png: $(foreach t,overlap gauss,$(foreach dt,0.01 0.05 0.4,$(out)/$t_1_1_4_$(dt).attempt.tsv))
+$(out)/growth.png: $(foreach t,overlap gauss,$(foreach dt,0.002 0.01 0.4,$(out)/$t_1_1_4_$(dt).attempt.tsv))
 	@sl-table $(tables) --columns transport,dt=wanted_dt,step,scalar_l2 | \
 		sl-plot --x step --y scalar_l2 --by transport,dt --log y --ylabel "L2 norm" -o $@
 

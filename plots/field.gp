@@ -8,6 +8,7 @@ if (diverging) {
         5 "#28ae80", 6 "#5ec962", 7 "#addc30", 8 "#fde725")
 }
 unset key
+set format cb "%g"
 ink = on_dark ? "#ffffff" : "#222222"
 set style line 100 linecolor rgb "#000000" linewidth 1.2      # the boundary
 set style line 101 linecolor rgb ink linewidth 0.5            # the main grid, and contours

@@ -69,10 +69,6 @@ int sl_thread_count(void) {
     return omp_get_max_threads();
 }
 
-int sl_thread_index(void) {
-    return omp_get_thread_num();
-}
-
 static bool under_parallel_make(void) {
     const char *flags = getenv("MAKEFLAGS");
     return flags && strstr(flags, " -j") && !strstr(flags, " -j1 ");

@@ -15,7 +15,6 @@ void sl_memory_prepare(void);
 double sl_memory_peak(void);
 
 int sl_thread_count(void);
-int sl_thread_index(void);
 /* Takes `wanted` threads, or with 0 as many as pay for so many unknowns. */
 void sl_threads_choose(int wanted, double unknowns);
 /* Stops the BLAS's own threads, which would compete with ours. */

@@ -67,6 +67,15 @@ static bool refuse_option(const getopt_tables *tables, int code, const char *wor
     return false;
 }
 
+/* Getopt takes an optional value only after '='. A word that can be nothing else counts too. */
+static bool is_optional_value(const sl_tool *tool, const char *name, const char *word) {
+    for (const sl_option *o = tool->options; word && *word && o->name; o++)
+        if (o->name == name && o->argument && *o->argument == '[')
+            return strcmp(o->argument, "[N]") == 0 ? !word[strspn(word, "0123456789")]
+                                                   : sl_text_ends(word, ".gp");
+    return false;
+}
+
 static bool parse(const sl_tool *tool, int argc, char **argv, sl_call *call) {
     getopt_tables tables = {.letters = "-:"}; /* operands in place, and no messages */
     add_options(&tables, tool->options);
@@ -86,8 +95,12 @@ static bool parse(const sl_tool *tool, int argc, char **argv, sl_call *call) {
             call->operands[call->operand_count++] = optarg;
             continue;
         }
-        call->given_names[call->given_count] = name_of(&tables, code);
-        call->given_values[call->given_count++] = optarg ? optarg : "";
+        const char *name = name_of(&tables, code);
+        call->given_names[call->given_count] = name;
+        call->given_values[call->given_count++] = optarg ? optarg
+                                                  : is_optional_value(tool, name, argv[optind])
+                                                      ? argv[optind++]
+                                                      : "";
     }
     while (optind < argc)
         call->operands[call->operand_count++] = argv[optind++];

@@ -9,7 +9,7 @@
 typedef struct {
     const char *name;
     char letter;          /* or 0 */
-    const char *argument; /* NULL for a flag; "[NAME]" if it is given only as --option=NAME */
+    const char *argument; /* NULL for a flag; "[N]" or "[FILE.gp]" if it is optional */
     const char *help;
 } sl_option;
 

@@ -8,14 +8,23 @@
 #include <ctype.h>
 #include <string.h>
 
-static bool mentions(const char *script, const char *name) {
+/* With `assigned`, only where the name stands before a single '='. */
+static bool mentions(const char *script, const char *name, bool assigned) {
     for (const char *at = strstr(script, name); at; at = strstr(at + 1, name)) {
-        const int before = at > script ? (unsigned char)at[-1] : ' ',
-                  after = (unsigned char)at[strlen(name)];
-        if (!isalnum(before) && before != '_' && !isalnum(after) && after != '_')
+        const char *rest = at + strlen(name), *next = rest + strspn(rest, " \t");
+        const int before = at > script ? (unsigned char)at[-1] : ' ', after = (unsigned char)*rest;
+        if (!isalnum(before) && before != '_' && !isalnum(after) && after != '_' &&
+            (!assigned || (next[0] == '=' && next[1] != '=')))
             return true;
     }
     return false;
+}
+
+/* Gmsh takes any name in silence, and a plain assignment in the file overrides it. */
+static bool is_parameter(const char *script, const char *name) {
+    const bool declares = strstr(script, "DefineConstant") || strstr(script, "Exists");
+    return mentions(script, "Include", false) ||
+           (mentions(script, name, false) && (declares || !mentions(script, name, true)));
 }
 
 /* Appends -setnumber NAME VALUE, neither of which can be taken for anything else. */
@@ -32,7 +41,7 @@ static bool add_parameter(sl_pool *pool, const char *script, const char *paramet
     arguments[2] = sl_pool_format(pool, "%.17g", value);
     if (!sl_pool_ok(pool, error))
         return false;
-    return mentions(script, arguments[1]) || mentions(script, "Include") ||
+    return is_parameter(script, arguments[1]) ||
            sl_fail(error, "there is no parameter '%s'; declare it with DefineConstant[%s = ...];",
                    arguments[1], arguments[1]);
 }

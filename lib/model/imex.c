@@ -122,6 +122,14 @@ static bool set_inflow_tendency(sl_model *model, sl_state *state, sl_error *erro
     return true;
 }
 
+/* In a prescribed wind, only the implicit weights use a stage's tendency. */
+static bool needs_solve(const sl_model *model, const sl_scheme *scheme, int s) {
+    bool used = !model->wind || scheme->b[s] != 0;
+    for (int later = s + 1; later < scheme->stages; later++)
+        used |= scheme->implicit_a[later][s] != 0;
+    return used;
+}
+
 bool sl_imex_step(sl_model *model, sl_state *state, sl_error *error) {
     const sl_scheme *scheme = model->problem->time.scheme;
     const imex step = {model, scheme, state->clock.time, model->report.plan.step};
@@ -137,9 +145,10 @@ bool sl_imex_step(sl_model *model, sl_state *state, sl_error *error) {
         const double *row = scheme->implicit_a[s];
         const sl_stage stage = {s, s == last, step.time + row_sum(row) * step.dt, row[s] * step.dt,
                                 tendency(&step, s)};
-        if (!find_path_velocity(&step, s, error) ||
-            !gather(&step, row, s, unknowns, model->right) ||
-            !sl_stage_solve(model, state, &stage, error))
+        if (!find_path_velocity(&step, s, error))
+            return false;
+        if (needs_solve(model, scheme, s) && (!gather(&step, row, s, unknowns, model->right) ||
+                                              !sl_stage_solve(model, state, &stage, error)))
             return false;
     }
     return is_stiffly_accurate(scheme) ||

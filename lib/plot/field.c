@@ -133,13 +133,14 @@ static void put_heading(const figure *f, const sl_panel *panel) {
     const char *who = f->documents == 1 ? ""
                       : schemes_differ  ? run->problem->time.scheme->name
                                         : sl_path_name(run->label);
+    const int length = (int)strnlen(who, 200) - (sl_text_ends(who, ".h5") ? 3 : 0);
     char text[300];
     if (panel->has_field)
-        snprintf(text, sizeof text, "%.200s%s%s%st = %g", who, *who ? ", " : "",
+        snprintf(text, sizeof text, "%.*s%s%s%st = %g", length, who, *who ? ", " : "",
                  views_differ ? panel->view.name : "", views_differ ? ", " : "",
                  run->times[panel->snapshot]);
     else
-        snprintf(text, sizeof text, "%.200s%s%d triangles", who, *who ? ", " : "",
+        snprintf(text, sizeof text, "%.*s%s%d triangles", length, who, *who ? ", " : "",
                  run->mesh.triangle_count);
     sl_script_text(f->script, "set title ", text, " offset 0, -0.7\n");
 }

@@ -65,13 +65,6 @@ double sl_space_sum_partial(const sl_space *space) {
     return sum;
 }
 
-double sl_space_max_partial(const sl_space *space) {
-    double most = -INFINITY;
-    for (int c = 0; c < space->chunks; c++)
-        most = sl_max(most, space->partial[c]);
-    return most;
-}
-
 sl_matrix sl_matrix_create(sl_pool *pool, int rows, int columns) {
     return (sl_matrix){rows, sl_padded(columns), sl_new(pool, double, rows *sl_padded(columns))};
 }

@@ -63,7 +63,6 @@ static inline size_t sl_at(const sl_space *space, int f, int t) {
 }
 
 double sl_space_sum_partial(const sl_space *space);
-double sl_space_max_partial(const sl_space *space);
 
 /* A zero matrix; `columns` is padded. */
 sl_matrix sl_matrix_create(sl_pool *pool, int rows, int columns);

@@ -6,8 +6,8 @@ SHELL := bash
 .SUFFIXES:
 .PHONY: FORCE
 
-CASES ?= ../cases
-RESULTS ?= ../results
+CASES := ../cases
+RESULTS := ../results
 LAUNCH ?=
 comma := ,
 

@@ -94,6 +94,8 @@ class Mesh(ToolTest):
         self.refused("sl-mesh part_1.msh", "split partition")
         self.refused("sl-mesh plate.geo --refine 100000", "past the limit")
         self.refused("sl-mesh plate.geo --set sise=1", "no parameter 'sise'")
+        self.write("fixed.geo", "h = 1;\n" + PLATE)
+        self.refused("sl-mesh fixed.geo --set h=2", "DefineConstant")
         self.write("bad.geo", "Point(1) = {0, 0;\n")
         self.refused("sl-mesh bad.geo", "bad.geo", "line 1")
 

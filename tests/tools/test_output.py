@@ -51,7 +51,7 @@ class Input(ToolTest):
 
 class Output(ToolTest):
     def test_vtk_interpolates_what_sl_probe_evaluates(self):
-        for degree, option in [(1, ""), (2, ""), (3, ""), (4, ""), (5, ""), (8, ""), (1, "--subdivide=3")]:
+        for degree, option in [(1, ""), (2, ""), (3, ""), (4, ""), (5, ""), (8, ""), (1, "--subdivide 3")]:
             self.sh(f"rm -rf made moved; mkdir made; sl-mesh {SQUARE} --set size=2 | sl-ops -p {degree} | sl-run {SHORT} --set output.every=0.125 -o a.h5")
             self.sh(f"sl-export a.h5 {option} -o 'made/a & b.pvd'; mv made moved")
             steps = xml.parse(self.folder / "moved/a & b.pvd").findall(".//DataSet")
@@ -96,7 +96,7 @@ class Output(ToolTest):
         self.sh(f"for n in 1 2; do sl-mesh {SQUARE} --set size=2 --refine $n | sl-ops -p 2 | sl-run {SHORT} -o $n.h5; done")
         for command, label in [("sl-err 1.h5 2.h5 | sl-plot", "slope"), ("sl-plot 1.h5 --history", "kinetic_energy"), ("sl-info 1.h5 --history | sl-plot", "divergence"),
                                ("sl-probe 1.h5 --line 1,0,1,6 --exact | sl-plot", "u_exact"), (f"sl-mesh {SQUARE} | sl-plot --dual", "118 triangles"),
-                               ("sl-plot 1.h5 2.h5 --field vorticity --time all --arrows --contours=3", "2.h5, t = 0.25")]:
+                               ("sl-plot 1.h5 2.h5 --field vorticity --time all --arrows --contours=3", "2, t = 0.25")]:
             self.sh(f"{command} -o a.svg")
             self.assertIn(label, "".join(xml.parse(self.folder / "a.svg").getroot().itertext()))
         self.assertEqual(self.sh("sl-plot 1.h5 -o a.pdf; head -c 4 a.pdf"), "%PDF")
