@@ -3,6 +3,7 @@
 #include "base/limits.h"
 #include "base/text.h"
 
+#include <ctype.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -29,6 +30,13 @@ const sl_ini_entry *sl_ini_find(const sl_ini *ini, int section, const char *key)
     return exact ? exact : find(ini, section, key, true);
 }
 
+/* Stored text must be quotable, so that it reads back the same. */
+static bool check_quotes(const char *text, sl_error *error) {
+    return !strchr(text, '"') || !strchr(text, '\'') ||
+           sl_fail(error, "a name or value cannot hold both kinds of quotes; a boundary can be "
+                          "given by its number");
+}
+
 /* From "boundary hot". A section that is named twice is one section. */
 static bool open_section(sl_ini *ini, char *title, const char *origin, int *section,
                          sl_error *error) {
@@ -39,6 +47,8 @@ static bool open_section(sl_ini *ini, char *title, const char *origin, int *sect
     *section = sl_ini_find_section(ini, kind, name);
     if (*section >= 0)
         return true;
+    if (!check_quotes(name, error))
+        return false;
     if (ini->section_count == SL_MAX_CASE_ENTRIES)
         return sl_fail(error, "more than %d sections", SL_MAX_CASE_ENTRIES);
     ini->sections =
@@ -51,6 +61,8 @@ static bool open_section(sl_ini *ini, char *title, const char *origin, int *sect
 }
 
 static bool add_entry(sl_ini *ini, sl_ini_entry entry, sl_error *error) {
+    if (!check_quotes(entry.value, error))
+        return false;
     if (ini->entry_count == SL_MAX_CASE_ENTRIES)
         return sl_fail(error, "more than %d keys", SL_MAX_CASE_ENTRIES);
     ini->entries = sl_pool_grow(ini->pool, ini->entries, (size_t)ini->entry_count, sizeof entry);
@@ -66,8 +78,9 @@ static bool is_blank(const char *rest) {
 
 static bool parse_header(sl_ini *ini, char *line, const char *origin, int *section,
                          sl_error *error) {
-    char *quote = line + strcspn(line, "\"]"),
-         *closing = *quote == '"' ? strchr(quote + 1, '"') : NULL;
+    char *name = line + strcspn(line, " \t]");
+    name += strspn(name, " \t");
+    char *closing = *name == '"' || *name == '\'' ? strchr(name + 1, *name) : NULL;
     char *end = strchr(closing ? closing : line, ']');
     while (end && !is_blank(end + 1))
         end = strchr(end + 1, ']');
@@ -169,7 +182,9 @@ bool sl_ini_set(sl_ini *ini, const char *setting, sl_error *error) {
 }
 
 static void put_quoted(FILE *stream, const char *before, const char *text, const char *after) {
-    const char *quote = !strpbrk(text, ";#]\\") ? "" : strchr(text, '"') ? "'" : "\"";
+    const bool padded =
+        *text && (isspace((unsigned char)*text) || isspace((unsigned char)text[strlen(text) - 1]));
+    const char *quote = !padded && !strpbrk(text, ";#]\\\"'") ? "" : strchr(text, '"') ? "'" : "\"";
     fprintf(stream, "%s%s%s%s%s", before, quote, text, quote, after);
 }
 

@@ -83,6 +83,25 @@ TEST(long_formulas_work_up_to_their_limits) {
     assert_refused(parse("", text), "longer than the limit");
 }
 
+TEST(odd_names_survive_being_stored) {
+    static const char *const names[][2] = {{"it's", "it's"},
+                                           {"'a\"] #b'", "a\"] #b"},
+                                           {"\"'q'\"", "'q'"},
+                                           {"\" x \"", " x "},
+                                           {"u[1]", "u[1]"}};
+    for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
+        const sl_case *problem = parse(
+            sl_pool_format(&pool, "[probe %s]\nboundary = %s", names[i][0], names[i][0]), "0");
+        assert_ok(problem);
+        const sl_case *stored = sl_case_parse(&pool, sl_ini_text(&problem->ini, &error), "stored",
+                                              (const char *[]){NULL}, &error);
+        assert_ok(stored);
+        assert_string_equal(stored->probes[0].name, names[i][1]);
+        assert_string_equal(stored->probes[0].boundary, names[i][1]);
+    }
+    assert_refused(parse("[probe a]\nboundary = 'b\"]", "0"), "both kinds of quotes");
+}
+
 static double row_sum(const double *row) {
     return row[0] + row[1] + row[2] + row[3];
 }
@@ -126,5 +145,6 @@ TEST(multistep_weights_are_exact_with_unequal_steps) {
 }
 
 MAIN(ENTRY(formulas_mean_what_they_say), ENTRY(a_doubtful_formula_names_its_line),
-     ENTRY(long_formulas_work_up_to_their_limits), ENTRY(tableaux_meet_their_order_conditions),
+     ENTRY(long_formulas_work_up_to_their_limits), ENTRY(odd_names_survive_being_stored),
+     ENTRY(tableaux_meet_their_order_conditions),
      ENTRY(multistep_weights_are_exact_with_unequal_steps))
