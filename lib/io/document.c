@@ -74,7 +74,8 @@ static herr_t unshare_nothing(void *document) {
 static hid_t access_list(sl_document *document, bool in_memory) {
     const size_t increment = 1 << 18;
     hid_t list = H5Pcreate(H5P_FILE_ACCESS);
-    H5Pset_libver_bounds(list, H5F_LIBVER_V18, H5F_LIBVER_V18); /* the first with checksums */
+    H5Pset_libver_bounds(list, H5F_LIBVER_V110,
+                         H5F_LIBVER_V110);  /* the first with checksums on everything */
     H5Pset_file_locking(list, false, true); /* no file changes once it has its name */
     if (!in_memory)
         return list;
@@ -219,7 +220,7 @@ sl_document *sl_document_create(sl_pool *pool, const char *path, sl_error *error
 }
 
 /* The image and the reserved file are longer than the document. Its end stands in the superblock,
- * whose version 2 has it in the eight bytes from byte 28. */
+ * whose version 3 has it in the eight bytes from byte 28. */
 static size_t closed_size(const sl_document *document) {
     enum { PLACE = 28, WIDTH = 8 };
     unsigned char bytes[WIDTH] = {0};

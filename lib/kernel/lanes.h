@@ -10,8 +10,19 @@
 typedef double lanes __attribute__((vector_size(8 * LANES), aligned(8), may_alias));
 
 #define INLINE static inline __attribute__((always_inline))
-#define UNROLL _Pragma("GCC unroll 48")
 
+#ifdef __has_feature
+#if __has_feature(address_sanitizer)
+#define SL_SANITIZED
+#endif
+#endif
+
+#if defined(SL_SANITIZED) || defined(__SANITIZE_ADDRESS__)
+/* With every access checked, the unrolled code would take minutes to compile. */
+#define UNROLL
+#define BY_DEGREE(function, degree, ...) function(degree, __VA_ARGS__);
+#else
+#define UNROLL _Pragma("GCC unroll 48")
 /* Calls function(degree, ...) with the degree as a constant, so that its loops unroll. */
 #define BY_DEGREE(function, degree, ...)                                                           \
     switch (degree) {                                                                              \
@@ -42,6 +53,7 @@ typedef double lanes __attribute__((vector_size(8 * LANES), aligned(8), may_alia
     default:                                                                                       \
         function(8, __VA_ARGS__);                                                                  \
     }
+#endif
 
 INLINE lanes load(const double *from) {
     return *(const lanes *)from;

@@ -92,7 +92,7 @@ class Chain(ToolTest):
         self.sh(f"sl-mesh {SQUARE} --set size=3 | sl-ops -p 1 | sl-run {SHORT} -o run.h5")
         whole, expected = (self.folder / "run.h5").read_bytes(), self.sh("sl-err run.h5")
         self.environment["ASAN_OPTIONS"] = "detect_leaks=0"  # HDF5 leaks what it had read of a bad header
-        for place in range(0, len(whole), 401):
+        for place in range(0, len(whole), 211):
             self.write("bad.h5", whole[:place] + bytes([whole[place] ^ 0x10]) + whole[place + 1:])
             done = self.attempt("sl-err bad.h5")
             self.assertIn((done.returncode, done.stdout, done.stderr.count("\n")), [(0, expected, 0), (1, "", 1)], place)

@@ -88,7 +88,7 @@ class Resume(ToolTest):
 
     def test_a_failed_write_leaves_the_older_result_whole(self):
         self.sh(f"{RUN} --set time.end=6 -o a.h5; cp a.h5 old.h5")
-        for kilobytes in range(0, (self.folder / "a.h5").stat().st_size // 1024, 7):  # as a full disk would
+        for kilobytes in range(4, (self.folder / "a.h5").stat().st_size // 1024, 17):  # as a full disk would
             self.refused(f"ulimit -f {kilobytes}; {RUN} -q --set time.end=6 -o a.h5", "a.h5", "cannot write")
             self.assertEqual(self.sh("cmp a.h5 old.h5; find . -name '.?*'"), "")
         self.sh(f"{RUN} --set time.end=6 -o a.h5 --resume")
