@@ -92,8 +92,8 @@ static bool iterate(const problem *p, int count, search *searches, sl_cursor *cu
         for (int i = 0, entry = 0; i < count; i++) {
             const bool outside = entry < entries.count && entries.point[entry] == i;
             entry += outside;
-            active[left] = active[i];
-            left += !improve(p, active[i], (int)at.triangle[i], outside, sampled[i]);
+            if (!improve(p, active[i], (int)at.triangle[i], outside, sampled[i]))
+                active[left++] = active[i];
         }
         count = left;
     }
