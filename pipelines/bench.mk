@@ -1,5 +1,5 @@
 # Each part wants the machine to itself, so they follow each other even under -j.
-bench: ## speed and memory, and FreeFEM beside us; about ten minutes
+bench: ## speed and memory, and FreeFEM beside us; under ten minutes
 $(call study,bench,speedup.tsv vortex.tsv vortex.png runs.tsv operator.tsv scaling.tsv)
 
 out := $(RESULTS)/bench

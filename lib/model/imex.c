@@ -55,26 +55,56 @@ static bool carry(const imex *step, const sl_vec *paths, sl_cargo cargo, const d
     return true;
 }
 
-/* Of the first `count` unknowns, with the tendencies of the first `known` stages. */
-static bool gather(const imex *step, const double *row, int known, int count, double *result) {
+static const sl_vec *paths_of_tendency(const imex *step, int j, double tau) {
+    double lag[SL_MAX_STAGES] = {0}, span = tau - row_sum(step->scheme->implicit_a[j]);
+    lag[j] = fabs(span) > 1e-14 ? span : 0;
+    return paths_of(step, lag);
+}
+
+/* Where the two rows of a stage have one sum, they want a tendency at the same feet. It is carried
+ * once, and starts both results. Bit j of *done is set for each such H_j. */
+static bool gather_shared(const imex *step, int s, double *scratch, unsigned *done) {
+    sl_model *model = step->model;
+    const double *explicit_row = step->scheme->explicit_a[s], *row = step->scheme->implicit_a[s];
+    const int unknowns = model->problem->unknowns;
+    sl_profile_enter(model->profile, SL_TRANSPORT);
+    for (int j = 0; !model->wind && j < s && fabs(row_sum(row) - row_sum(explicit_row)) < 1e-14;
+         j++) {
+        if (row[j] == 0 || explicit_row[j] == 0)
+            continue;
+        if (!carry(step, paths_of_tendency(step, j, row_sum(row)),
+                   (sl_cargo){.count = unknowns, .weight = step->dt}, tendency(step, j), scratch))
+            return false;
+        sl_field_combine(model->space, 2, explicit_row[j], scratch, *done != 0, model->velocity);
+        sl_field_combine(model->space, unknowns, row[j], scratch, *done != 0, model->right);
+        *done |= 1U << j;
+    }
+    return true;
+}
+
+/* Of the first `count` unknowns, with the tendencies of the first `known` stages. The result holds
+ * those in `done` already. */
+static bool gather(const imex *step, const double *row, int known, unsigned done, int count,
+                   double *result) {
     sl_model *model = step->model;
     const double tau = row_sum(row);
     const bool conserve = model->problem->numerics.conserve && count == model->problem->unknowns;
     double integral =
         conserve ? sl_field_integral(model->space, model->previous + model->scalar) : 0;
     sl_profile_enter(model->profile, SL_TRANSPORT);
-    if (!carry(
-            step, paths_of(step, row),
-            (sl_cargo){
-                .count = count, .weight = 1, .inflow = &model->inflow, .arrival = tau * step->dt},
-            model->previous, result))
+    if (!carry(step, paths_of(step, row),
+               (sl_cargo){.count = count,
+                          .keep = done != 0,
+                          .weight = 1,
+                          .inflow = &model->inflow,
+                          .arrival = tau * step->dt},
+               model->previous, result))
         return false;
     for (int j = 0; j < known; j++) {
         if (row[j] == 0)
             continue;
-        double lag[SL_MAX_STAGES] = {0}, span = tau - row_sum(step->scheme->implicit_a[j]);
-        lag[j] = fabs(span) > 1e-14 ? span : 0;
-        if (!carry(step, paths_of(step, lag),
+        if (!(done >> j & 1) &&
+            !carry(step, paths_of_tendency(step, j, tau),
                    (sl_cargo){.count = count, .keep = 1, .weight = step->dt * row[j]},
                    tendency(step, j), result))
             return false;
@@ -88,11 +118,11 @@ static bool gather(const imex *step, const double *row, int known, int count, do
 }
 
 /* V_s: the explicit velocity, at the explicit feet. */
-static bool find_path_velocity(const imex *step, int s, sl_error *error) {
+static bool find_path_velocity(const imex *step, int s, unsigned done, sl_error *error) {
     sl_model *model = step->model;
     const double *row = step->scheme->explicit_a[s];
     if (model->wind ? !sl_wind_update(model->wind, step->time + row_sum(row) * step->dt, error)
-                    : !gather(step, row, s, 2, model->velocity))
+                    : !gather(step, row, s, done, 2, model->velocity))
         return false;
     sl_profile_enter(model->profile, SL_FEET);
     if (!model->wind)
@@ -145,12 +175,15 @@ bool sl_imex_step(sl_model *model, sl_state *state, sl_error *error) {
         const double *row = scheme->implicit_a[s];
         const sl_stage stage = {s, s == last, step.time + row_sum(row) * step.dt, row[s] * step.dt,
                                 tendency(&step, s)};
-        if (!find_path_velocity(&step, s, error))
+        unsigned done = 0;
+        if (!gather_shared(&step, s, state->fields, &done) ||
+            !find_path_velocity(&step, s, done, error))
             return false;
-        if (needs_solve(model, scheme, s) && (!gather(&step, row, s, unknowns, model->right) ||
-                                              !sl_stage_solve(model, state, &stage, error)))
+        if (needs_solve(model, scheme, s) &&
+            (!gather(&step, row, s, done, unknowns, model->right) ||
+             !sl_stage_solve(model, state, &stage, error)))
             return false;
     }
     return is_stiffly_accurate(scheme) ||
-           gather(&step, scheme->b, scheme->stages, unknowns, state->fields);
+           gather(&step, scheme->b, scheme->stages, 0, unknowns, state->fields);
 }

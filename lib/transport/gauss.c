@@ -62,8 +62,9 @@ static void project(const sl_transport *transport, const sl_cargo *cargo, int fi
     for (int q = 0; q < transport->rule.count; q++)
         for (int f = 0; f < SL_SAMPLED; f++)
             values[f][q] = sampled[q][f];
-    space->kernels->multiply(&transport->from_points, SL_SAMPLED, values[0], SL_MAX_POINTS,
-                             projections);
+    /* One tile of four rows is faster than those of two and one. */
+    space->kernels->multiply(&transport->from_points, count == 3 ? SL_SAMPLED : count, values[0],
+                             SL_MAX_POINTS, projections);
     for (int f = 0; f < count; f++)
         sl_cargo_deliver(cargo, space, first + f, t, projections + f * space->stride);
 }
