@@ -2,7 +2,7 @@
 
 UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/test_*.c))
 C_FILES := $(wildcard lib/*/*.[ch] bin-src/*.c dev/*.c tests/*/*.[ch])
-SCRIPTS = $(shell grep -rlE '^#!.*(bash|/sh)$$' .ci scripts pipelines tests/fuzz)
+SCRIPTS = $(shell grep -rlE '^#!.*(bash|/sh)$$' .ci dev scripts pipelines tests)
 SANITIZERS := -O1 -g -fsanitize=address,undefined -Wno-pass-failed -fno-sanitize-recover=all
 FUZZERS := mesh case table
 FUZZ_SECONDS ?= 600

@@ -2,7 +2,7 @@
 
 #include "analysis/norm.h"
 #include "analysis/query.h"
-#include "model/flux.h"
+#include "model/boundary_integrals.h"
 #include "space/field.h"
 
 static const int column_order[SL_QUANTITIES] = {SL_U, SL_V, SL_P, SL_SCALAR};

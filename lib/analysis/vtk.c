@@ -1,6 +1,6 @@
 #include "analysis/vtk.h"
 
-#include "analysis/view.h"
+#include "analysis/derived.h"
 #include "base/escape.h"
 #include "mesh/refine.h"
 
@@ -101,9 +101,9 @@ static bool put_fields(const sl_result *run, const grid *g, FILE *stream, sl_err
     for (int i = 0; i < (int)(sizeof quantities / sizeof *quantities); i++) {
         if (!sl_case_has(run->problem, quantities[i]))
             continue;
-        sl_view view;
-        if (!sl_view_find(run, names[i], &view, error) ||
-            !sl_view_values(run, &view, g->points, g->at, g->values, error))
+        sl_derived derived;
+        if (!sl_derived_find(run, names[i], &derived, error) ||
+            !sl_derived_values(run, &derived, g->points, g->at, g->values, error))
             return false;
         for (size_t point = 0; i < 2 && point < g->points; point++)
             g->vectors[3 * point + (size_t)i] = g->values[point];

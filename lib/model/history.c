@@ -1,6 +1,6 @@
 #include "model/history.h"
 
-#include "model/flux.h"
+#include "model/boundary_integrals.h"
 #include "space/field.h"
 
 #include <stdio.h>

@@ -2,11 +2,11 @@
 #ifndef SL_MODEL_MODEL_H
 #define SL_MODEL_MODEL_H
 
+#include "base/profile.h"
 #include "model/clock.h"
-#include "model/inflow.h"
-#include "model/limiter.h"
-#include "model/profile.h"
-#include "model/wind.h"
+#include "physics/limiter.h"
+#include "problem/inflow.h"
+#include "problem/wind.h"
 #include "space/dual.h"
 
 /* What the last step did. */

@@ -26,9 +26,12 @@ typedef struct {
 } figure;
 
 static bool share_scale(const sl_panel *a, const sl_panel *b) {
-    const sl_view_kind first = a->view.kind == SL_VIEW_EXACT ? SL_VIEW_FIELD : a->view.kind,
-                       second = b->view.kind == SL_VIEW_EXACT ? SL_VIEW_FIELD : b->view.kind;
-    return a->has_field && b->has_field && a->view.quantity == b->view.quantity && first == second;
+    const sl_derived_kind first = a->derived.kind == SL_DERIVED_EXACT ? SL_DERIVED_FIELD
+                                                                      : a->derived.kind,
+                          second = b->derived.kind == SL_DERIVED_EXACT ? SL_DERIVED_FIELD
+                                                                       : b->derived.kind;
+    return a->has_field && b->has_field && a->derived.quantity == b->derived.quantity &&
+           first == second;
 }
 
 static double column_pitch(const figure *f) {
@@ -59,7 +62,7 @@ static bool add_panels(figure *f, sl_result *document, const char *field, sl_err
                        "through sl-run first",
                        document->label, field);
     panel.has_field = true;
-    if (!sl_view_find(document, field, &panel.view, error))
+    if (!sl_derived_find(document, field, &panel.derived, error))
         return false;
     for (int i = 0; i == 0 || (f->request.times[0] && f->request.times[i]); i++) {
         int count;
@@ -128,7 +131,7 @@ static void put_heading(const figure *f, const sl_panel *panel) {
          other++) {
         schemes_differ |=
             other->has_field && other->document->problem->time.scheme != run->problem->time.scheme;
-        views_differ |= other->has_field && strcmp(other->view.name, panel->view.name) != 0;
+        views_differ |= other->has_field && strcmp(other->derived.name, panel->derived.name) != 0;
     }
     const char *who = f->documents == 1 ? ""
                       : schemes_differ  ? run->problem->time.scheme->name
@@ -137,7 +140,7 @@ static void put_heading(const figure *f, const sl_panel *panel) {
     char text[300];
     if (panel->has_field)
         snprintf(text, sizeof text, "%.*s%s%s%st = %g", length, who, *who ? ", " : "",
-                 views_differ ? panel->view.name : "", views_differ ? ", " : "",
+                 views_differ ? panel->derived.name : "", views_differ ? ", " : "",
                  run->times[panel->snapshot]);
     else
         snprintf(text, sizeof text, "%.*s%s%d triangles", length, who, *who ? ", " : "",
@@ -173,7 +176,7 @@ static void put_colour_bar(const figure *f, int i, sl_vec corner) {
     fprintf(stream, "set colorbox user origin screen %g, %g size screen %g, %g\n",
             (origin.x + 12) / f->size.x, (origin.y - (height - span) / 2) / f->size.y,
             12 / f->size.x, height / f->size.y);
-    sl_script_text(f->script, "set cblabel ", f->panels[i].view.name, "\n");
+    sl_script_text(f->script, "set cblabel ", f->panels[i].derived.name, "\n");
 }
 
 static void put_frame(const figure *f, int i) {

@@ -49,8 +49,8 @@ bool sl_panel_sample(sl_panel *panel, const sl_canvas *canvas, bool arrows, sl_e
         for (int column = 0; column < canvas->columns; column++)
             if (!sl_locate(&locator, place_of(canvas, column, row), &at[column]))
                 at[column].triangle = -1;
-        if (!sl_view_values(run, &panel->view, (size_t)canvas->columns, at,
-                            panel->pixels + row * canvas->columns, error))
+        if (!sl_derived_values(run, &panel->derived, (size_t)canvas->columns, at,
+                               panel->pixels + row * canvas->columns, error))
             return false;
     }
     return !arrows || sample_arrows(panel, canvas, &locator, error);

@@ -2,7 +2,7 @@
 #ifndef SL_PLOT_PANEL_H
 #define SL_PLOT_PANEL_H
 
-#include "analysis/view.h"
+#include "analysis/derived.h"
 
 /* The part of the plane that is shown, cut into pixels. */
 typedef struct {
@@ -12,7 +12,7 @@ typedef struct {
 
 typedef struct {
     sl_result *document;
-    sl_view view; /* if it has a field */
+    sl_derived derived; /* if it has a field */
     bool has_field;
     int snapshot;
     double *pixels; /* [row][column]: the polynomial at each; NAN outside the mesh */

@@ -1,13 +1,13 @@
 #include "run/run.h"
 
-#include "run/sink.h"
+#include "run/output.h"
 
 typedef struct {
     const sl_run_options *options;
     sl_model *model;
     sl_state state;
     sl_recorder recorder;
-    sl_sink sink;
+    sl_run_output output;
     double saved_at;   /* wall-clock seconds */
     bool has_snapshot; /* of the present state */
 } run;
@@ -18,7 +18,7 @@ static bool save(run *r, int kinds) {
     if (!kinds)
         return true;
     sl_profile_enter(r->options->profile, SL_OUTPUT);
-    const bool ok = sl_sink_save(&r->sink, kinds, &r->state, &r->recorder.history);
+    const bool ok = sl_run_output_save(&r->output, kinds, &r->state, &r->recorder.history);
     if (kinds & SL_SAVE_SNAPSHOT)
         r->has_snapshot = true;
     if (kinds & SL_SAVE_CHECKPOINT)
@@ -31,17 +31,17 @@ static bool stop_interrupted(run *r, sl_error *error) {
         return false;
     sl_error_set(error, "interrupted at step %.0f, t = %.10g; ", r->state.clock.steps,
                  r->state.clock.time);
-    sl_error_append(error, r->sink.stream ? "only a run with -o FILE keeps a checkpoint"
-                                          : "the same command with --resume goes on from there");
+    sl_error_append(error, r->output.stream ? "only a run with -o FILE keeps a checkpoint"
+                                            : "the same command with --resume goes on from there");
     return false;
 }
 
 static bool stop_failed(run *r, sl_error *error) {
     const sl_error cause = *error;
-    const bool kept = !r->sink.stream && save(r, SL_SAVE_GLIMPSE);
+    const bool kept = !r->output.stream && save(r, SL_SAVE_GLIMPSE);
     *error = cause;
     if (kept)
-        sl_error_append(error, "; the last good state is in %s", r->sink.journal.folder);
+        sl_error_append(error, "; the last good state is in %s", r->output.journal.folder);
     return false;
 }
 
@@ -78,8 +78,8 @@ static bool advance(run *r, sl_error *error) {
 /* Whether the checkpoint's state is also the last snapshot that counts. */
 static bool ends_in_snapshot(run *r, sl_error *error) {
     sl_pool scratch = {0};
-    const sl_path path = sl_snapshot_path(r->sink.snapshots - 1, NULL);
-    sl_document *last = sl_journal_open(&r->sink.journal, &scratch, r->sink.snapshots - 1);
+    const sl_path path = sl_snapshot_path(r->output.snapshots - 1, NULL);
+    sl_document *last = sl_journal_open(&r->output.journal, &scratch, r->output.snapshots - 1);
     r->has_snapshot = last && sl_read_number(last, path.text, "time") == r->state.clock.time;
     const bool ok = last && !last->failed;
     sl_pool_destroy(&scratch);
@@ -95,13 +95,13 @@ bool sl_run(sl_pool *pool, const sl_result *input, const sl_case *problem,
     if (!sl_pool_ok(pool, error))
         return false;
     *r = (run){.options = options,
-               .sink = {.input = input,
-                        .problem = problem,
-                        .path = options->output,
-                        .command = options->command,
-                        .error = error},
+               .output = {.input = input,
+                          .problem = problem,
+                          .path = options->output,
+                          .command = options->command,
+                          .error = error},
                .saved_at = sl_wall_seconds()};
-    r->model = sl_sink_open(pool, &r->sink)
+    r->model = sl_run_output_open(pool, &r->output)
                    ? sl_model_create(pool, input->space, problem, options->profile, error)
                    : NULL;
     if (!r->model)
@@ -110,7 +110,7 @@ bool sl_run(sl_pool *pool, const sl_result *input, const sl_case *problem,
     bool resumed = false, complete = false;
     if (!sl_recorder_create(pool, r->model, &r->recorder, error) ||
         (options->resume &&
-         !sl_sink_resume(&r->sink, &r->state, &r->recorder, &resumed, &complete)))
+         !sl_run_output_resume(&r->output, &r->state, &r->recorder, &resumed, &complete)))
         return false;
     if (complete) {
         sl_notice(error, "%s is complete already, and stays as it is, with its stored case",
@@ -120,10 +120,10 @@ bool sl_run(sl_pool *pool, const sl_result *input, const sl_case *problem,
     if (!resumed && (!sl_initial_state(r->model, options->from, &r->state, error) ||
                      !sl_record(&r->recorder, &r->state, error)))
         return false;
-    if (!sl_sink_start(&r->sink) ||
+    if (!sl_run_output_start(&r->output) ||
         !(resumed ? ends_in_snapshot(r, error) : save(r, SL_SAVE_SNAPSHOT | SL_SAVE_CHECKPOINT)))
         return false;
     if (!resumed)
         sl_model_advise(r->model, error);
-    return advance(r, error) && sl_sink_finish(&r->sink, &r->state, &r->recorder.history);
+    return advance(r, error) && sl_run_output_finish(&r->output, &r->state, &r->recorder.history);
 }

@@ -1,4 +1,4 @@
-#include "model/flux.h"
+#include "model/boundary_integrals.h"
 
 #include "space/dual.h"
 

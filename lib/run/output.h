@@ -1,7 +1,7 @@
 /* Where a run's snapshots go: into a journal if the output is a file, and otherwise into a
  * document in memory that is written at the end. */
-#ifndef SL_RUN_SINK_H
-#define SL_RUN_SINK_H
+#ifndef SL_RUN_OUTPUT_H
+#define SL_RUN_OUTPUT_H
 
 #include "io/journal.h"
 #include "io/result.h"
@@ -14,16 +14,16 @@ typedef struct {
     sl_document *stream; /* or NULL for a file */
     sl_journal journal;
     int snapshots;
-} sl_sink;
+} sl_run_output;
 
 /* Finds out now whether the output can be written. Changes nothing that exists. */
-bool sl_sink_open(sl_pool *pool, sl_sink *sink);
+bool sl_run_output_open(sl_pool *pool, sl_run_output *output);
 
 /* Loads the latest checkpoint, if there is one, and sets *found. It comes from the journal, or else
  * from the finished file. Sets *complete if that file needs nothing more. */
-bool sl_sink_resume(sl_sink *sink, sl_state *state, sl_recorder *recorder, bool *found,
-                    bool *complete);
-bool sl_sink_start(sl_sink *sink);
+bool sl_run_output_resume(sl_run_output *output, sl_state *state, sl_recorder *recorder,
+                          bool *found, bool *complete);
+bool sl_run_output_start(sl_run_output *output);
 
 typedef enum {
     SL_SAVE_CHECKPOINT = 1,
@@ -32,9 +32,10 @@ typedef enum {
 } sl_save_kind;
 
 /* `kinds` is a sum of those. */
-bool sl_sink_save(sl_sink *sink, int kinds, const sl_state *state, const sl_history *history);
+bool sl_run_output_save(sl_run_output *output, int kinds, const sl_state *state,
+                        const sl_history *history);
 /* After the last snapshot. */
-bool sl_sink_finish(sl_sink *sink, const sl_state *state, const sl_history *history);
+bool sl_run_output_finish(sl_run_output *output, const sl_state *state, const sl_history *history);
 
 /* Whether the run has reached its end, or has settled. */
 bool sl_run_is_over(const sl_timing *timing, const sl_clock *clock);

@@ -1,9 +1,9 @@
 /* Forces on a part of the boundary, and fluxes out of the fluid through it. They use the dual
  * gradient, so they are the fluxes that the scheme itself balances. */
-#ifndef SL_MODEL_FLUX_H
-#define SL_MODEL_FLUX_H
+#ifndef SL_MODEL_BOUNDARY_INTEGRALS_H
+#define SL_MODEL_BOUNDARY_INTEGRALS_H
 
-#include "model/boundary.h"
+#include "problem/boundary.h"
 #include "space/stiffness.h"
 
 enum { SL_FORCE_X, SL_FORCE_Y, SL_VOLUME_FLUX, SL_SCALAR_FLUX, SL_INTEGRALS };

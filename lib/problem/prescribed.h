@@ -1,6 +1,6 @@
 /* Fields that formulas prescribe: the initial state, sources and the wind. */
-#ifndef SL_MODEL_PRESCRIBED_H
-#define SL_MODEL_PRESCRIBED_H
+#ifndef SL_PROBLEM_PRESCRIBED_H
+#define SL_PROBLEM_PRESCRIBED_H
 
 #include "case/formula.h"
 #include "space/space.h"

@@ -1,6 +1,6 @@
 /* Wall-clock time by phase. */
-#ifndef SL_MODEL_PROFILE_H
-#define SL_MODEL_PROFILE_H
+#ifndef SL_BASE_PROFILE_H
+#define SL_BASE_PROFILE_H
 
 #include "base/machine.h"
 

@@ -1,7 +1,7 @@
 /* Keeps a scalar within bounds, and its integral. The bounds hold at the quadrature points, and
  * on a lattice of order 3p on each triangle, corners and sides included. */
-#ifndef SL_MODEL_LIMITER_H
-#define SL_MODEL_LIMITER_H
+#ifndef SL_PHYSICS_LIMITER_H
+#define SL_PHYSICS_LIMITER_H
 
 #include "space/space.h"
 

@@ -1,9 +1,9 @@
 /* What the boundary conditions mean for the paths and for the volume of fluid. */
-#ifndef SL_MODEL_INFLOW_H
-#define SL_MODEL_INFLOW_H
+#ifndef SL_PROBLEM_INFLOW_H
+#define SL_PROBLEM_INFLOW_H
 
 #include "linear/nullspace.h"
-#include "model/boundary.h"
+#include "problem/boundary.h"
 
 sl_inflow sl_inflow_create(sl_pool *pool, const sl_boundary *boundary);
 

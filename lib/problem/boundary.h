@@ -1,7 +1,7 @@
 /* The case's boundary sections, bound to the sides of a mesh. Arrays run over the space's list of
  * boundary sides. Formulas are evaluated on the boundary and nowhere else. */
-#ifndef SL_MODEL_BOUNDARY_H
-#define SL_MODEL_BOUNDARY_H
+#ifndef SL_PROBLEM_BOUNDARY_H
+#define SL_PROBLEM_BOUNDARY_H
 
 #include "case/case.h"
 #include "space/constraint.h"

@@ -1,4 +1,4 @@
-#include "model/wind.h"
+#include "problem/wind.h"
 
 #include "space/field.h"
 

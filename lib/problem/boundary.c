@@ -1,4 +1,4 @@
-#include "model/boundary.h"
+#include "problem/boundary.h"
 
 #include <string.h>
 

@@ -1,10 +1,10 @@
 /* The prescribed velocity of advection-diffusion. It is held at degree 4 at least, so that paths
  * are smooth whatever the degree of the scalar. */
-#ifndef SL_MODEL_WIND_H
-#define SL_MODEL_WIND_H
+#ifndef SL_PROBLEM_WIND_H
+#define SL_PROBLEM_WIND_H
 
 #include "case/case.h"
-#include "model/prescribed.h"
+#include "problem/prescribed.h"
 
 typedef struct {
     sl_operators operators;

@@ -1,4 +1,4 @@
-#include "model/limiter.h"
+#include "physics/limiter.h"
 
 #include "mesh/refine.h"
 #include "space/field.h"

@@ -1,4 +1,4 @@
-#include "model/inflow.h"
+#include "problem/inflow.h"
 
 #include "space/dual.h"
 

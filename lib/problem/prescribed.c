@@ -1,4 +1,4 @@
-#include "model/prescribed.h"
+#include "problem/prescribed.h"
 
 #include "space/field.h"
 

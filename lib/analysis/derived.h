@@ -1,0 +1,29 @@
+/* The quantities that are drawn and exported: a run's fields, and those derived from them. */
+#ifndef SL_ANALYSIS_DERIVED_H
+#define SL_ANALYSIS_DERIVED_H
+
+#include "io/result.h"
+
+typedef enum {
+    SL_DERIVED_FIELD,
+    SL_DERIVED_SPEED,
+    SL_DERIVED_VORTICITY,
+    SL_DERIVED_EXACT,
+    SL_DERIVED_ERROR
+} sl_derived_kind;
+
+typedef struct {
+    sl_derived_kind kind;
+    int quantity;
+    char name[24];
+} sl_derived;
+
+/* By name: u, v, p, c, theta, speed, vorticity, NAME_exact or NAME_error. NULL gives the scalar if
+ * there is one, and otherwise the speed. */
+bool sl_derived_find(const sl_result *run, const char *name, sl_derived *derived, sl_error *error);
+
+/* At points of the loaded snapshot. A location with the triangle -1 gives NAN. */
+bool sl_derived_values(const sl_result *run, const sl_derived *derived, size_t count,
+                       const sl_location *at, double *values, sl_error *error);
+
+#endif
