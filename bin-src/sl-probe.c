@@ -1,5 +1,6 @@
 #include "analysis/probe.h"
 #include "analysis/query.h"
+#include "base/machine.h"
 #include "cli/tool.h"
 
 #include <limits.h>

@@ -3,6 +3,7 @@
 #include "analysis/norm.h"
 #include "base/text.h"
 #include "mesh/topology.h"
+#include "model/clock.h"
 
 #include <string.h>
 

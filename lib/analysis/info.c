@@ -1,5 +1,6 @@
 #include "analysis/info.h"
 
+#include "base/machine.h"
 #include "base/text.h"
 #include "mesh/topology.h"
 

@@ -1,5 +1,6 @@
 #include "analysis/norm.h"
 
+#include "problem/boundary.h"
 #include "space/field.h"
 
 #include <string.h>

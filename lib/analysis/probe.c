@@ -2,6 +2,7 @@
 
 #include "analysis/norm.h"
 #include "analysis/query.h"
+#include "base/machine.h"
 #include "model/boundary_integrals.h"
 #include "space/field.h"
 

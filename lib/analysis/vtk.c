@@ -2,6 +2,7 @@
 
 #include "analysis/derived.h"
 #include "base/escape.h"
+#include "base/machine.h"
 #include "mesh/refine.h"
 
 #include <errno.h>

@@ -44,6 +44,9 @@ static void read_equations(sl_values *in, sl_case *c) {
     c->has_scalar = equations != SL_NAVIER_STOKES;
     c->first_unknown = c->has_flow ? SL_U : SL_SCALAR;
     c->unknowns = 2 * c->has_flow + c->has_scalar;
+    for (int quantity = 0; quantity < SL_QUANTITIES; quantity++)
+        if (sl_case_has(c, quantity))
+            c->names[sl_case_field_of(c, quantity)] = sl_quantity_name(c, quantity);
 }
 
 static void read_constants(sl_values *in, sl_scope *scope) {

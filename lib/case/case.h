@@ -58,7 +58,8 @@ typedef struct {
     sl_scope scope;
     sl_equations equations;
     bool has_flow, has_scalar;
-    int first_unknown, unknowns; /* quantities */
+    int first_unknown, unknowns;          /* quantities */
+    const char *names[SL_QUANTITIES + 1]; /* of the fields; ends with NULL */
     double viscosity, diffusivity, expansion, reference_temperature;
     sl_vec gravity;
     sl_timing time;

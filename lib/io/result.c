@@ -112,7 +112,7 @@ bool sl_result_or_table(sl_pool *pool, const char *path, sl_contents needed, sl_
 
 bool sl_result_load(sl_result *result, int snapshot) {
     if (snapshot != result->loaded && !sl_load_snapshot(result->document, snapshot, result->space,
-                                                        result->problem, result->fields))
+                                                        result->problem->names, result->fields))
         return false;
     result->loaded = snapshot;
     return true;

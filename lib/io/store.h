@@ -3,8 +3,8 @@
 #ifndef SL_IO_STORE_H
 #define SL_IO_STORE_H
 
+#include "case/case.h"
 #include "io/document.h"
-#include "model/history.h"
 
 void sl_store_mesh(sl_document *document, const sl_mesh *mesh);
 bool sl_load_mesh(sl_document *document, sl_pool *pool, sl_mesh *mesh);
@@ -26,20 +26,35 @@ typedef struct {
 /* The group of a snapshot, or with a name, one of its fields. */
 sl_path sl_snapshot_path(int index, const char *name);
 
-/* These need the group /solution. */
+/* These need the group /solution. A snapshot is consecutive fields, whose names end with NULL. */
+typedef struct {
+    double time;
+    int step;
+    const char *const *names;
+    const double *fields;
+} sl_snapshot;
+
 void sl_store_snapshot(sl_document *document, int index, const sl_space *space,
-                       const sl_case *problem, const sl_state *state);
+                       const sl_snapshot *snapshot);
 bool sl_load_snapshot(sl_document *document, int index, const sl_space *space,
-                      const sl_case *problem, double *fields);
+                      const char *const *names, double *fields);
+
+/* Consecutive fields as one array. */
+void sl_store_fields(sl_document *document, const char *path, const sl_space *space, int count,
+                     const double *fields);
+bool sl_load_fields(sl_document *document, const char *path, const sl_space *space, int count,
+                    double *fields);
+
+/* Rows of numbers under named columns. */
+typedef struct {
+    int columns;
+    const char *names; /* with tabs between */
+    size_t rows;
+    double *values;
+} sl_history;
 
 void sl_store_history(sl_document *document, const sl_history *history);
 bool sl_load_history(sl_document *document, sl_pool *pool, sl_history *history);
-
-/* `snapshots` counts those that had been stored by then. */
-void sl_store_checkpoint(sl_document *document, const sl_space *space, const sl_state *state,
-                         int snapshots);
-bool sl_load_checkpoint(sl_document *document, const sl_space *space, const sl_case *problem,
-                        sl_state *state, int *snapshots);
 
 /* Closes /solution: how many snapshots it has, and whether the run has reached its end. */
 void sl_store_summary(sl_document *document, int snapshots, bool finished);

@@ -33,27 +33,42 @@ static sl_layout field_layout(const sl_space *space) {
 }
 
 void sl_store_snapshot(sl_document *document, int index, const sl_space *space,
-                       const sl_case *problem, const sl_state *state) {
+                       const sl_snapshot *snapshot) {
     const sl_path group = sl_snapshot_path(index, NULL);
     sl_document_group(document, group.text);
-    sl_write_number(document, group.text, "time", SL_REAL, state->clock.time);
-    sl_write_number(document, group.text, "step", SL_INTEGER, state->clock.steps);
-    for (int quantity = 0; quantity < SL_QUANTITIES; quantity++) {
-        const sl_path path = sl_snapshot_path(index, sl_quantity_name(problem, quantity));
-        if (sl_case_has(problem, quantity))
-            sl_write_array(document, path.text, field_layout(space),
-                           state->fields + sl_at(space, sl_case_field_of(problem, quantity), 0));
+    sl_write_number(document, group.text, "time", SL_REAL, snapshot->time);
+    sl_write_number(document, group.text, "step", SL_INTEGER, snapshot->step);
+    for (int f = 0; snapshot->names[f]; f++) {
+        const sl_path path = sl_snapshot_path(index, snapshot->names[f]);
+        sl_write_array(document, path.text, field_layout(space),
+                       snapshot->fields + sl_at(space, f, 0));
     }
 }
 
 bool sl_load_snapshot(sl_document *document, int index, const sl_space *space,
-                      const sl_case *problem, double *fields) {
-    for (int quantity = 0; quantity < SL_QUANTITIES; quantity++) {
-        const sl_path path = sl_snapshot_path(index, sl_quantity_name(problem, quantity));
-        if (sl_case_has(problem, quantity))
-            sl_read_array(document, path.text, field_layout(space),
-                          fields + sl_at(space, sl_case_field_of(problem, quantity), 0));
+                      const char *const *names, double *fields) {
+    for (int f = 0; names[f]; f++) {
+        const sl_path path = sl_snapshot_path(index, names[f]);
+        sl_read_array(document, path.text, field_layout(space), fields + sl_at(space, f, 0));
     }
+    return !document->failed;
+}
+
+static sl_layout fields_layout(const sl_space *space, int count) {
+    return (sl_layout){SL_REAL,
+                       3,
+                       {(size_t)count, (size_t)space->triangles, (size_t)space->count},
+                       (size_t)space->stride};
+}
+
+void sl_store_fields(sl_document *document, const char *path, const sl_space *space, int count,
+                     const double *fields) {
+    sl_write_array(document, path, fields_layout(space, count), fields);
+}
+
+bool sl_load_fields(sl_document *document, const char *path, const sl_space *space, int count,
+                    double *fields) {
+    sl_read_array(document, path, fields_layout(space, count), fields);
     return !document->failed;
 }
 
@@ -73,61 +88,6 @@ bool sl_load_history(sl_document *document, sl_pool *pool, sl_history *history) 
         history->columns++;
     history->values = sl_pool_alloc(pool, history->rows, (size_t)history->columns * sizeof(double));
     sl_read_array(document, SL_HISTORY_PATH, history_layout(history), history->values);
-    return !document->failed;
-}
-
-static const struct {
-    const char *name;
-    size_t offset;
-} clock_entries[] = {
-    {"time", offsetof(sl_clock, time)},
-    {"start", offsetof(sl_clock, start)},
-    {"steps", offsetof(sl_clock, steps)},
-    {"last_step", offsetof(sl_clock, last_step)},
-    {"wanted_step", offsetof(sl_clock, wanted_step)},
-    {"levels", offsetof(sl_clock, levels)},
-    {"age_1", offsetof(sl_clock, ages[1])},
-    {"age_2", offsetof(sl_clock, ages[2])},
-    {"age_3", offsetof(sl_clock, ages[3])},
-    {"weight", offsetof(sl_clock, typical)},
-    {"repeats", offsetof(sl_clock, repeats)},
-    {"velocity_scale", offsetof(sl_clock, velocity_scale)},
-    {"scalar_scale", offsetof(sl_clock, scalar_scale)},
-    {"change", offsetof(sl_clock, change)},
-};
-
-static double *clock_entry(sl_clock *clock, size_t i) {
-    return (double *)((char *)clock + clock_entries[i].offset);
-}
-
-static sl_layout state_layout(const sl_space *space, const sl_state *state) {
-    return (sl_layout){SL_REAL,
-                       3,
-                       {(size_t)state->field_count, (size_t)space->triangles, (size_t)space->count},
-                       (size_t)space->stride};
-}
-
-void sl_store_checkpoint(sl_document *document, const sl_space *space, const sl_state *state,
-                         int snapshots) {
-    sl_clock clock = state->clock;
-    sl_write_array(document, SL_CHECKPOINT_PATH, state_layout(space, state), state->fields);
-    sl_write_number(document, SL_CHECKPOINT_PATH, "snapshots", SL_INTEGER, snapshots);
-    for (size_t i = 0; i < sizeof clock_entries / sizeof *clock_entries; i++)
-        sl_write_number(document, SL_CHECKPOINT_PATH, clock_entries[i].name, SL_REAL,
-                        *clock_entry(&clock, i));
-}
-
-bool sl_load_checkpoint(sl_document *document, const sl_space *space, const sl_case *problem,
-                        sl_state *state, int *snapshots) {
-    sl_read_array(document, SL_CHECKPOINT_PATH, state_layout(space, state), state->fields);
-    *snapshots = sl_read_integer(document, SL_CHECKPOINT_PATH, "snapshots", 1, SL_MAX_SNAPSHOTS);
-    for (size_t i = 0; i < sizeof clock_entries / sizeof *clock_entries; i++)
-        *clock_entry(&state->clock, i) =
-            sl_read_number(document, SL_CHECKPOINT_PATH, clock_entries[i].name);
-    sl_read_integer(document, SL_CHECKPOINT_PATH, "levels", 1,
-                    problem->time.scheme->stages ? 1 : problem->time.scheme->order);
-    sl_read_integer(document, SL_CHECKPOINT_PATH, "steps", 0, SL_MAX_STEPS);
-    sl_read_integer(document, SL_CHECKPOINT_PATH, "repeats", 0, SL_MAX_STEPS);
     return !document->failed;
 }
 

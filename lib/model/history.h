@@ -2,15 +2,9 @@
 #ifndef SL_MODEL_HISTORY_H
 #define SL_MODEL_HISTORY_H
 
+#include "io/store.h"
 #include "mesh/locate.h"
 #include "model/model.h"
-
-typedef struct {
-    int columns;
-    const char *names; /* with tabs between */
-    size_t rows;
-    double *values;
-} sl_history;
 
 typedef struct {
     sl_location at;

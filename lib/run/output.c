@@ -1,5 +1,7 @@
 #include "run/output.h"
 
+#include "run/checkpoint.h"
+
 #include <sys/stat.h>
 
 bool sl_run_is_over(const sl_timing *timing, const sl_clock *clock) {
@@ -27,6 +29,13 @@ static void store_base(const sl_run_output *output, sl_document *document) {
     sl_store_case(document, output->problem);
 }
 
+static void store_snapshot(const sl_run_output *output, sl_document *document, int index,
+                           const sl_state *state) {
+    sl_store_snapshot(document, index, output->input->space,
+                      &(sl_snapshot){state->clock.time, (int)state->clock.steps,
+                                     output->problem->names, state->fields});
+}
+
 static bool save_part(const sl_run_output *output, int part, const sl_state *state,
                       const sl_history *history) {
     sl_pool scratch = {0};
@@ -38,7 +47,7 @@ static bool save_part(const sl_run_output *output, int part, const sl_state *sta
     else if (document && part == SL_PART_CHECKPOINT)
         sl_store_checkpoint(document, output->input->space, state, output->snapshots);
     else if (document)
-        sl_store_snapshot(document, part, output->input->space, output->problem, state);
+        store_snapshot(output, document, part, state);
     const bool ok = document && sl_document_commit(document);
     sl_pool_destroy(&scratch);
     return ok;
@@ -132,8 +141,7 @@ bool sl_run_output_save(sl_run_output *output, int kinds, const sl_state *state,
                         const sl_history *history) {
     if (output->stream) {
         if (kinds & SL_SAVE_SNAPSHOT)
-            sl_store_snapshot(output->stream, output->snapshots++, output->input->space,
-                              output->problem, state);
+            store_snapshot(output, output->stream, output->snapshots++, state);
         return !output->stream->failed;
     }
     if (kinds & (SL_SAVE_SNAPSHOT | SL_SAVE_GLIMPSE) &&

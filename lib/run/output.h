@@ -5,6 +5,7 @@
 
 #include "io/journal.h"
 #include "io/result.h"
+#include "model/history.h"
 
 typedef struct {
     const sl_result *input;

@@ -3,6 +3,7 @@
 #define SL_RUN_RUN_H
 
 #include "io/result.h"
+#include "model/model.h"
 
 #include <signal.h>
 
