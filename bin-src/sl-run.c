@@ -30,7 +30,7 @@ static void show_progress(double share, const sl_clock *clock) {
     if (share < 1 && sl_wall_seconds() - shown_at < 0.2)
         return;
     shown_at = sl_wall_seconds();
-    fprintf(stderr, "\033[K[%-*.*s] step %.0f, t = %g\r%s", width, (int)(share * width), bar,
+    fprintf(stderr, "\033[K[%-*.*s] step %d, t = %g\r%s", width, (int)(share * width), bar,
             clock->steps, clock->time, share < 1 ? "" : "\033[K");
 }
 
@@ -63,11 +63,10 @@ static bool run(const sl_call *call) {
     if (!settings || !sl_option_integer(call, "threads", 1, 1024, &threads))
         return false;
     char *text = sl_file_read_text(call->pool, path, SL_MAX_CASE_BYTES, call->error);
-    const sl_case *problem =
+    const sl_case *spec =
         text ? sl_case_parse(call->pool, text, sl_path_label(path), settings, call->error) : NULL;
     const sl_result *input =
-        problem ? sl_result_open(call->pool, call->operands[1], SL_HAS_OPERATORS, call->error)
-                : NULL;
+        spec ? sl_result_open(call->pool, call->operands[1], SL_HAS_OPERATORS, call->error) : NULL;
     if (!input)
         return false;
 
@@ -86,7 +85,7 @@ static bool run(const sl_call *call) {
         .progress = call->error->notify && isatty(STDERR_FILENO) ? show_progress : NULL,
         .profile = &profile,
     };
-    if (!sl_run(call->pool, input, problem, &run_options, call->error))
+    if (!sl_run(call->pool, input, spec, &run_options, call->error))
         return false;
     if (sl_option_text(call, "profile"))
         print_profile(&profile, input->space);

@@ -3,7 +3,7 @@
 #include "analysis/norm.h"
 #include "base/text.h"
 #include "mesh/topology.h"
-#include "model/clock.h"
+#include "time/clock.h"
 
 #include <string.h>
 
@@ -25,30 +25,30 @@ static double order_between(const sl_error_row *before, const sl_error_row *row)
 
 /* The step asked for, as shortened to meet the snapshots; under cfl, the mean one. */
 static double step_of(const sl_result *run) {
-    const double nominal = sl_nominal_step(&run->problem->time, run->times[0]),
-                 every = run->problem->time.every;
+    const double nominal = sl_nominal_step(&run->spec->time, run->times[0]),
+                 every = run->spec->time.every;
     const double interval =
-        sl_min(run->problem->time.end - run->times[0], every > 0 ? every : INFINITY);
+        sl_min(run->spec->time.end - run->times[0], every > 0 ? every : INFINITY);
     return nominal > 0 ? interval / sl_max(1, ceil(interval / nominal - 1e-6))
                        : (run->times[run->loaded] - run->times[0]) / run->steps;
 }
 
-static bool add_row(sl_convergence *study, const sl_result *run, const sl_result *other, int field,
-                    sl_error *error) {
-    const sl_case *problem = run->problem;
+static bool add_row(sl_convergence *study, const sl_result *run, const sl_result *other,
+                    sl_measured field, sl_error *error) {
+    const sl_case *spec = run->spec;
     sl_error_row row = {
         .label = sl_pool_format(study->pool, "%s", run->label),
-        .scheme = problem->time.scheme->name,
-        .transport = problem->numerics.transport == SL_GAUSS ? "gauss" : "overlap",
-        .field = sl_error_field_name(run, field),
+        .scheme = spec->time.scheme->name,
+        .transport = spec->numerics.transport == SL_GAUSS ? "gauss" : "overlap",
+        .field = sl_pool_format(study->pool, "%s", field.name),
         .degree = run->space->degree,
         .triangles = run->space->triangles,
         .refine = run->mesh.refinement,
         .finished = run->finished,
         .r_in = sl_mesh_summarise(&run->mesh).least_inradius,
         .dt = step_of(run),
-        .end = problem->time.steady > 0 ? INFINITY : run->times[run->loaded],
-        .viscosity = problem->has_flow ? problem->viscosity : problem->diffusivity,
+        .end = spec->time.steady > 0 ? INFINITY : run->times[run->loaded],
+        .viscosity = spec->unknowns->diffusivity,
         .order = NAN,
     };
     study->rows = sl_pool_grow(study->pool, study->rows, (size_t)study->count, sizeof row);
@@ -65,7 +65,7 @@ static bool load_other(sl_result *other, const sl_result *run, sl_error *error) 
     char time[32];
     int snapshot, count;
     snprintf(time, sizeof time, "%.17g", run->times[run->loaded]);
-    const bool both_steady = run->problem->time.steady > 0 && other->problem->time.steady > 0;
+    const bool both_steady = run->spec->time.steady > 0 && other->spec->time.steady > 0;
     return sl_result_select(other, both_steady ? "last" : time, &snapshot, &count, error) &&
            sl_result_load(other, snapshot);
 }
@@ -78,14 +78,15 @@ static bool add_run(sl_convergence *study, sl_pool *scratch, const char *path, s
         study->against ? sl_result_open(scratch, study->against, SL_HAS_RUN, error) : NULL;
     if (study->against && (!other || !load_other(other, run, error)))
         return false;
-    const char *names[SL_ERROR_FIELDS + 1] = {NULL};
-    int fields[SL_ERROR_FIELDS], count = 0, chosen = -1;
-    for (int field = 0; field < SL_ERROR_FIELDS; field++) {
-        if (!sl_error_field_name(run, field) ||
-            !(other ? sl_error_field_name(other, field) != NULL : sl_error_has_exact(run, field)))
+    const char *names[SL_MAX_FIELDS + 1] = {NULL};
+    sl_measured fields[SL_MAX_FIELDS];
+    int count = 0, chosen = -1;
+    for (int i = 0, all = sl_measured_list(run->spec, fields); i < all; i++) {
+        if (other ? sl_case_counterpart(run->spec, fields[i].field, other->spec) < 0
+                  : !run->spec->exact[fields[i].field])
             continue;
-        names[count] = sl_error_field_name(run, field);
-        fields[count++] = field;
+        names[count] = fields[i].name;
+        fields[count++] = fields[i];
     }
     if (count == 0)
         return sl_fail(

@@ -3,39 +3,35 @@
 #include "base/text.h"
 #include "space/field.h"
 
-enum { MOST_CHOICES = 3 * SL_QUANTITIES + 3, BATCH = 2048 };
+enum { MOST_CHOICES = 3 * SL_MAX_FIELDS + 3, BATCH = 2048 };
 
-static void add_choice(sl_derived *choices, int *count, sl_derived_kind kind, int quantity,
+static void add_choice(sl_derived *choices, int *count, sl_derived_kind kind, int field,
                        const char *name, const char *suffix) {
-    choices[*count] = (sl_derived){.kind = kind, .quantity = quantity};
+    choices[*count] = (sl_derived){.kind = kind, .field = field};
     snprintf(choices[*count].name, sizeof choices->name, "%s%s", name, suffix);
     ++*count;
 }
 
 bool sl_derived_find(const sl_result *run, const char *name, sl_derived *derived, sl_error *error) {
-    const sl_case *problem = run->problem;
+    const sl_case *spec = run->spec;
     sl_derived choices[MOST_CHOICES];
     const char *names[MOST_CHOICES + 1] = {NULL};
     int count = 0, chosen;
-    for (int quantity = 0; quantity < SL_QUANTITIES; quantity++) {
-        if (sl_case_has(problem, quantity))
-            add_choice(choices, &count, SL_DERIVED_FIELD, quantity,
-                       sl_quantity_name(problem, quantity), "");
-        if (problem->exact[quantity])
-            add_choice(choices, &count, SL_DERIVED_EXACT, quantity,
-                       sl_quantity_name(problem, quantity), "_exact");
-        if (problem->exact[quantity])
-            add_choice(choices, &count, SL_DERIVED_ERROR, quantity,
-                       sl_quantity_name(problem, quantity), "_error");
+    for (int f = 0; f < spec->field_count; f++) {
+        add_choice(choices, &count, SL_DERIVED_FIELD, f, spec->names[f], "");
+        if (!spec->exact[f])
+            continue;
+        add_choice(choices, &count, SL_DERIVED_EXACT, f, spec->names[f], "_exact");
+        add_choice(choices, &count, SL_DERIVED_ERROR, f, spec->names[f], "_error");
     }
-    if (problem->has_flow)
-        add_choice(choices, &count, SL_DERIVED_SPEED, SL_U, "speed", "");
-    if (problem->has_flow)
-        add_choice(choices, &count, SL_DERIVED_VORTICITY, SL_U, "vorticity", "");
+    if (spec->has_flow)
+        add_choice(choices, &count, SL_DERIVED_SPEED, 0, "speed", "");
+    if (spec->has_flow)
+        add_choice(choices, &count, SL_DERIVED_VORTICITY, 0, "vorticity", "");
     for (int i = 0; i < count; i++)
         names[i] = choices[i].name;
     if (!name)
-        name = problem->has_scalar ? sl_quantity_name(problem, SL_SCALAR) : "speed";
+        name = spec->scalar_count ? spec->scalars->name : "speed";
     if (!sl_names_choose(names, sl_text_same(name, "velocity") ? "speed" : name, "field", &chosen,
                          error))
         return sl_fail_at(error, "%s", run->label);
@@ -45,7 +41,7 @@ bool sl_derived_find(const sl_result *run, const char *name, sl_derived *derived
 
 static double computed_value(const sl_result *run, const sl_derived *derived, sl_location at) {
     const sl_space *space = run->space;
-    const double *field = sl_result_field(run, derived->quantity);
+    const double *field = sl_result_field(run, derived->field);
     switch (derived->kind) {
     case SL_DERIVED_SPEED:
         return sl_norm((sl_vec){sl_field_value(space, field, at),
@@ -75,8 +71,8 @@ bool sl_derived_values(const sl_result *run, const sl_derived *derived, size_t c
                             ? sl_triangle_centroid(&run->mesh, 0)
                             : sl_triangle_point(&run->mesh, at[first + i].triangle,
                                                 at[first + i].reference);
-        if (!sl_formula_at(run->problem->exact[derived->quantity], size, points,
-                           run->times[run->loaded], exact, error))
+        if (!sl_formula_at(run->spec->exact[derived->field], size, points, run->times[run->loaded],
+                           exact, error))
             return false;
         for (size_t i = 0; i < size; i++)
             values[first + i] += derived->kind == SL_DERIVED_EXACT ? exact[i] : -exact[i];

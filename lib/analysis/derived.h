@@ -14,7 +14,7 @@ typedef enum {
 
 typedef struct {
     sl_derived_kind kind;
-    int quantity;
+    int field;
     char name[24];
 } sl_derived;
 

@@ -46,8 +46,8 @@ bool sl_info_write(const sl_result *result, FILE *stream) {
     if (result->contents >= SL_HAS_OPERATORS)
         put(stream, "degree", result->space->degree);
     if (result->contents == SL_HAS_RUN) {
-        fprintf(stream, "equations\t%s\nscheme\t%s\n",
-                sl_equations_names[result->problem->equations], result->problem->time.scheme->name);
+        fprintf(stream, "equations\t%s\nscheme\t%s\n", sl_equations_names[result->spec->equations],
+                result->spec->time.scheme->name);
         put(stream, "time", result->times[result->snapshot_count - 1]);
         put(stream, "steps", result->steps);
         put(stream, "snapshots", result->snapshot_count);

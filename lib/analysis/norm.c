@@ -1,5 +1,6 @@
 #include "analysis/norm.h"
 
+#include "linear/nullspace.h"
 #include "problem/boundary.h"
 #include "space/field.h"
 
@@ -16,7 +17,7 @@ typedef struct {
     size_t count;
     sl_vec points[BATCH * SL_MAX_POINTS];
     double weights[BATCH * SL_MAX_POINTS];
-    double values[3 + SL_QUANTITIES + 1][BATCH * SL_MAX_POINTS];
+    double values[3 + SL_MAX_FIELDS + 1][BATCH * SL_MAX_POINTS];
 } batch;
 
 static batch *create_batch(sl_pool *pool, const sl_result *run, sl_error *error) {
@@ -42,27 +43,22 @@ static bool next_batch(batch *b) {
     return b->triangles > 0;
 }
 
-static void field_values(const batch *b, int quantity, double *values) {
+static void field_values(const batch *b, int field, double *values) {
     const sl_space *space = b->run->space;
     for (int i = 0; i < b->triangles; i++)
         space->kernels->multiply(&b->to_points, 1,
-                                 sl_result_field(b->run, quantity) + sl_at(space, 0, b->first + i),
-                                 0, values + i * b->rule.count);
+                                 sl_result_field(b->run, field) + sl_at(space, 0, b->first + i), 0,
+                                 values + i * b->rule.count);
 }
 
-static int quantity_of(int field) {
-    return field == SL_ERROR_VELOCITY ? SL_U : field == SL_ERROR_P ? SL_P : SL_SCALAR;
-}
-
-const char *sl_error_field_name(const sl_result *run, int field) {
-    if (!sl_case_has(run->problem, quantity_of(field)))
-        return NULL;
-    return field == SL_ERROR_VELOCITY ? "velocity"
-                                      : sl_quantity_name(run->problem, quantity_of(field));
-}
-
-bool sl_error_has_exact(const sl_result *run, int field) {
-    return run->problem->exact[quantity_of(field)] != NULL;
+int sl_measured_list(const sl_case *spec, sl_measured list[SL_MAX_FIELDS]) {
+    int count = 0;
+    for (const sl_unknown *u = spec->unknowns; u < spec->unknowns + spec->unknown_count; u++) {
+        list[count++] = (sl_measured){u->name, u->field, u->components};
+        if (u->components == 2)
+            list[count++] = (sl_measured){"p", spec->pressure, 1};
+    }
+    return count;
 }
 
 /* The mean and the squares about it, updated as by Welford so that a large mean costs no digits. */
@@ -79,7 +75,7 @@ static void add_sample(moments *m, double weight, double value) {
 
 /* Moves the points that are in the case's region to the front of the batch, with their values. */
 static bool keep_region(batch *b, double *values, int *triangles, sl_error *error) {
-    const sl_formula *region = b->run->problem->region;
+    const sl_formula *region = b->run->spec->region;
     double *inside = b->values[2];
     size_t kept = 0;
     if (!sl_formula_at(region, b->count, b->points, b->run->times[b->run->loaded], inside, error))
@@ -96,11 +92,11 @@ static bool keep_region(batch *b, double *values, int *triangles, sl_error *erro
     return true;
 }
 
-static bool add_squares(sl_pool *pool, const sl_result *run, const sl_result *other, int quantity,
+static bool add_squares(sl_pool *pool, const sl_result *run, const sl_result *other, int field,
                         double *sum, sl_error *error) {
-    const sl_case *problem = run->problem;
+    const sl_case *spec = run->spec;
     const double time = run->times[run->loaded];
-    const sl_boundary *boundary = sl_boundary_create(pool, run->space, problem, error);
+    const sl_boundary *boundary = sl_boundary_create(pool, run->space, spec, error);
     const sl_nullspace *pieces =
         boundary ? sl_nullspace_create(pool, run->space, boundary->pressure, error) : NULL;
     moments *m = pieces ? sl_new(pool, moments, pieces->count) : NULL;
@@ -111,34 +107,34 @@ static bool add_squares(sl_pool *pool, const sl_result *run, const sl_result *ot
     while (next_batch(b)) {
         double *ours = b->values[0], *theirs = b->values[1];
         int triangles[BATCH * SL_MAX_POINTS] = {0};
-        field_values(b, quantity, ours);
+        field_values(b, field, ours);
         if (!keep_region(b, ours, triangles, error) ||
             !(other
-                  ? sl_result_sample(other, &locator, quantity, b->count, b->points, theirs, error)
-                  : sl_formula_at(problem->exact[quantity], b->count, b->points, time, theirs,
-                                  error)))
+                  ? sl_result_sample(other, &locator, sl_case_counterpart(spec, field, other->spec),
+                                     b->count, b->points, theirs, error)
+                  : sl_formula_at(spec->exact[field], b->count, b->points, time, theirs, error)))
             return false;
         for (size_t i = 0; i < b->count; i++)
             add_sample(&m[pieces->piece[triangles[i]]], b->weights[i], ours[i] - theirs[i]);
     }
     double area = 0;
     for (int p = 0; p < pieces->count; p++) {
-        *sum +=
-            m[p].squares +
-            (quantity == SL_P && pieces->anchor[p] >= 0 ? 0 : m[p].weight * m[p].mean * m[p].mean);
+        *sum += m[p].squares + (field == spec->pressure && pieces->anchor[p] >= 0
+                                    ? 0
+                                    : m[p].weight * m[p].mean * m[p].mean);
         area += m[p].weight;
     }
     return area > 0 ||
            sl_fail(error, "%s: 'region' in [exact] holds no point of the mesh", run->label);
 }
 
-bool sl_error_norm(const sl_result *run, const sl_result *other, int field, double *norm,
+bool sl_error_norm(const sl_result *run, const sl_result *other, sl_measured measured, double *norm,
                    sl_error *error) {
     sl_pool scratch = {0};
     double sum = 0;
-    const bool ok =
-        add_squares(&scratch, run, other, quantity_of(field), &sum, error) &&
-        (field != SL_ERROR_VELOCITY || add_squares(&scratch, run, other, SL_V, &sum, error));
+    bool ok = true;
+    for (int d = 0; ok && d < measured.components; d++)
+        ok = add_squares(&scratch, run, other, measured.field + d, &sum, error);
     sl_pool_destroy(&scratch);
     *norm = sqrt(sum);
     return ok;
@@ -146,26 +142,22 @@ bool sl_error_norm(const sl_result *run, const sl_result *other, int field, doub
 
 static bool integrate(sl_pool *pool, const sl_result *run, const char *text, double *integral,
                       sl_error *error) {
-    const sl_case *problem = run->problem;
-    const char *names[3 + SL_QUANTITIES + 1] = {"x", "y", "t"};
-    const double *columns[3 + SL_QUANTITIES];
-    int quantities[SL_QUANTITIES], fields = 0;
-    for (int quantity = 0; quantity < SL_QUANTITIES; quantity++)
-        if (sl_case_has(problem, quantity)) {
-            names[3 + fields] = sl_quantity_name(problem, quantity);
-            quantities[fields++] = quantity;
-        }
-    sl_scope scope = {pool, names, problem->scope.definition_count, problem->scope.definitions};
+    const sl_case *spec = run->spec;
+    const char *names[3 + SL_MAX_FIELDS + 1] = {"x", "y", "t"};
+    const double *columns[3 + SL_MAX_FIELDS];
+    for (int f = 0; f < spec->field_count; f++)
+        names[3 + f] = spec->names[f];
+    sl_scope scope = {pool, names, spec->scope.definition_count, spec->scope.definitions};
     const sl_formula *formula = sl_formula_compile(&scope, text, "--integral", error);
     batch *b = formula ? create_batch(pool, run, error) : NULL;
     if (!b)
         return false;
-    for (int v = 0; v < 3 + SL_QUANTITIES; v++)
+    for (int v = 0; v < 3 + SL_MAX_FIELDS; v++)
         columns[v] = b->values[v];
     for (*integral = 0; next_batch(b);) {
-        double *values = b->values[3 + SL_QUANTITIES];
-        for (int f = 0; f < fields; f++)
-            field_values(b, quantities[f], b->values[3 + f]);
+        double *values = b->values[3 + SL_MAX_FIELDS];
+        for (int f = 0; f < spec->field_count; f++)
+            field_values(b, f, b->values[3 + f]);
         for (size_t i = 0; i < b->count; i++) {
             b->values[SL_X][i] = b->points[i].x;
             b->values[SL_Y][i] = b->points[i].y;

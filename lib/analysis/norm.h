@@ -4,16 +4,18 @@
 
 #include "io/result.h"
 
-/* What sl-err can measure. */
-typedef enum { SL_ERROR_VELOCITY, SL_ERROR_P, SL_ERROR_SCALAR, SL_ERROR_FIELDS } sl_error_field;
+/* What sl-err measures: the velocity, the pressure or a scalar. */
+typedef struct {
+    const char *name;
+    int field, components;
+} sl_measured;
 
-/* NULL if the run has no such field. */
-const char *sl_error_field_name(const sl_result *run, int field);
-bool sl_error_has_exact(const sl_result *run, int field);
+/* Lists those of a case in that order, and returns their count. */
+int sl_measured_list(const sl_case *spec, sl_measured list[SL_MAX_FIELDS]);
 
 /* The L2 distance to the case's [exact], or if `other` is not NULL to its loaded snapshot. The
  * pressure's mean is removed wherever no outflow fixes it. */
-bool sl_error_norm(const sl_result *run, const sl_result *other, int field, double *norm,
+bool sl_error_norm(const sl_result *run, const sl_result *other, sl_measured measured, double *norm,
                    sl_error *error);
 
 /* The integral of a formula in x, y, t, the fields and the case's constants. */

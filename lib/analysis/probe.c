@@ -3,10 +3,13 @@
 #include "analysis/norm.h"
 #include "analysis/query.h"
 #include "base/machine.h"
-#include "model/boundary_integrals.h"
+#include "monitor/boundary_integrals.h"
 #include "space/field.h"
 
-static const int column_order[SL_QUANTITIES] = {SL_U, SL_V, SL_P, SL_SCALAR};
+/* The columns are u, v, p, and then the scalars. */
+static int field_of_column(const sl_case *spec, int column) {
+    return !spec->has_flow || column < 2 ? column : column == 2 ? spec->pressure : column - 1;
+}
 
 bool sl_points_read(sl_pool *pool, char *text, const char *label, sl_point_list *list,
                     sl_error *error) {
@@ -65,22 +68,21 @@ static sl_location *locate_all(const sl_result *run, const sl_point_list *list, 
 static bool add_point(const sl_probing *probing, sl_vec point, sl_location at, bool exact,
                       sl_error *error) {
     const sl_result *run = probing->run;
+    const sl_case *spec = run->spec;
     const double time = run->times[run->loaded];
     sl_table_add_number(probing->table, time);
     sl_table_add_number(probing->table, point.x);
     sl_table_add_number(probing->table, point.y);
-    for (const int *quantity = column_order; quantity < column_order + SL_QUANTITIES; quantity++) {
+    for (int column = 0; column < spec->field_count; column++) {
+        const int f = field_of_column(spec, column);
         double value = NAN;
-        if (!sl_case_has(run->problem, *quantity))
+
+        sl_table_add_number(
+            probing->table,
+            at.triangle < 0 ? NAN : sl_field_value(run->space, sl_result_field(run, f), at));
+        if (!exact || !run->spec->exact[f])
             continue;
-        sl_table_add_number(probing->table,
-                            at.triangle < 0
-                                ? NAN
-                                : sl_field_value(run->space, sl_result_field(run, *quantity), at));
-        if (!exact || !run->problem->exact[*quantity])
-            continue;
-        if (at.triangle >= 0 &&
-            !sl_formula_at(run->problem->exact[*quantity], 1, &point, time, &value, error))
+        if (at.triangle >= 0 && !sl_formula_at(run->spec->exact[f], 1, &point, time, &value, error))
             return false;
         sl_table_add_number(probing->table, value);
     }
@@ -90,7 +92,7 @@ static bool add_point(const sl_probing *probing, sl_vec point, sl_location at, b
 bool sl_probe_points(const sl_probing *probing, const sl_point_list *list, bool exact,
                      sl_error *error) {
     const double bytes_per_row = 400;
-    const sl_case *problem = probing->run->problem;
+    const sl_case *spec = probing->run->spec;
     const sl_location *at =
         sl_memory_check(bytes_per_row * (double)list->count * probing->count, "this table", error)
             ? locate_all(probing->run, list, error)
@@ -99,13 +101,13 @@ bool sl_probe_points(const sl_probing *probing, const sl_point_list *list, bool 
         return false;
     for (const char *const *name = (const char *[]){"t", "x", "y", NULL}; *name; name++)
         sl_table_add_column(probing->table, *name);
-    for (const int *quantity = column_order; quantity < column_order + SL_QUANTITIES; quantity++) {
-        if (sl_case_has(problem, *quantity))
-            sl_table_add_column(probing->table, sl_quantity_name(problem, *quantity));
-        if (exact && problem->exact[*quantity])
+    for (int column = 0; column < spec->field_count; column++) {
+        const int f = field_of_column(spec, column);
+
+        sl_table_add_column(probing->table, spec->names[f]);
+        if (exact && spec->exact[f])
             sl_table_add_column(probing->table,
-                                sl_pool_format(probing->table->pool, "%s_exact",
-                                               sl_quantity_name(problem, *quantity)));
+                                sl_pool_format(probing->table->pool, "%s_exact", spec->names[f]));
     }
     for (int s = probing->first; s < probing->first + probing->count; s++) {
         if (!sl_result_load(probing->run, s))
@@ -122,24 +124,22 @@ bool sl_probe_boundary(const sl_probing *probing, const char *name, sl_error *er
     sl_group part;
     if (!sl_boundary_part(run->space, name, &part, error))
         return sl_fail_at(error, "%s", run->label);
-    sl_boundary *boundary = sl_boundary_create(run->pool, run->space, run->problem, error);
+    sl_boundary *boundary = sl_boundary_create(run->pool, run->space, run->spec, error);
     const sl_stiffness *stiffness =
         boundary ? sl_stiffness_create(run->pool, run->space, error) : NULL;
     if (!stiffness)
         return false;
     sl_table_add_column(probing->table, "t");
-    for (int i = 0; i < SL_INTEGRALS; i++)
-        if (sl_integral_exists(run->problem, i))
-            sl_table_add_column(probing->table, sl_integral_names[i]);
+    for (int i = 0; i < sl_integral_count(run->spec); i++)
+        sl_table_add_column(probing->table, sl_integral_name(run->spec, i));
     for (int s = probing->first; s < probing->first + probing->count; s++) {
-        double integrals[SL_INTEGRALS];
+        double integrals[SL_MAX_INTEGRALS];
         if (!sl_result_load(run, s) || !sl_boundary_update(boundary, run->times[s], error))
             return false;
         sl_boundary_integrals(boundary, stiffness, &part, run->fields, integrals);
         sl_table_add_number(probing->table, run->times[s]);
-        for (int i = 0; i < SL_INTEGRALS; i++)
-            if (sl_integral_exists(run->problem, i))
-                sl_table_add_number(probing->table, integrals[i]);
+        for (int i = 0; i < sl_integral_count(run->spec); i++)
+            sl_table_add_number(probing->table, integrals[i]);
     }
     return true;
 }

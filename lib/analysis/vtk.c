@@ -95,25 +95,36 @@ static void put_array(FILE *stream, const char *type, const char *name, int comp
     fputs("</DataArray>\n", stream);
 }
 
-static bool put_fields(const sl_result *run, const grid *g, FILE *stream, sl_error *error) {
-    const char *const names[] = {"u", "v", "vorticity", "p",
-                                 sl_quantity_name(run->problem, SL_SCALAR)};
-    const int quantities[] = {SL_U, SL_V, SL_U, SL_P, SL_SCALAR};
-    for (int i = 0; i < (int)(sizeof quantities / sizeof *quantities); i++) {
-        if (!sl_case_has(run->problem, quantities[i]))
-            continue;
-        sl_derived derived;
-        if (!sl_derived_find(run, names[i], &derived, error) ||
-            !sl_derived_values(run, &derived, g->points, g->at, g->values, error))
-            return false;
-        for (size_t point = 0; i < 2 && point < g->points; point++)
-            g->vectors[3 * point + (size_t)i] = g->values[point];
-        if (i == 1)
-            put_array(stream, "Float64", "velocity", 3, g->vectors, 3 * g->points * sizeof(double));
-        if (i > 1)
-            put_array(stream, "Float64", names[i], 1, g->values, g->points * sizeof(double));
-    }
+static bool sample(const sl_result *run, const grid *g, const char *name, sl_error *error) {
+    sl_derived derived;
+    return sl_derived_find(run, name, &derived, error) &&
+           sl_derived_values(run, &derived, g->points, g->at, g->values, error);
+}
+
+static bool put_scalar(const sl_result *run, const grid *g, const char *name, FILE *stream,
+                       sl_error *error) {
+    if (!sample(run, g, name, error))
+        return false;
+    put_array(stream, "Float64", name, 1, g->values, g->points * sizeof(double));
     return true;
+}
+
+static bool put_flow(const sl_result *run, const grid *g, FILE *stream, sl_error *error) {
+    for (size_t d = 0; d < 2; d++) {
+        if (!sample(run, g, run->spec->names[d], error))
+            return false;
+        for (size_t point = 0; point < g->points; point++)
+            g->vectors[3 * point + d] = g->values[point];
+    }
+    put_array(stream, "Float64", "velocity", 3, g->vectors, 3 * g->points * sizeof(double));
+    return put_scalar(run, g, "vorticity", stream, error) && put_scalar(run, g, "p", stream, error);
+}
+
+static bool put_fields(const sl_result *run, const grid *g, FILE *stream, sl_error *error) {
+    bool ok = !run->spec->has_flow || put_flow(run, g, stream, error);
+    for (int s = 0; ok && s < run->spec->scalar_count; s++)
+        ok = put_scalar(run, g, run->spec->scalars[s].name, stream, error);
+    return ok;
 }
 
 static void put_heading(FILE *stream, const char *type) {

@@ -55,4 +55,14 @@ static inline double sl_max(double a, double b) {
     return a > b ? a : b;
 }
 
+typedef struct {
+    double low, high;
+} sl_range;
+
+#define SL_EMPTY_RANGE ((sl_range){INFINITY, -INFINITY})
+
+static inline sl_range sl_range_with(sl_range range, double value) {
+    return (sl_range){sl_min(range.low, value), sl_max(range.high, value)};
+}
+
 #endif

@@ -4,27 +4,37 @@
 #include "base/text.h"
 #include "case/values.h"
 
+#include <stdio.h>
 #include <string.h>
 
 const char *const sl_equations_names[] = {"advection-diffusion", "navier-stokes", "boussinesq",
                                           NULL};
 static const char *const step_keys[] = {"dt", "steps", "cfl", NULL};
 
-bool sl_case_has(const sl_case *problem, int quantity) {
-    return quantity == SL_SCALAR ? problem->has_scalar : problem->has_flow;
+int sl_case_counterpart(const sl_case *spec, int f, const sl_case *other) {
+    if (spec->scalar_count && other->scalar_count && f == spec->scalars->field)
+        return other->scalars->field;
+    return sl_names_find(other->names, spec->names[f]);
 }
 
-const char *sl_quantity_name(const sl_case *problem, int quantity) {
-    const char *const names[] = {"u", "v", problem->has_flow ? "theta" : "c", "p"};
-    return names[quantity];
+static void add_unknown(sl_case *c, const char *name, const char *const *components) {
+    sl_unknown *unknown = &c->unknowns[c->unknown_count++];
+    *unknown = (sl_unknown){.name = name, .field = c->carried};
+    while (components[unknown->components])
+        c->names[c->carried++] = components[unknown->components++];
 }
 
-int sl_case_field_count(const sl_case *problem) {
-    return problem->unknowns + problem->has_flow;
-}
-
-int sl_case_field_of(const sl_case *problem, int quantity) {
-    return quantity == SL_P ? problem->unknowns : quantity - problem->first_unknown;
+static void list_fields(sl_case *c) {
+    const char *scalar = c->has_flow ? "theta" : "c";
+    if (c->has_flow)
+        add_unknown(c, "velocity", (const char *[]){"u", "v", NULL});
+    if (c->equations != SL_NAVIER_STOKES)
+        add_unknown(c, scalar, (const char *[]){scalar, NULL});
+    c->scalars = c->unknowns + c->has_flow;
+    c->scalar_count = c->unknown_count - c->has_flow;
+    c->field_count = c->carried + c->has_flow;
+    c->pressure = c->has_flow ? c->carried : -1;
+    c->names[c->carried] = c->has_flow ? "p" : NULL;
 }
 
 static void enter(sl_values *in, const char *kind) {
@@ -41,12 +51,7 @@ static void read_equations(sl_values *in, sl_case *c) {
     in->failed = in->failed || !sl_case_check_keys(in->ini, equations, in->error);
     c->equations = (sl_equations)equations;
     c->has_flow = equations != SL_ADVECTION_DIFFUSION;
-    c->has_scalar = equations != SL_NAVIER_STOKES;
-    c->first_unknown = c->has_flow ? SL_U : SL_SCALAR;
-    c->unknowns = 2 * c->has_flow + c->has_scalar;
-    for (int quantity = 0; quantity < SL_QUANTITIES; quantity++)
-        if (sl_case_has(c, quantity))
-            c->names[sl_case_field_of(c, quantity)] = sl_quantity_name(c, quantity);
+    list_fields(c);
 }
 
 static void read_constants(sl_values *in, sl_scope *scope) {
@@ -84,10 +89,10 @@ static void check_added_constants(sl_values *in, const sl_scope *scope) {
 static void read_model(sl_values *in, sl_case *c) {
     double gravity[2] = {0, 0};
     enter(in, "model");
-    sl_values_number(in, "viscosity", SL_NOT_NEGATIVE, &c->viscosity);
-    sl_values_number(in, "diffusivity", SL_NOT_NEGATIVE, &c->diffusivity);
-    sl_values_number(in, "expansion", SL_ANY_NUMBER, &c->expansion);
-    sl_values_number(in, "reference_temperature", SL_ANY_NUMBER, &c->reference_temperature);
+    sl_values_number(in, "viscosity", SL_NOT_NEGATIVE, &c->unknowns->diffusivity);
+    sl_values_number(in, "diffusivity", SL_NOT_NEGATIVE, &c->scalars->diffusivity);
+    sl_values_number(in, "expansion", SL_ANY_NUMBER, &c->scalars->expansion);
+    sl_values_number(in, "reference_temperature", SL_ANY_NUMBER, &c->scalars->reference);
     sl_values_pair(in, "gravity", gravity);
     c->gravity = (sl_vec){gravity[0], gravity[1]};
 }
@@ -131,8 +136,7 @@ static void read_numerics(sl_values *in, sl_numerics *numerics) {
     static const char *const transports[] = {"overlap", "gauss", NULL}, *const solvers[] = {
                                                                             "auto", "cg", "direct",
                                                                             NULL};
-    static const char *const answers[] = {"no", "yes", "false", "true", "off", "on", NULL};
-    int transport = SL_OVERLAP, solver = SL_SOLVER_AUTO, conserve = 0;
+    int transport = SL_OVERLAP, solver = SL_SOLVER_AUTO;
     double tolerance = 1e-10, iterations = 5000;
     enter(in, "numerics");
     sl_values_choice(in, "transport", transports, &transport);
@@ -141,44 +145,53 @@ static void read_numerics(sl_values *in, sl_numerics *numerics) {
     if (tolerance >= 1)
         sl_values_fail(in, entry, "'tolerance' must be less than 1");
     sl_values_number(in, "max_iterations", SL_COUNT, &iterations);
-    entry = sl_values_pair(in, "bounds", numerics->bounds);
-    if (entry && numerics->bounds[0] >= numerics->bounds[1])
-        sl_values_fail(in, entry, "'bounds' takes the lower bound first, and then a higher one");
-    numerics->bounded = entry != NULL;
-    entry = sl_values_choice(in, "conserve", answers, &conserve);
-    numerics->conserve = conserve % 2;
-    numerics->conserve_origin = entry ? entry->origin : NULL;
     numerics->transport = (sl_transport_method)transport;
     numerics->solver = (sl_solver_options){(sl_solver_method)solver, tolerance, (int)iterations};
 }
 
-static void read_formulas(sl_values *in, const sl_case *c, const char *kind, int count,
+static void read_limits(sl_values *in, sl_unknown *scalar) {
+    static const char *const answers[] = {"no", "yes", "false", "true", "off", "on", NULL};
+    int conserve = 0;
+    const sl_ini_entry *entry = sl_values_pair(in, "bounds", scalar->bounds);
+    if (entry && scalar->bounds[0] >= scalar->bounds[1])
+        sl_values_fail(in, entry, "'bounds' takes the lower bound first, and then a higher one");
+    scalar->bounded = entry != NULL;
+    entry = sl_values_choice(in, "conserve", answers, &conserve);
+    scalar->conserved = conserve % 2;
+    scalar->conserve_origin = entry ? entry->origin : NULL;
+}
+
+static void read_formulas(sl_values *in, const char *kind, const char *const *names,
                           const sl_formula **formulas) {
     enter(in, kind);
-    for (int quantity = 0; quantity < count; quantity++)
-        sl_values_formula(in, sl_quantity_name(c, quantity), &formulas[quantity]);
+    for (int f = 0; names[f]; f++)
+        sl_values_formula(in, names[f], &formulas[f]);
+}
+
+static void read_scalar_condition(sl_values *in, const sl_unknown *scalar, sl_boundary_section *b) {
+    char key[128];
+    snprintf(key, sizeof key, "%s_flux", scalar->name);
+    const sl_ini_entry *value = sl_values_formula(in, scalar->name, &b->values[scalar->field]);
+    const sl_ini_entry *flux = sl_values_formula(in, key, &b->values[scalar->field]);
+    if (value && flux)
+        sl_values_fail(in, flux, "give '%s' or '%s', not both", value->key, flux->key);
+    b->is_flux[scalar->field] = flux != NULL;
 }
 
 static void read_boundary(sl_values *in, const sl_case *c, sl_boundary_section *b) {
     static const char *const conditions[] = {"no-slip", "slip", "velocity", "outflow", NULL};
     int flow = SL_NO_FLOW_CONDITION;
     sl_values_choice(in, "flow", conditions, &flow);
-    for (int quantity = SL_U; quantity <= SL_V; quantity++) {
-        const sl_ini_entry *entry =
-            sl_values_formula(in, sl_quantity_name(c, quantity), &b->values[quantity]);
+    for (int d = 0; c->has_flow && d < 2; d++) {
+        const sl_ini_entry *entry = sl_values_formula(in, c->names[d], &b->values[d]);
         if (entry && flow == SL_NO_FLOW_CONDITION)
             flow = SL_VELOCITY;
         if (entry && flow != SL_VELOCITY)
             sl_values_fail(in, entry, "'%s' is used only with flow = velocity", entry->key);
     }
     b->flow = (sl_flow_condition)flow;
-    const sl_ini_entry *value =
-        sl_values_formula(in, sl_quantity_name(c, SL_SCALAR), &b->values[SL_SCALAR]);
-    const sl_ini_entry *flux =
-        sl_values_formula(in, c->has_flow ? "theta_flux" : "c_flux", &b->values[SL_SCALAR]);
-    if (value && flux)
-        sl_values_fail(in, flux, "give '%s' or '%s', not both", value->key, flux->key);
-    b->is_flux = flux != NULL;
+    for (int s = 0; s < c->scalar_count; s++)
+        read_scalar_condition(in, &c->scalars[s], b);
 }
 
 static void read_probe(sl_values *in, sl_probe_section *probe) {
@@ -243,12 +256,13 @@ sl_case *sl_case_parse(sl_pool *pool, char *text, const char *label, const char 
     read_model(&in, c);
     read_time(&in, &c->time);
     read_numerics(&in, &c->numerics);
-    read_formulas(&in, c, "velocity", 2, c->wind);
-    read_formulas(&in, c, "initial", SL_P, c->initial);
-    read_formulas(&in, c, "source", SL_P, c->source);
-    read_formulas(&in, c, "exact", SL_QUANTITIES, c->exact);
+    read_limits(&in, c->scalars);
+    read_formulas(&in, "velocity", (const char *[]){"u", "v", NULL}, c->wind);
+    read_formulas(&in, "initial", c->names, c->initial);
+    read_formulas(&in, "source", c->names, c->source);
+    read_formulas(&in, "exact", c->names, c->exact);
     sl_values_formula(&in, "region", &c->region);
-    if (!c->exact[SL_U] != !c->exact[SL_V])
+    if (c->has_flow && !c->exact[0] != !c->exact[1])
         sl_values_fail(&in, NULL, "[exact] needs both 'u' and 'v', or neither");
     read_named_sections(&in, c);
     check_added_constants(&in, &c->scope);

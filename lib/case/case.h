@@ -11,8 +11,17 @@
 typedef enum { SL_ADVECTION_DIFFUSION, SL_NAVIER_STOKES, SL_BOUSSINESQ } sl_equations;
 extern const char *const sl_equations_names[];
 
-/* SL_SCALAR is c or theta. A model's unknowns are a run of the first three. */
-typedef enum { SL_U, SL_V, SL_SCALAR, SL_P, SL_QUANTITIES } sl_quantity;
+/* What is carried along the paths and diffused: the velocity, or a scalar. */
+typedef struct {
+    const char *name;
+    int field, components; /* its first field in a state, and their count */
+    double diffusivity;    /* for the velocity, the viscosity */
+    /* The rest is for scalars. One adds -expansion (value - reference) gravity to the force. */
+    double expansion, reference;
+    bool bounded, conserved;
+    double bounds[2];
+    const char *conserve_origin;
+} sl_unknown;
 
 typedef enum {
     SL_NO_SLIP,
@@ -26,8 +35,8 @@ typedef enum {
 typedef struct {
     const char *name, *origin;
     sl_flow_condition flow;
-    const sl_formula *values[SL_P];
-    bool is_flux; /* values[SL_SCALAR] is the diffusive flux out of the fluid */
+    const sl_formula *values[SL_MAX_FIELDS];
+    bool is_flux[SL_MAX_FIELDS]; /* the value is the diffusive flux out of the fluid */
 } sl_boundary_section;
 
 typedef struct {
@@ -48,23 +57,26 @@ typedef struct {
 typedef struct {
     sl_transport_method transport;
     sl_solver_options solver;
-    bool bounded, conserve;
-    double bounds[2];
-    const char *conserve_origin;
 } sl_numerics;
 
+/* The fields of a state are those of the unknowns, in their order, and then the pressure. So with a
+ * flow, u and v are fields 0 and 1. */
 typedef struct {
     sl_ini ini;
     sl_scope scope;
     sl_equations equations;
-    bool has_flow, has_scalar;
-    int first_unknown, unknowns;          /* quantities */
-    const char *names[SL_QUANTITIES + 1]; /* of the fields; ends with NULL */
-    double viscosity, diffusivity, expansion, reference_temperature;
+    bool has_flow; /* or else a prescribed wind */
+    int unknown_count, scalar_count;
+    sl_unknown unknowns[SL_MAX_UNKNOWNS];
+    sl_unknown *scalars;                  /* the unknowns after the velocity */
+    int carried, field_count;             /* the fields of the unknowns, and all of them */
+    int pressure;                         /* its field, or -1 */
+    const char *names[SL_MAX_FIELDS + 1]; /* of the fields; ends with NULL */
     sl_vec gravity;
     sl_timing time;
     sl_numerics numerics;
-    const sl_formula *initial[SL_P], *source[SL_P], *exact[SL_QUANTITIES], *wind[2];
+    const sl_formula *initial[SL_MAX_FIELDS], *source[SL_MAX_FIELDS], *exact[SL_MAX_FIELDS];
+    const sl_formula *wind[2];
     const sl_formula *region; /* where errors are measured; NULL for everywhere */
     int boundary_count, probe_count;
     sl_boundary_section *boundaries;
@@ -75,15 +87,17 @@ typedef struct {
 sl_case *sl_case_parse(sl_pool *pool, char *text, const char *label, const char *const *settings,
                        sl_error *error);
 
-bool sl_case_has(const sl_case *problem, int quantity);
-const char *sl_quantity_name(const sl_case *problem, int quantity);
-/* The fields of a state are its unknowns, then the pressure. These give their count and order. */
-int sl_case_field_count(const sl_case *problem);
-int sl_case_field_of(const sl_case *problem, int quantity);
+static inline double sl_case_viscosity(const sl_case *spec) {
+    return spec->has_flow ? spec->unknowns[0].diffusivity : 0;
+}
+
+/* The field of another case that stands for field f of this one, or -1. The first scalars stand for
+ * each other, be they c or theta. */
+int sl_case_counterpart(const sl_case *spec, int f, const sl_case *other);
 
 /* Refuses sections and keys that are unknown, or that these equations do not use. */
 bool sl_case_check_keys(const sl_ini *ini, int equations, sl_error *error);
 /* Refuses a case that differs from that of a stored run in more than how far and how fast to go. */
-bool sl_case_check_resume(const sl_case *stored, const sl_case *problem, sl_error *error);
+bool sl_case_check_resume(const sl_case *stored, const sl_case *spec, sl_error *error);
 
 #endif

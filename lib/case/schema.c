@@ -156,7 +156,7 @@ static bool check_kept(const sl_ini *from, const sl_ini *in, sl_error *error) {
     return true;
 }
 
-bool sl_case_check_resume(const sl_case *stored, const sl_case *problem, sl_error *error) {
-    return check_kept(&problem->ini, &stored->ini, error) &&
-           check_kept(&stored->ini, &problem->ini, error);
+bool sl_case_check_resume(const sl_case *stored, const sl_case *spec, sl_error *error) {
+    return check_kept(&spec->ini, &stored->ini, error) &&
+           check_kept(&stored->ini, &spec->ini, error);
 }

@@ -1,4 +1,4 @@
-/* The time schemes, as named tables. model/imex.c and model/bdf.c read them. */
+/* The time schemes, as named tables. time/imex.c and time/bdf.c read them. */
 #ifndef SL_CASE_SCHEME_H
 #define SL_CASE_SCHEME_H
 

@@ -8,15 +8,14 @@
 
 static bool read_run(sl_result *result) {
     sl_document *document = result->document;
-    result->problem = sl_load_case(document, result->pool);
-    if (!result->problem)
+    result->spec = sl_load_case(document, result->pool);
+    if (!result->spec)
         return false;
     result->finished = sl_read_integer(document, "/solution", "finished", 0, 1);
     result->snapshot_count =
         sl_read_integer(document, "/solution", "snapshots", 1, SL_MAX_SNAPSHOTS);
     result->times = sl_new(result->pool, double, result->snapshot_count);
-    result->fields =
-        sl_field_create(result->pool, result->space, sl_case_field_count(result->problem));
+    result->fields = sl_field_create(result->pool, result->space, result->spec->field_count);
     if (!sl_pool_ok(result->pool, document->error))
         return false;
     for (int s = 0; s < result->snapshot_count && !document->failed; s++) {
@@ -112,20 +111,20 @@ bool sl_result_or_table(sl_pool *pool, const char *path, sl_contents needed, sl_
 
 bool sl_result_load(sl_result *result, int snapshot) {
     if (snapshot != result->loaded && !sl_load_snapshot(result->document, snapshot, result->space,
-                                                        result->problem->names, result->fields))
+                                                        result->spec->names, result->fields))
         return false;
     result->loaded = snapshot;
     return true;
 }
 
-bool sl_result_sample(const sl_result *result, const sl_locator *locator, int quantity,
-                      size_t count, const sl_vec *points, double *values, sl_error *error) {
+bool sl_result_sample(const sl_result *result, const sl_locator *locator, int field, size_t count,
+                      const sl_vec *points, double *values, sl_error *error) {
 #pragma omp parallel for
     for (size_t i = 0; i < count; i++) {
         sl_location at;
         const double distance = sl_locate_nearest(locator, points[i], &at);
         values[i] = distance <= sqrt(result->space->area[at.triangle])
-                        ? sl_field_value(result->space, sl_result_field(result, quantity), at)
+                        ? sl_field_value(result->space, sl_result_field(result, field), at)
                         : NAN;
     }
     for (size_t i = 0; i < count; i++)

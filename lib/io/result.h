@@ -15,7 +15,7 @@ typedef struct {
     sl_mesh mesh;
     sl_operators operators;
     const sl_space *space;
-    const sl_case *problem;
+    const sl_case *spec;
     bool finished;
     int snapshot_count, steps;
     double *times;
@@ -32,14 +32,14 @@ bool sl_result_or_table(sl_pool *pool, const char *path, sl_contents needed, sl_
 
 bool sl_result_load(sl_result *result, int snapshot);
 
-static inline const double *sl_result_field(const sl_result *result, int quantity) {
-    return result->fields + sl_at(result->space, sl_case_field_of(result->problem, quantity), 0);
+static inline const double *sl_result_field(const sl_result *result, int field) {
+    return result->fields + sl_at(result->space, field, 0);
 }
 
 /* A field of the loaded snapshot at the points of another mesh. Two meshes of one curved domain
  * differ a little, so a point just outside takes the nearest value. */
-bool sl_result_sample(const sl_result *result, const sl_locator *locator, int quantity,
-                      size_t count, const sl_vec *points, double *values, sl_error *error);
+bool sl_result_sample(const sl_result *result, const sl_locator *locator, int field, size_t count,
+                      const sl_vec *points, double *values, sl_error *error);
 
 /* The snapshots that a value of --time selects: a time, "first", "last" (or NULL) or "all". */
 bool sl_result_select(const sl_result *result, const char *time, int *first, int *count,

@@ -13,7 +13,7 @@ void sl_store_operators(sl_document *document, const sl_mesh *mesh, const sl_ope
 bool sl_load_operators(sl_document *document, sl_pool *pool, const sl_mesh *mesh,
                        sl_operators *operators);
 
-void sl_store_case(sl_document *document, const sl_case *problem);
+void sl_store_case(sl_document *document, const sl_case *spec);
 sl_case *sl_load_case(sl_document *document, sl_pool *pool);
 
 #define SL_HISTORY_PATH "/solution/history"

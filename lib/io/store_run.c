@@ -3,8 +3,8 @@
 
 #include <string.h>
 
-void sl_store_case(sl_document *document, const sl_case *problem) {
-    const char *text = sl_ini_text(&problem->ini, document->error);
+void sl_store_case(sl_document *document, const sl_case *spec) {
+    const char *text = sl_ini_text(&spec->ini, document->error);
     document->failed |= !text;
     sl_document_group(document, "/case");
     sl_write_text(document, "/case", "text", text);

@@ -16,48 +16,9 @@ sl_limiter sl_limiter_create(sl_pool *pool, const sl_space *space) {
         lattice.xi[q] = points[q].x;
         lattice.eta[q] = points[q].y;
     }
-    const sl_rule *rule = &space->reference->rule;
-    return (sl_limiter){space,
-                        {rule->count, lattice.count},
-                        {sl_matrix_to_points(pool, space->degree, rule),
-                         sl_matrix_to_points(pool, space->degree, &lattice)},
+    return (sl_limiter){space, sl_point_set_create(pool, space, &space->reference->rule),
+                        sl_point_set_create(pool, space, &lattice),
                         sl_new(pool, double, space->triangles)};
-}
-
-/* Over the first `sets` sets of points. */
-static void chunk_extremes(const sl_limiter *limiter, int sets, sl_chunk chunk, const double *field,
-                           double extremes[SL_CHUNK][2]) {
-    double samples[SL_CHUNK * SL_MAX_POINTS];
-    for (int set = 0; set < sets; set++) {
-        limiter->space->kernels->multiply(&limiter->to_samples[set], chunk.count,
-                                          field + chunk.offset, limiter->space->stride, samples);
-        for (int i = 0; i < chunk.count; i++) {
-            const double *values = samples + i * limiter->to_samples[set].columns;
-            double low = set ? extremes[i][0] : values[0], high = set ? extremes[i][1] : values[0];
-            for (int q = 0; q < limiter->points[set]; q++) {
-                low = sl_min(low, values[q]);
-                high = sl_max(high, values[q]);
-            }
-            extremes[i][0] = low;
-            extremes[i][1] = high;
-        }
-    }
-}
-
-void sl_limiter_extremes(const sl_limiter *limiter, const double *field, double extremes[2]) {
-    double low = INFINITY, high = -INFINITY;
-#pragma omp parallel for reduction(min : low) reduction(max : high)
-    for (int c = 0; c < limiter->space->chunks; c++) {
-        const sl_chunk chunk = sl_space_chunk(limiter->space, c);
-        double found[SL_CHUNK][2];
-        chunk_extremes(limiter, 1, chunk, field, found);
-        for (int i = 0; i < chunk.count; i++) {
-            low = sl_min(low, found[i][0]);
-            high = sl_max(high, found[i][1]);
-        }
-    }
-    extremes[0] = low;
-    extremes[1] = high;
 }
 
 static double weight_integral(const sl_limiter *limiter) {
@@ -112,13 +73,12 @@ static bool redistribute(const sl_limiter *limiter, const double bounds[2], doub
     return fabs(missing) <= 1e-12 * (fabs(bounds[0]) + fabs(bounds[1])) * space->total_area;
 }
 
-static void shrink(const sl_space *space, const double bounds[2], const double extremes[2],
-                   double *c) {
+static void shrink(const sl_space *space, const double bounds[2], sl_range range, double *c) {
     const double margin = 1e-14 * (fabs(bounds[0]) + fabs(bounds[1])); /* for rounding */
     double factor = 1;
     for (int end = 0; end < 2; end++) {
         const double room = sl_max(0, fabs(bounds[end] - c[0]) - margin),
-                     reach = fabs(extremes[end] - c[0]);
+                     reach = fabs((end ? range.high : range.low) - c[0]);
         if (reach >= room)
             factor = sl_min(factor, room > 0 ? room / reach : 0);
     }
@@ -142,10 +102,13 @@ bool sl_limiter_bound(const sl_limiter *limiter, const double bounds[2], bool co
 #pragma omp parallel for
     for (int c = 0; c < space->chunks; c++) {
         const sl_chunk chunk = sl_space_chunk(space, c);
-        double extremes[SL_CHUNK][2];
-        chunk_extremes(limiter, 2, chunk, field, extremes);
+        sl_range ranges[SL_CHUNK];
+        for (int i = 0; i < SL_CHUNK; i++)
+            ranges[i] = SL_EMPTY_RANGE;
+        sl_widen_ranges(&limiter->quadrature, chunk, field, ranges);
+        sl_widen_ranges(&limiter->lattice, chunk, field, ranges);
         for (int i = 0; i < chunk.count; i++)
-            shrink(space, bounds, extremes[i], field + sl_at(space, 0, chunk.first + i));
+            shrink(space, bounds, ranges[i], field + sl_at(space, 0, chunk.first + i));
     }
     return true;
 }

@@ -3,19 +3,15 @@
 #ifndef SL_PHYSICS_LIMITER_H
 #define SL_PHYSICS_LIMITER_H
 
-#include "space/space.h"
+#include "space/extremes.h"
 
 typedef struct {
     const sl_space *space;
-    int points[2]; /* of the quadrature, and of the lattice */
-    sl_matrix to_samples[2];
+    sl_point_set quadrature, lattice;
     double *weights; /* [triangle] work */
 } sl_limiter;
 
 sl_limiter sl_limiter_create(sl_pool *pool, const sl_space *space);
-
-/* The least and the greatest value at the quadrature points. */
-void sl_limiter_extremes(const sl_limiter *limiter, const double *field, double extremes[2]);
 
 /* Brings the integral to `target` by changing the means where the field varies, since that is
  * where transport makes its error. */

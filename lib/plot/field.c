@@ -30,8 +30,7 @@ static bool share_scale(const sl_panel *a, const sl_panel *b) {
                                                                       : a->derived.kind,
                           second = b->derived.kind == SL_DERIVED_EXACT ? SL_DERIVED_FIELD
                                                                        : b->derived.kind;
-    return a->has_field && b->has_field && a->derived.quantity == b->derived.quantity &&
-           first == second;
+    return a->has_field && b->has_field && a->derived.field == b->derived.field && first == second;
 }
 
 static double column_pitch(const figure *f) {
@@ -130,11 +129,11 @@ static void put_heading(const figure *f, const sl_panel *panel) {
     for (const sl_panel *other = f->panels; panel->has_field && other < f->panels + f->count;
          other++) {
         schemes_differ |=
-            other->has_field && other->document->problem->time.scheme != run->problem->time.scheme;
+            other->has_field && other->document->spec->time.scheme != run->spec->time.scheme;
         views_differ |= other->has_field && strcmp(other->derived.name, panel->derived.name) != 0;
     }
     const char *who = f->documents == 1 ? ""
-                      : schemes_differ  ? run->problem->time.scheme->name
+                      : schemes_differ  ? run->spec->time.scheme->name
                                         : sl_path_name(run->label);
     const int length = (int)strnlen(who, 200) - (sl_text_ends(who, ".h5") ? 3 : 0);
     char text[300];

@@ -17,7 +17,7 @@ static bool sample_arrows(sl_panel *panel, const sl_canvas *canvas, const sl_loc
     const double spacing = sqrt((double)canvas->columns * canvas->rows / ARROWS);
     const sl_canvas grid = {canvas->box, (int)ceil(canvas->columns / spacing),
                             (int)ceil(canvas->rows / spacing)};
-    if (!run->problem->has_flow)
+    if (!run->spec->has_flow)
         return sl_fail(error, "%s: --arrows needs a run that solves for the flow", run->label);
     panel->arrow_spacing = (canvas->box.high.x - canvas->box.low.x) / grid.columns;
     panel->arrow_places = sl_new(run->pool, sl_vec, grid.columns * grid.rows);
@@ -31,8 +31,8 @@ static bool sample_arrows(sl_panel *panel, const sl_canvas *canvas, const sl_loc
                 continue;
             panel->arrow_places[panel->arrow_count] = place_of(&grid, column, row);
             panel->arrow_velocities[panel->arrow_count++] =
-                (sl_vec){sl_field_value(run->space, sl_result_field(run, SL_U), at),
-                         sl_field_value(run->space, sl_result_field(run, SL_V), at)};
+                (sl_vec){sl_field_value(run->space, sl_result_field(run, 0), at),
+                         sl_field_value(run->space, sl_result_field(run, 1), at)};
         }
     return true;
 }

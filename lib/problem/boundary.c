@@ -4,7 +4,7 @@
 
 /* The sections that apply to a side: several may, if they set different things. */
 typedef struct {
-    const sl_boundary_section *any, *flow, *scalar;
+    const sl_boundary_section *any, *flow, *scalars[SL_MAX_UNKNOWNS];
 } coverage;
 
 static bool claim(const sl_boundary_section **holder, const sl_boundary_section *section,
@@ -18,11 +18,14 @@ static bool claim(const sl_boundary_section **holder, const sl_boundary_section 
     return true;
 }
 
-static bool cover(coverage *side, const sl_boundary_section *section, sl_vec place,
-                  sl_error *error) {
+static bool cover(const sl_case *spec, coverage *side, const sl_boundary_section *section,
+                  sl_vec place, sl_error *error) {
     side->any = section;
-    return (section->flow == SL_NO_FLOW_CONDITION || claim(&side->flow, section, place, error)) &&
-           (!section->values[SL_SCALAR] || claim(&side->scalar, section, place, error));
+    bool ok = section->flow == SL_NO_FLOW_CONDITION || claim(&side->flow, section, place, error);
+    for (int s = 0; ok && s < spec->scalar_count; s++)
+        ok = !section->values[spec->scalars[s].field] ||
+             claim(&side->scalars[s], section, place, error);
+    return ok;
 }
 
 static const char *name_of_side(const sl_mesh *mesh, int side) {
@@ -33,12 +36,12 @@ static const char *name_of_side(const sl_mesh *mesh, int side) {
     return "*";
 }
 
-static bool find_coverage(const sl_space *space, const sl_case *problem, coverage *sides,
+static bool find_coverage(const sl_space *space, const sl_case *spec, coverage *sides,
                           sl_error *error) {
     const sl_mesh *mesh = space->mesh;
     const sl_boundary_section *others = NULL;
-    for (const sl_boundary_section *section = problem->boundaries;
-         section < problem->boundaries + problem->boundary_count; section++) {
+    for (const sl_boundary_section *section = spec->boundaries;
+         section < spec->boundaries + spec->boundary_count; section++) {
         int g;
         if (strcmp(section->name, "*") == 0) {
             others = section;
@@ -48,7 +51,7 @@ static bool find_coverage(const sl_space *space, const sl_case *problem, coverag
             return sl_fail_at(error, "%s", section->origin);
         for (const int *side = mesh->groups[g].sides;
              side < mesh->groups[g].sides + mesh->groups[g].side_count; side++)
-            if (!cover(&sides[sl_boundary_index(space, *side)], section,
+            if (!cover(spec, &sides[sl_boundary_index(space, *side)], section,
                        sl_side_point(mesh, *side, 0.5), error))
                 return false;
     }
@@ -59,11 +62,11 @@ static bool find_coverage(const sl_space *space, const sl_case *problem, coverag
             return sl_fail(error,
                            "%s: no section covers the boundary edge at (%g, %g); add [boundary "
                            "%s], or make it periodic with sl-mesh --periodic",
-                           problem->ini.label, place.x, place.y,
+                           spec->ini.label, place.x, place.y,
                            name_of_side(mesh, space->boundary_sides[b]));
         if (!sides[b].any)
-            cover(&sides[b], section, place, error);
-        if (problem->has_flow && !sides[b].flow)
+            cover(spec, &sides[b], section, place, error);
+        if (spec->has_flow && !sides[b].flow)
             return sl_fail(error,
                            "%s: [boundary %s] needs 'flow': no-slip, slip, velocity or outflow",
                            section->origin, section->name);
@@ -71,40 +74,48 @@ static bool find_coverage(const sl_space *space, const sl_case *problem, coverag
     return true;
 }
 
-static void set_constraints(sl_boundary *boundary, int b, coverage side) {
-    const sl_flow_condition flow = side.flow ? side.flow->flow : SL_NO_FLOW_CONDITION;
+static void set_constraints(sl_boundary *boundary, int b, const coverage *side) {
+    const sl_case *spec = boundary->spec;
+    const sl_flow_condition flow = side->flow ? side->flow->flow : SL_NO_FLOW_CONDITION;
     const sl_vec n = sl_side_normal(boundary->space->mesh, boundary->space->boundary_sides[b]);
     const double fixed = flow == SL_NO_SLIP || flow == SL_VELOCITY;
     boundary->flow[b] = flow;
-    boundary->velocity[b] = flow == SL_SLIP
-                                ? (sl_constraint){{{n.x * n.x, n.x * n.y}, {n.x * n.y, n.y * n.y}}}
-                                : (sl_constraint){{{fixed, 0}, {0, fixed}}};
+    if (spec->has_flow)
+        boundary->fixed[b] = flow == SL_SLIP
+                                 ? (sl_constraint){{{n.x * n.x, n.x * n.y}, {n.x * n.y, n.y * n.y}}}
+                                 : (sl_constraint){{{fixed, 0}, {0, fixed}}};
     boundary->pressure[b].fixed[0][0] = flow == SL_OUTFLOW;
-    boundary->scalar[b].fixed[0][0] = side.scalar && !side.scalar->is_flux;
+    for (int s = 0; s < spec->scalar_count; s++)
+        sl_boundary_constraints(boundary, &spec->scalars[s])[b].fixed[0][0] =
+            side->scalars[s] && !side->scalars[s]->is_flux[spec->scalars[s].field];
     boundary->has_fixed_velocity |= fixed != 0;
     boundary->has_outflow |= flow == SL_OUTFLOW;
 }
 
-static const sl_formula *formula_of(const sl_case *problem, coverage side, int quantity) {
-    const sl_boundary_section *section = quantity == SL_SCALAR ? side.scalar : side.flow;
-    return quantity != SL_SCALAR && !problem->has_flow ? problem->wind[quantity]
-           : section                                   ? section->values[quantity]
-                                                       : NULL;
+static const sl_formula *formula_in(const sl_case *spec, const sl_boundary_section *section,
+                                    int row) {
+    if (row < 2 && !spec->has_flow)
+        return spec->wind[row];
+    return section ? section->values[row < 2 ? row : spec->scalars[row - 2].field] : NULL;
 }
 
-static void add_patch(sl_pool *pool, sl_boundary *boundary, const coverage *sides, int quantity,
+static const sl_formula *formula_of(const sl_case *spec, const coverage *side, int row) {
+    return formula_in(spec, row < 2 ? side->flow : side->scalars[row - 2], row);
+}
+
+static void add_patch(sl_pool *pool, sl_boundary *boundary, const coverage *sides, int row,
                       const sl_formula *formula) {
     const sl_space *space = boundary->space;
-    sl_boundary_patch patch = {.formula = formula, .quantity = quantity};
+    sl_boundary_patch patch = {.formula = formula, .row = row};
     size_t count = 0;
     for (int b = 0; formula && b < space->boundary_count; b++)
-        count += formula_of(boundary->problem, sides[b], quantity) == formula;
+        count += formula_of(boundary->spec, &sides[b], row) == formula;
     if (count == 0)
         return;
     patch.sides = sl_new(pool, int, count);
     patch.points = sl_new(pool, sl_vec, count * (size_t)boundary->rule.count);
     for (int b = 0; !pool->failed && b < space->boundary_count; b++) {
-        if (formula_of(boundary->problem, sides[b], quantity) != formula)
+        if (formula_of(boundary->spec, &sides[b], row) != formula)
             continue;
         for (int q = 0; q < boundary->rule.count; q++)
             patch.points[patch.count * boundary->rule.count + q] =
@@ -115,35 +126,31 @@ static void add_patch(sl_pool *pool, sl_boundary *boundary, const coverage *side
     boundary->depends_on_time |= sl_formula_uses(formula, SL_T);
 }
 
-sl_boundary *sl_boundary_create(sl_pool *pool, const sl_space *space, const sl_case *problem,
+sl_boundary *sl_boundary_create(sl_pool *pool, const sl_space *space, const sl_case *spec,
                                 sl_error *error) {
-    const int count = space->boundary_count;
+    const int count = space->boundary_count, rows = 2 + spec->scalar_count;
     sl_boundary made = {
         .space = space,
-        .problem = problem,
+        .spec = spec,
         .time = NAN,
         .rule = sl_gauss_legendre(space->degree + 3),
         .flow = sl_new(pool, sl_flow_condition, count),
-        .velocity = sl_new(pool, sl_constraint, count),
-        .scalar = sl_new(pool, sl_constraint, count),
+        .fixed = sl_new(pool, sl_constraint, spec->unknown_count * count),
         .pressure = sl_new(pool, sl_constraint, count),
-        .values = sl_new(pool, double, (size_t)count *SL_P *(size_t)space->modes),
-        .patches = sl_new(pool, sl_boundary_patch, SL_P * problem->boundary_count + 2),
+        .values = sl_new(pool, double, (size_t)count *(size_t)(rows * space->modes)),
+        .patches = sl_new(pool, sl_boundary_patch, rows * spec->boundary_count + 2),
         .samples = sl_new(pool, double, (size_t)count *SL_MAX_LINE_POINTS),
     };
     sl_boundary *boundary = sl_new(pool, sl_boundary, 1);
     coverage *sides = sl_new(pool, coverage, count);
-    if (!sl_pool_ok(pool, error) || !find_coverage(space, problem, sides, error))
+    if (!sl_pool_ok(pool, error) || !find_coverage(space, spec, sides, error))
         return NULL;
     *boundary = made;
     for (int b = 0; b < count; b++)
-        set_constraints(boundary, b, sides[b]);
-    for (int quantity = 0; quantity < SL_P; quantity++) {
-        if (quantity != SL_SCALAR)
-            add_patch(pool, boundary, sides, quantity, problem->wind[quantity]);
-        for (int s = 0; s < problem->boundary_count; s++)
-            add_patch(pool, boundary, sides, quantity, problem->boundaries[s].values[quantity]);
-    }
+        set_constraints(boundary, b, &sides[b]);
+    for (int row = 0; row < rows; row++)
+        for (int s = 0; s < (row < 2 && !spec->has_flow ? 1 : spec->boundary_count); s++)
+            add_patch(pool, boundary, sides, row, formula_in(spec, &spec->boundaries[s], row));
     return sl_pool_ok(pool, error) ? boundary : NULL;
 }
 
@@ -158,7 +165,7 @@ static bool update_patch(sl_boundary *boundary, const sl_boundary_patch *patch, 
     for (int q = 0; q < rule->count; q++)
         sl_legendre_values(modes - 1, rule->point[q], legendre[q]);
     for (int i = 0; i < patch->count; i++) {
-        double *values = sl_boundary_values(boundary, patch->quantity, patch->sides[i]);
+        double *values = sl_boundary_row(boundary, patch->row, patch->sides[i]);
         memset(values, 0, (size_t)modes * sizeof *values);
         for (int q = 0; q < rule->count; q++)
             for (int k = 0; k < modes; k++)

@@ -9,20 +9,21 @@
 /* One formula, and the sides where it holds. */
 typedef struct {
     const sl_formula *formula;
-    int quantity, count;
-    int *sides; /* places in the list */
+    int row, count; /* its row of `values`, and its sides */
+    int *sides;     /* places in the list */
     sl_vec *points;
 } sl_boundary_patch;
 
 typedef struct {
     const sl_space *space;
-    const sl_case *problem;
+    const sl_case *spec;
     sl_flow_condition *flow;
-    sl_constraint *velocity, *scalar, *pressure;
+    sl_constraint *pressure, *fixed; /* the second is [unknown][side] */
     bool has_fixed_velocity, has_outflow, depends_on_time;
     double time;
-    /* [u, v, scalar][side][modes] at that time. The velocity is the wind where that is prescribed,
-     * and the scalar's entry is its outward flux where it is not fixed. */
+    /* [row][side][modes] at that time. The first two rows are the velocity, or the wind where that
+     * is prescribed. The others are the scalars, or their outward fluxes where they are not fixed.
+     */
     double *values;
     int patch_count;
     sl_boundary_patch *patches;
@@ -30,18 +31,27 @@ typedef struct {
     double *samples; /* work */
 } sl_boundary;
 
-sl_boundary *sl_boundary_create(sl_pool *pool, const sl_space *space, const sl_case *problem,
+sl_boundary *sl_boundary_create(sl_pool *pool, const sl_space *space, const sl_case *spec,
                                 sl_error *error);
 bool sl_boundary_update(sl_boundary *boundary, double time, sl_error *error);
 
-static inline double *sl_boundary_values(const sl_boundary *boundary, int quantity, int b) {
+static inline double *sl_boundary_row(const sl_boundary *boundary, int row, int b) {
     return boundary->values +
-           ((ptrdiff_t)quantity * boundary->space->boundary_count + b) * boundary->space->modes;
+           ((ptrdiff_t)row * boundary->space->boundary_count + b) * boundary->space->modes;
+}
+
+/* The modes along side b for field f of a state. */
+static inline const double *sl_boundary_values(const sl_boundary *boundary, int f, int b) {
+    return sl_boundary_row(boundary, boundary->spec->has_flow ? f : f + 2, b);
 }
 
 static inline sl_vec sl_boundary_velocity(const sl_boundary *boundary, int b, int mode) {
-    return (sl_vec){sl_boundary_values(boundary, SL_U, b)[mode],
-                    sl_boundary_values(boundary, SL_V, b)[mode]};
+    return (sl_vec){sl_boundary_row(boundary, 0, b)[mode], sl_boundary_row(boundary, 1, b)[mode]};
+}
+
+static inline sl_constraint *sl_boundary_constraints(const sl_boundary *boundary,
+                                                     const sl_unknown *unknown) {
+    return boundary->fixed + (unknown - boundary->spec->unknowns) * boundary->space->boundary_count;
 }
 
 /* Whether the prescribed velocity points into the fluid. */
@@ -52,8 +62,8 @@ static inline bool sl_boundary_lets_in(const sl_boundary *boundary, int b) {
            -1e-6 * sl_norm(velocity);
 }
 
-static inline bool sl_boundary_fixes_scalar(const sl_boundary *boundary, int b) {
-    return boundary->scalar[b].fixed[0][0] != 0;
+static inline bool sl_boundary_fixes(const sl_boundary *boundary, const sl_unknown *scalar, int b) {
+    return sl_boundary_constraints(boundary, scalar)[b].fixed[0][0] != 0;
 }
 
 #endif

@@ -5,10 +5,10 @@
 #include <string.h>
 
 sl_inflow sl_inflow_create(sl_pool *pool, const sl_boundary *boundary) {
-    const sl_case *problem = boundary->problem;
+    const sl_case *spec = boundary->spec;
     const int count = boundary->space->boundary_count;
     sl_inflow inflow = {.times = boundary->depends_on_time ? SL_INFLOW_TIMES : 1,
-                        .unknowns = problem->unknowns};
+                        .unknowns = spec->carried};
     inflow.values =
         sl_new(pool, double,
                (size_t)count *(size_t)(inflow.times * inflow.unknowns * boundary->space->modes));
@@ -16,9 +16,10 @@ sl_inflow sl_inflow_create(sl_pool *pool, const sl_boundary *boundary) {
     inflow.continued = sl_new(pool, bool, count);
     for (int b = 0; !pool->failed && b < count; b++) {
         inflow.continued[b] = boundary->flow[b] != SL_OUTFLOW;
-        for (int f = 0; f < inflow.unknowns; f++)
-            inflow.given[f * count + b] =
-                problem->first_unknown + f != SL_SCALAR || sl_boundary_fixes_scalar(boundary, b);
+        for (const sl_unknown *u = spec->unknowns; u < spec->unknowns + spec->unknown_count; u++)
+            for (int f = u->field; f < u->field + u->components; f++)
+                inflow.given[f * count + b] =
+                    u->components == 2 || sl_boundary_fixes(boundary, u, b);
     }
     return inflow;
 }
@@ -29,9 +30,13 @@ static double outward_velocity(const sl_boundary *boundary, int b, int mode) {
 }
 
 static bool is_open(const sl_boundary *boundary, int b) {
-    if (!boundary->problem->has_flow)
-        return sl_boundary_fixes_scalar(boundary, b);
-    return boundary->flow[b] == SL_OUTFLOW || sl_boundary_lets_in(boundary, b);
+    const sl_case *spec = boundary->spec;
+    if (spec->has_flow)
+        return boundary->flow[b] == SL_OUTFLOW || sl_boundary_lets_in(boundary, b);
+    for (int s = 0; s < spec->scalar_count; s++)
+        if (sl_boundary_fixes(boundary, &spec->scalars[s], b))
+            return true;
+    return false;
 }
 
 bool sl_inflow_prepare(sl_inflow *inflow, sl_boundary *boundary, double time, double step,
@@ -42,8 +47,7 @@ bool sl_inflow_prepare(sl_inflow *inflow, sl_boundary *boundary, double time, do
     for (int i = 0; i < inflow->times; i++) {
         if (!sl_boundary_update(boundary, time + step * i / (SL_INFLOW_TIMES - 1), error))
             return false;
-        memcpy(inflow->values + (size_t)i * size,
-               sl_boundary_values(boundary, boundary->problem->first_unknown, 0),
+        memcpy(inflow->values + (size_t)i * size, sl_boundary_values(boundary, 0, 0),
                size * sizeof(double));
         for (int b = 0; b < space->boundary_count; b++)
             open[space->boundary_sides[b]] =
@@ -103,7 +107,7 @@ bool sl_inflow_check_balance(const sl_boundary *boundary, const sl_nullspace *pi
                            "%s: the boundary velocities give a net %s of %.4g in a closed domain "
                            "at t = %g; balance them, with any jump of a profile on a node, or set "
                            "flow = outflow on a boundary",
-                           boundary->problem->ini.label, pieces->sums[p] < 0 ? "inflow" : "outflow",
+                           boundary->spec->ini.label, pieces->sums[p] < 0 ? "inflow" : "outflow",
                            fabs(pieces->sums[p]), boundary->time);
     return true;
 }

@@ -1,49 +1,57 @@
 #include "run/checkpoint.h"
 
-static const struct {
-    const char *name;
-    size_t offset;
-} clock_entries[] = {
-    {"time", offsetof(sl_clock, time)},
-    {"start", offsetof(sl_clock, start)},
-    {"steps", offsetof(sl_clock, steps)},
-    {"last_step", offsetof(sl_clock, last_step)},
-    {"wanted_step", offsetof(sl_clock, wanted_step)},
-    {"levels", offsetof(sl_clock, levels)},
-    {"age_1", offsetof(sl_clock, ages[1])},
-    {"age_2", offsetof(sl_clock, ages[2])},
-    {"age_3", offsetof(sl_clock, ages[3])},
-    {"weight", offsetof(sl_clock, typical)},
-    {"repeats", offsetof(sl_clock, repeats)},
-    {"velocity_scale", offsetof(sl_clock, velocity_scale)},
-    {"scalar_scale", offsetof(sl_clock, scalar_scale)},
-    {"change", offsetof(sl_clock, change)},
-};
+/* One list of the numbers serves both directions. */
+typedef struct {
+    sl_document *document;
+    bool loading;
+} transfer;
 
-static double *clock_entry(sl_clock *clock, size_t i) {
-    return (double *)((char *)clock + clock_entries[i].offset);
+static void real(transfer way, const char *name, double *value) {
+    if (way.loading)
+        *value = sl_read_number(way.document, SL_CHECKPOINT_PATH, name);
+    else
+        sl_write_number(way.document, SL_CHECKPOINT_PATH, name, SL_REAL, *value);
 }
 
-void sl_store_checkpoint(sl_document *document, const sl_space *space, const sl_state *state,
-                         int snapshots) {
-    sl_clock clock = state->clock;
+static void count(transfer way, const char *name, int least, int most, int *value) {
+    if (way.loading)
+        *value = sl_read_integer(way.document, SL_CHECKPOINT_PATH, name, least, most);
+    else
+        sl_write_number(way.document, SL_CHECKPOINT_PATH, name, SL_REAL, *value);
+}
+
+static void transfer_numbers(transfer way, const sl_case *spec, sl_state *state) {
+    const sl_scheme *scheme = spec->time.scheme;
+    sl_clock *clock = &state->clock;
+    double absent = 0;
+    real(way, "time", &clock->time);
+    real(way, "start", &clock->start);
+    count(way, "steps", 0, SL_MAX_STEPS, &clock->steps);
+    real(way, "last_step", &clock->last_step);
+    real(way, "wanted_step", &clock->wanted_step);
+    count(way, "levels", 1, scheme->stages ? 1 : scheme->order, &clock->levels);
+    real(way, "age_1", &clock->ages[1]);
+    real(way, "age_2", &clock->ages[2]);
+    real(way, "age_3", &clock->ages[3]);
+    real(way, "weight", &state->weight);
+    count(way, "repeats", 0, SL_MAX_STEPS, &state->repeats);
+    real(way, "velocity_scale", spec->has_flow ? state->ceilings : &absent);
+    real(way, "scalar_scale", spec->scalar_count ? state->ceilings + spec->has_flow : &absent);
+    real(way, "change", &state->change);
+}
+
+void sl_store_checkpoint(sl_document *document, const sl_space *space, const sl_case *spec,
+                         const sl_state *state, int snapshots) {
+    sl_state copy = *state;
     sl_store_fields(document, SL_CHECKPOINT_PATH, space, state->field_count, state->fields);
     sl_write_number(document, SL_CHECKPOINT_PATH, "snapshots", SL_INTEGER, snapshots);
-    for (size_t i = 0; i < sizeof clock_entries / sizeof *clock_entries; i++)
-        sl_write_number(document, SL_CHECKPOINT_PATH, clock_entries[i].name, SL_REAL,
-                        *clock_entry(&clock, i));
+    transfer_numbers((transfer){document, false}, spec, &copy);
 }
 
-bool sl_load_checkpoint(sl_document *document, const sl_space *space, const sl_case *problem,
+bool sl_load_checkpoint(sl_document *document, const sl_space *space, const sl_case *spec,
                         sl_state *state, int *snapshots) {
     sl_load_fields(document, SL_CHECKPOINT_PATH, space, state->field_count, state->fields);
     *snapshots = sl_read_integer(document, SL_CHECKPOINT_PATH, "snapshots", 1, SL_MAX_SNAPSHOTS);
-    for (size_t i = 0; i < sizeof clock_entries / sizeof *clock_entries; i++)
-        *clock_entry(&state->clock, i) =
-            sl_read_number(document, SL_CHECKPOINT_PATH, clock_entries[i].name);
-    sl_read_integer(document, SL_CHECKPOINT_PATH, "levels", 1,
-                    problem->time.scheme->stages ? 1 : problem->time.scheme->order);
-    sl_read_integer(document, SL_CHECKPOINT_PATH, "steps", 0, SL_MAX_STEPS);
-    sl_read_integer(document, SL_CHECKPOINT_PATH, "repeats", 0, SL_MAX_STEPS);
+    transfer_numbers((transfer){document, true}, spec, state);
     return !document->failed;
 }

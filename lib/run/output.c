@@ -4,10 +4,6 @@
 
 #include <sys/stat.h>
 
-bool sl_run_is_over(const sl_timing *timing, const sl_clock *clock) {
-    return clock->time >= timing->end || clock->change < timing->steady;
-}
-
 bool sl_run_output_open(sl_pool *pool, sl_run_output *output) {
     struct stat status;
     if (sl_path_is_stream(output->path) ||
@@ -26,14 +22,14 @@ static void store_base(const sl_run_output *output, sl_document *document) {
     sl_document_inherit(output->input->document, document, output->command);
     sl_document_copy(output->input->document, "/mesh", document, "/mesh");
     sl_document_copy(output->input->document, "/ops", document, "/ops");
-    sl_store_case(document, output->problem);
+    sl_store_case(document, output->spec);
 }
 
 static void store_snapshot(const sl_run_output *output, sl_document *document, int index,
                            const sl_state *state) {
-    sl_store_snapshot(document, index, output->input->space,
-                      &(sl_snapshot){state->clock.time, (int)state->clock.steps,
-                                     output->problem->names, state->fields});
+    sl_store_snapshot(
+        document, index, output->input->space,
+        &(sl_snapshot){state->clock.time, state->clock.steps, output->spec->names, state->fields});
 }
 
 static bool save_part(const sl_run_output *output, int part, const sl_state *state,
@@ -45,7 +41,7 @@ static bool save_part(const sl_run_output *output, int part, const sl_state *sta
     else if (document && part == SL_PART_HISTORY)
         sl_store_history(document, history);
     else if (document && part == SL_PART_CHECKPOINT)
-        sl_store_checkpoint(document, output->input->space, state, output->snapshots);
+        sl_store_checkpoint(document, output->input->space, output->spec, state, output->snapshots);
     else if (document)
         store_snapshot(output, document, part, state);
     const bool ok = document && sl_document_commit(document);
@@ -87,7 +83,7 @@ static bool check_same_run(const sl_run_output *output, sl_pool *scratch, sl_doc
                        "%s: cannot resume: the %s has changed; leave out --resume to start again, "
                        "or use --from",
                        output->path, degree != output->input->space->degree ? "degree" : "mesh");
-    return sl_case_check_resume(stored, output->problem, output->error) ||
+    return sl_case_check_resume(stored, output->spec, output->error) ||
            sl_fail_at(output->error, "%s", output->path);
 }
 
@@ -103,12 +99,12 @@ static bool resume(sl_run_output *output, sl_pool *scratch, bool from_journal, s
     sl_history history;
     if (!checkpoint || !check_same_run(output, scratch, base) ||
         !sl_load_history(record, scratch, &history) ||
-        !sl_load_checkpoint(checkpoint, output->input->space, output->problem, state,
+        !sl_load_checkpoint(checkpoint, output->input->space, output->spec, state,
                             &output->snapshots))
         return false;
     if (!sl_recorder_restore(recorder, &history, (size_t)state->clock.steps + 1, output->error))
         return sl_fail_at(output->error, "%s", output->path);
-    if (state->clock.time > output->problem->time.end)
+    if (state->clock.time > output->spec->time.end)
         return sl_fail(output->error,
                        "%s: cannot resume: the run has reached t = %.10g, which is past time.end",
                        output->path, state->clock.time);
@@ -116,7 +112,7 @@ static bool resume(sl_run_output *output, sl_pool *scratch, bool from_journal, s
         return sl_journal_has(&output->journal, output->snapshots - 1) ||
                sl_fail(output->error, "%s: cannot resume: a snapshot is missing",
                        output->journal.folder);
-    *complete = sl_run_is_over(&output->problem->time, &state->clock);
+    *complete = sl_state_is_final(state, &output->spec->time);
     if (*complete)
         sl_journal_remove(&output->journal); /* what a kill left of it */
     else
@@ -156,7 +152,8 @@ bool sl_run_output_save(sl_run_output *output, int kinds, const sl_state *state,
 bool sl_run_output_finish(sl_run_output *output, const sl_state *state, const sl_history *history) {
     if (output->stream) {
         sl_store_history(output->stream, history);
-        sl_store_checkpoint(output->stream, output->input->space, state, output->snapshots);
+        sl_store_checkpoint(output->stream, output->input->space, output->spec, state,
+                            output->snapshots);
         sl_store_summary(output->stream, output->snapshots, true);
         return sl_document_commit(output->stream);
     }

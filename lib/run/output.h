@@ -5,11 +5,11 @@
 
 #include "io/journal.h"
 #include "io/result.h"
-#include "model/history.h"
+#include "monitor/history.h"
 
 typedef struct {
     const sl_result *input;
-    const sl_case *problem;
+    const sl_case *spec;
     const char *path, *command;
     sl_error *error;
     sl_document *stream; /* or NULL for a file */
@@ -37,8 +37,5 @@ bool sl_run_output_save(sl_run_output *output, int kinds, const sl_state *state,
                         const sl_history *history);
 /* After the last snapshot. */
 bool sl_run_output_finish(sl_run_output *output, const sl_state *state, const sl_history *history);
-
-/* Whether the run has reached its end, or has settled. */
-bool sl_run_is_over(const sl_timing *timing, const sl_clock *clock);
 
 #endif

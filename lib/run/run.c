@@ -1,11 +1,12 @@
 #include "run/run.h"
 
+#include "monitor/advice.h"
 #include "run/output.h"
 
 typedef struct {
     const sl_run_options *options;
-    sl_model *model;
-    sl_state state;
+    sl_stepper *stepper;
+    sl_state *state; /* the stepper's */
     sl_recorder recorder;
     sl_run_output output;
     double saved_at;   /* wall-clock seconds */
@@ -18,7 +19,7 @@ static bool save(run *r, int kinds) {
     if (!kinds)
         return true;
     sl_profile_enter(r->options->profile, SL_OUTPUT);
-    const bool ok = sl_run_output_save(&r->output, kinds, &r->state, &r->recorder.history);
+    const bool ok = sl_run_output_save(&r->output, kinds, r->state, &r->recorder.history);
     if (kinds & SL_SAVE_SNAPSHOT)
         r->has_snapshot = true;
     if (kinds & SL_SAVE_CHECKPOINT)
@@ -29,8 +30,8 @@ static bool save(run *r, int kinds) {
 static bool stop_interrupted(run *r, sl_error *error) {
     if (!save(r, SL_SAVE_CHECKPOINT | SL_SAVE_GLIMPSE))
         return false;
-    sl_error_set(error, "interrupted at step %.0f, t = %.10g; ", r->state.clock.steps,
-                 r->state.clock.time);
+    sl_error_set(error, "interrupted at step %d, t = %.10g; ", r->state->clock.steps,
+                 r->state->clock.time);
     sl_error_append(error, r->output.stream ? "only a run with -o FILE keeps a checkpoint"
                                             : "the same command with --resume goes on from there");
     return false;
@@ -46,32 +47,32 @@ static bool stop_failed(run *r, sl_error *error) {
 }
 
 static bool advance(run *r, sl_error *error) {
-    const sl_timing *timing = &r->model->problem->time;
-    const sl_clock *clock = &r->state.clock;
-    while (!sl_run_is_over(timing, clock)) {
+    const sl_timing *timing = &r->stepper->problem->spec->time;
+    const sl_clock *clock = &r->state->clock;
+    while (!sl_state_is_final(r->state, timing)) {
         if (*r->options->interrupted)
             return stop_interrupted(r, error);
-        if (!sl_model_step(r->model, &r->state, error))
+        if (!sl_stepper_advance(r->stepper, error))
             return stop_failed(r, error);
         r->has_snapshot = false;
-        if (!sl_record(&r->recorder, &r->state, error))
+        if (!sl_record(&r->recorder, r->state, &r->stepper->report, error))
             return false;
         const bool due = sl_wall_seconds() - r->saved_at >= timing->checkpoint_seconds;
-        if (!sl_run_is_over(timing, clock) &&
-            !save(r, (r->model->report.plan.reaches_snapshot ? SL_SAVE_SNAPSHOT : 0) |
+        if (!sl_state_is_final(r->state, timing) &&
+            !save(r, (r->stepper->report.plan.reaches_snapshot ? SL_SAVE_SNAPSHOT : 0) |
                          (due ? SL_SAVE_CHECKPOINT : 0)))
             return false;
         if (r->options->progress)
-            r->options->progress(sl_run_is_over(timing, clock)
+            r->options->progress(sl_state_is_final(r->state, timing)
                                      ? 1
                                      : (clock->time - clock->start) / (timing->end - clock->start),
                                  clock);
     }
-    if (clock->change < timing->steady)
-        sl_notice(error, "steady at t = %.10g, after %.0f steps", clock->time, clock->steps);
+    if (r->state->change < timing->steady)
+        sl_notice(error, "steady at t = %.10g, after %d steps", clock->time, clock->steps);
     else if (timing->steady > 0)
         sl_notice(error, "warning: not steady at the end; the rate of change is %.2g",
-                  clock->change);
+                  r->state->change);
     return save(r, SL_SAVE_SNAPSHOT | SL_SAVE_CHECKPOINT);
 }
 
@@ -80,50 +81,51 @@ static bool ends_in_snapshot(run *r, sl_error *error) {
     sl_pool scratch = {0};
     const sl_path path = sl_snapshot_path(r->output.snapshots - 1, NULL);
     sl_document *last = sl_journal_open(&r->output.journal, &scratch, r->output.snapshots - 1);
-    r->has_snapshot = last && sl_read_number(last, path.text, "time") == r->state.clock.time;
+    r->has_snapshot = last && sl_read_number(last, path.text, "time") == r->state->clock.time;
     const bool ok = last && !last->failed;
     sl_pool_destroy(&scratch);
     if (ok)
-        sl_notice(error, "resuming at step %.0f, t = %.10g", r->state.clock.steps,
-                  r->state.clock.time);
+        sl_notice(error, "resuming at step %d, t = %.10g", r->state->clock.steps,
+                  r->state->clock.time);
     return ok;
 }
 
-bool sl_run(sl_pool *pool, const sl_result *input, const sl_case *problem,
+bool sl_run(sl_pool *pool, const sl_result *input, const sl_case *spec,
             const sl_run_options *options, sl_error *error) {
     run *r = sl_new(pool, run, 1);
     if (!sl_pool_ok(pool, error))
         return false;
     *r = (run){.options = options,
                .output = {.input = input,
-                          .problem = problem,
+                          .spec = spec,
                           .path = options->output,
                           .command = options->command,
                           .error = error},
                .saved_at = sl_wall_seconds()};
-    r->model = sl_run_output_open(pool, &r->output)
-                   ? sl_model_create(pool, input->space, problem, options->profile, error)
-                   : NULL;
-    if (!r->model)
+    sl_problem *problem = sl_run_output_open(pool, &r->output)
+                              ? sl_problem_create(pool, input->space, spec, error)
+                              : NULL;
+    r->stepper = problem ? sl_stepper_create(pool, problem, options->profile, error) : NULL;
+    if (!r->stepper)
         return false;
-    r->state = sl_state_create(pool, input->space, problem);
+    r->state = &r->stepper->state;
     bool resumed = false, complete = false;
-    if (!sl_recorder_create(pool, r->model, &r->recorder, error) ||
+    if (!sl_recorder_create(pool, problem, &r->recorder, error) ||
         (options->resume &&
-         !sl_run_output_resume(&r->output, &r->state, &r->recorder, &resumed, &complete)))
+         !sl_run_output_resume(&r->output, r->state, &r->recorder, &resumed, &complete)))
         return false;
     if (complete) {
         sl_notice(error, "%s is complete already, and stays as it is, with its stored case",
                   options->output);
         return true;
     }
-    if (!resumed && (!sl_initial_state(r->model, options->from, &r->state, error) ||
-                     !sl_record(&r->recorder, &r->state, error)))
+    if (!resumed && (!sl_initial_state(r->stepper, options->from, error) ||
+                     !sl_record(&r->recorder, r->state, &r->stepper->report, error)))
         return false;
     if (!sl_run_output_start(&r->output) ||
         !(resumed ? ends_in_snapshot(r, error) : save(r, SL_SAVE_SNAPSHOT | SL_SAVE_CHECKPOINT)))
         return false;
     if (!resumed)
-        sl_model_advise(r->model, error);
-    return advance(r, error) && sl_run_output_finish(&r->output, &r->state, &r->recorder.history);
+        sl_advise(problem, error);
+    return advance(r, error) && sl_run_output_finish(&r->output, r->state, &r->recorder.history);
 }

@@ -3,7 +3,7 @@
 #define SL_RUN_RUN_H
 
 #include "io/result.h"
-#include "model/model.h"
+#include "time/stepper.h"
 
 #include <signal.h>
 
@@ -17,10 +17,10 @@ typedef struct {
     sl_profile *profile;
 } sl_run_options;
 
-bool sl_run(sl_pool *pool, const sl_result *input, const sl_case *problem,
+bool sl_run(sl_pool *pool, const sl_result *input, const sl_case *spec,
             const sl_run_options *options, sl_error *error);
 
 /* Sets the unknowns and the time of the first state, from the case or from another run. */
-bool sl_initial_state(sl_model *model, const char *from, sl_state *state, sl_error *error);
+bool sl_initial_state(sl_stepper *stepper, const char *from, sl_error *error);
 
 #endif

@@ -30,6 +30,12 @@ void sl_field_zero(const sl_space *space, int fields, double *x) {
     }
 }
 
+void sl_field_shift(const sl_space *space, double constant, double *x) {
+#pragma omp parallel for
+    for (int t = 0; t < space->triangles; t++)
+        x[sl_at(space, 0, t)] += constant;
+}
+
 void sl_field_mass(const sl_space *space, int fields, const double *x, double *y) {
 #pragma omp parallel for
     for (int c = 0; c < space->chunks; c++) {
@@ -99,6 +105,13 @@ sl_vec sl_field_mean_gradient(const sl_space *space, const double *x, int t) {
 double sl_field_mean_square(const sl_space *space, const double *x, int t) {
     return space->kernels->dot(1, space->stride, NULL, x + sl_at(space, 0, t),
                                x + sl_at(space, 0, t));
+}
+
+double sl_field_size_on(const sl_space *space, int fields, const double *x, int t) {
+    double sum = 0;
+    for (int f = 0; f < fields; f++)
+        sum += sl_field_mean_square(space, x + sl_at(space, f, 0), t);
+    return sqrt(sum);
 }
 
 sl_matrix sl_matrix_to_points(sl_pool *pool, int degree, const sl_rule *rule) {

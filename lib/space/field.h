@@ -11,6 +11,8 @@ void sl_field_combine(const sl_space *space, int fields, double a, const double 
                       double *y);
 void sl_field_copy(const sl_space *space, int fields, const double *from, double *to);
 void sl_field_zero(const sl_space *space, int fields, double *x);
+/* Adds a constant to one field. */
+void sl_field_shift(const sl_space *space, double constant, double *x);
 /* y = M x */
 void sl_field_mass(const sl_space *space, int fields, const double *x, double *y);
 
@@ -25,6 +27,9 @@ sl_vec sl_field_gradient(const sl_space *space, const double *x, sl_location at)
 /* The means over triangle t of the gradient, and of the square. */
 sl_vec sl_field_mean_gradient(const sl_space *space, const double *x, int t);
 double sl_field_mean_square(const sl_space *space, const double *x, int t);
+
+/* The root of the mean square over triangle t, of a scalar or a vector. */
+double sl_field_size_on(const sl_space *space, int fields, const double *x, int t);
 
 /* Between coefficients of degree p and values at the points of a rule. */
 sl_matrix sl_matrix_to_points(sl_pool *pool, int degree, const sl_rule *rule);

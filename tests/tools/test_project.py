@@ -28,6 +28,11 @@ class Manual(ToolTest):
         pipe = next(text for _, text in blocks("README.md", "sh") if "sl-err" in text)
         self.assertLess(self.table("ln -s $CASES cases\n" + re.sub(r"(?m)^export .*", "", pipe))["l2"][0], 1e-3)
 
+    def test_the_source_files_that_the_manual_names_exist(self):
+        names = [name for page in ROOT.glob("docs/*.md") for name in re.findall(r"`(?:lib/)?(\w+/\w+\.[ch])`", page.read_text())]
+        self.assertGreater(len(names), 20)
+        self.assertEqual([name for name in names if not (ROOT / "lib" / name).exists() and not (ROOT / name).exists()], [])
+
     def test_links_lead_somewhere(self):
         for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
             for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):

@@ -1,5 +1,8 @@
 #include "support.h"
 
+#include "run/run.h"
+#include <string.h>
+
 #include "mesh/import.h"
 
 #include <stdlib.h>
@@ -111,4 +114,24 @@ double greatest_difference(size_t size, const double *a, const double *b) {
     for (size_t i = 0; i < size; i++)
         most = isnan(a[i] - b[i]) ? INFINITY : fmax(most, fabs(a[i] - b[i]));
     return most;
+}
+
+sl_problem *problem_on(const sl_space *space, const char *format, ...) {
+    char text[2000];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    for (char *bar = strchr(text, '|'); bar; bar = strchr(bar, '|'))
+        *bar = '\n';
+    const sl_case *spec = sl_case_parse(&pool, copy_of(text), "f", (const char *[]){NULL}, &error);
+    sl_problem *problem = spec ? sl_problem_create(&pool, space, spec, &error) : NULL;
+    assert_ok(problem);
+    return problem;
+}
+
+sl_stepper *started(sl_problem *problem) {
+    sl_stepper *stepper = sl_stepper_create(&pool, problem, sl_new(&pool, sl_profile, 1), &error);
+    assert_ok(stepper && sl_initial_state(stepper, NULL, &error));
+    return stepper;
 }

@@ -3,6 +3,7 @@
 #define SL_TESTS_UNIT_SUPPORT_H
 
 #include "space/field.h"
+#include "time/stepper.h"
 
 #include <setjmp.h>
 #include <stdarg.h>
@@ -49,5 +50,10 @@ typedef struct {
 double power_at(power f, sl_vec point);
 void project_power(const sl_space *space, power f, double *field);
 double greatest_difference(size_t size, const double *a, const double *b);
+
+/* A case on a space. In its text, | stands for the end of a line. */
+sl_problem *problem_on(const sl_space *space, const char *format, ...) SL_PRINTF(2, 3);
+/* With the case's initial state. */
+sl_stepper *started(sl_problem *problem);
 
 #endif

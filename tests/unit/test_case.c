@@ -34,10 +34,10 @@ TEST(formulas_mean_what_they_say) {
                     {"half", 0.25},
                     {"(-2)^2 + y^3", -4}};
     for (size_t i = 0; i < sizeof formulas / sizeof *formulas; i++) {
-        const sl_case *problem = parse("Half = t / R\nr = x^2\nR = T - 5\nT = 7", formulas[i].text);
+        const sl_case *spec = parse("Half = t / R\nr = x^2\nR = T - 5\nT = 7", formulas[i].text);
         double value;
-        assert_ok(problem && sl_formula_at(problem->initial[SL_SCALAR], 1, &(sl_vec){3, -2}, 0.5,
-                                           &value, &error));
+        assert_ok(spec &&
+                  sl_formula_at(spec->initial[0], 1, &(sl_vec){3, -2}, 0.5, &value, &error));
         assert_near(value, formulas[i].value, 1e-14);
     }
 }
@@ -73,9 +73,8 @@ TEST(long_formulas_work_up_to_their_limits) {
     double value;
     for (int i = 0; i < 2 * 3000 - 1; i++)
         text[i] = i % 2 ? '+' : 'x';
-    const sl_case *problem = parse("", text);
-    assert_ok(problem &&
-              sl_formula_at(problem->initial[SL_SCALAR], 1, &(sl_vec){2, 0}, 0, &value, &error));
+    const sl_case *spec = parse("", text);
+    assert_ok(spec && sl_formula_at(spec->initial[0], 1, &(sl_vec){2, 0}, 0, &value, &error));
     assert_near(value, 6000, 0);
     memset(text, '(', 200);
     assert_refused(parse("", text), "nested deeper");
@@ -90,10 +89,10 @@ TEST(odd_names_survive_being_stored) {
                                            {"\" x \"", " x "},
                                            {"u[1]", "u[1]"}};
     for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
-        const sl_case *problem = parse(
+        const sl_case *spec = parse(
             sl_pool_format(&pool, "[probe %s]\nboundary = %s", names[i][0], names[i][0]), "0");
-        assert_ok(problem);
-        const sl_case *stored = sl_case_parse(&pool, sl_ini_text(&problem->ini, &error), "stored",
+        assert_ok(spec);
+        const sl_case *stored = sl_case_parse(&pool, sl_ini_text(&spec->ini, &error), "stored",
                                               (const char *[]){NULL}, &error);
         assert_ok(stored);
         assert_string_equal(stored->probes[0].name, names[i][1]);

@@ -1,10 +1,10 @@
 /* The record of a run: one row for its start, and one for each step. */
-#ifndef SL_MODEL_HISTORY_H
-#define SL_MODEL_HISTORY_H
+#ifndef SL_MONITOR_HISTORY_H
+#define SL_MONITOR_HISTORY_H
 
 #include "io/store.h"
 #include "mesh/locate.h"
-#include "model/model.h"
+#include "time/stepper.h"
 
 typedef struct {
     sl_location at;
@@ -12,19 +12,20 @@ typedef struct {
 } sl_probe;
 
 typedef struct {
-    sl_pool *pool;
-    const sl_model *model;
+    const sl_problem *problem;
+    sl_point_set quadrature;
     sl_probe *probes;
     sl_history history;
     size_t capacity;
 } sl_recorder;
 
 /* Finds the case's probes in the mesh. */
-bool sl_recorder_create(sl_pool *pool, const sl_model *model, sl_recorder *recorder,
+bool sl_recorder_create(sl_pool *pool, const sl_problem *problem, sl_recorder *recorder,
                         sl_error *error);
 /* Starts from the first rows of a stored history. */
 bool sl_recorder_restore(sl_recorder *recorder, const sl_history *stored, size_t rows,
                          sl_error *error);
-bool sl_record(sl_recorder *recorder, const sl_state *state, sl_error *error);
+bool sl_record(sl_recorder *recorder, const sl_state *state, const sl_step_report *report,
+               sl_error *error);
 
 #endif

@@ -1,4 +1,4 @@
-#include "model/clock.h"
+#include "time/clock.h"
 
 #define GROWTH 1.5 /* the most from one step to the next, which keeps bdf4 stable */
 
@@ -75,7 +75,7 @@ sl_step_plan sl_clock_plan(const sl_clock *clock, const sl_timing *timing, sl_ra
 void sl_clock_advance(sl_clock *clock, const sl_timing *timing, sl_step_plan plan) {
     for (int j = SL_MAX_LEVELS - 1; j > 0; j--)
         clock->ages[j] = clock->ages[j - 1] + plan.step;
-    clock->levels = timing->scheme->stages ? 1 : sl_min(clock->levels + 1, timing->scheme->order);
+    clock->levels += !timing->scheme->stages && clock->levels < timing->scheme->order;
     clock->time = plan.arrival;
     clock->last_step = plan.step;
     clock->steps++;

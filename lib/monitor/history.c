@@ -1,6 +1,6 @@
-#include "model/history.h"
+#include "monitor/history.h"
 
-#include "model/boundary_integrals.h"
+#include "monitor/boundary_integrals.h"
 #include "space/field.h"
 
 #include <stdio.h>
@@ -23,54 +23,55 @@ static void put(row *r, const char *prefix, const char *name, double value) {
 }
 
 static void put_probe(const sl_recorder *recorder, int p, const double *fields, row *r) {
-    const sl_model *model = recorder->model;
-    const sl_case *problem = model->problem;
-    const sl_probe_section *section = &problem->probes[p];
-    double integrals[SL_INTEGRALS] = {0};
+    const sl_problem *problem = recorder->problem;
+    const sl_case *spec = problem->spec;
+    const sl_probe_section *section = &spec->probes[p];
+    double integrals[SL_MAX_INTEGRALS] = {0};
     if (section->boundary && fields)
-        sl_boundary_integrals(model->boundary, model->stiffness, &recorder->probes[p].part, fields,
-                              integrals);
-    for (int i = 0; section->boundary && i < SL_INTEGRALS; i++)
-        if (sl_integral_exists(problem, i))
-            put(r, section->name, sl_integral_names[i], integrals[i]);
-    for (int quantity = 0; !section->boundary && quantity < SL_QUANTITIES; quantity++)
-        if (sl_case_has(problem, quantity))
-            put(r, section->name, sl_quantity_name(problem, quantity),
-                fields ? sl_field_value(
-                             model->space,
-                             fields + sl_at(model->space, sl_case_field_of(problem, quantity), 0),
-                             recorder->probes[p].at)
-                       : 0);
+        sl_boundary_integrals(problem->boundary, problem->stiffness, &recorder->probes[p].part,
+                              fields, integrals);
+    for (int i = 0; section->boundary && i < sl_integral_count(spec); i++)
+        put(r, section->name, sl_integral_name(spec, i), integrals[i]);
+    for (int f = 0; !section->boundary && f < spec->field_count; f++)
+        put(r, section->name, spec->names[f],
+            fields ? sl_field_value(problem->space, fields + sl_at(problem->space, f, 0),
+                                    recorder->probes[p].at)
+                   : 0);
+}
+
+static void put_scalar(const sl_recorder *recorder, const sl_unknown *scalar, const double *fields,
+                       row *r) {
+    const sl_space *space = recorder->problem->space;
+    const double *field = fields ? fields + sl_at(space, scalar->field, 0) : NULL;
+    const sl_range range = field ? sl_field_extremes(&recorder->quadrature, field) : SL_EMPTY_RANGE;
+    put(r, "scalar", "integral", field ? sl_field_integral(space, field) : 0);
+    put(r, "scalar", "min", range.low);
+    put(r, "scalar", "max", range.high);
+    put(r, "scalar", "l2", field ? sl_field_norm(space, 1, field) : 0);
 }
 
 /* With a state that has no fields, only the names are right. */
-static void put_row(const sl_recorder *recorder, const sl_state *state, row *r) {
-    const sl_model *model = recorder->model;
-    const sl_step_report *report = &model->report;
+static void put_row(const sl_recorder *recorder, const sl_state *state,
+                    const sl_step_report *report, row *r) {
+    const sl_space *space = recorder->problem->space;
+    const sl_case *spec = recorder->problem->spec;
+    const sl_solve_tally *solves = &report->solves;
     const double *fields = state->fields;
     put(r, "", "step", state->clock.steps);
     put(r, "", "t", state->clock.time);
     put(r, "", "dt", state->clock.last_step);
     put(r, "", "courant", report->rates.courant * state->clock.last_step);
     put(r, "", "iterations",
-        model->problem->has_flow ? report->pressure_iterations : report->diffusion_iterations);
-    if (model->problem->has_flow) {
-        put(r, "", "diffusion_iterations", report->diffusion_iterations);
+        spec->has_flow ? solves->pressure_iterations : solves->diffusion_iterations);
+    if (spec->has_flow) {
+        put(r, "", "diffusion_iterations", solves->diffusion_iterations);
         put(r, "", "kinetic_energy",
-            fields ? sl_field_dot(model->space, 2, model->space->area, fields, fields) / 2 : 0);
-        put(r, "", "divergence", report->divergence);
+            fields ? sl_field_dot(space, 2, space->area, fields, fields) / 2 : 0);
+        put(r, "", "divergence", solves->divergence);
     }
-    if (model->problem->has_scalar) {
-        double extremes[2] = {0, 0};
-        if (fields)
-            sl_limiter_extremes(&model->limiter, fields + model->scalar, extremes);
-        put(r, "scalar", "integral",
-            fields ? sl_field_integral(model->space, fields + model->scalar) : 0);
-        put(r, "scalar", "min", extremes[0]);
-        put(r, "scalar", "max", extremes[1]);
-        put(r, "scalar", "l2", fields ? sl_field_norm(model->space, 1, fields + model->scalar) : 0);
-    }
-    for (int p = 0; p < model->problem->probe_count; p++)
+    for (int s = 0; s < spec->scalar_count; s++)
+        put_scalar(recorder, &spec->scalars[s], fields, r);
+    for (int p = 0; p < spec->probe_count; p++)
         put_probe(recorder, p, fields, r);
 }
 
@@ -89,25 +90,27 @@ static void release(void *recorder) {
     free(((sl_recorder *)recorder)->history.values);
 }
 
-bool sl_recorder_create(sl_pool *pool, const sl_model *model, sl_recorder *recorder,
+bool sl_recorder_create(sl_pool *pool, const sl_problem *problem, sl_recorder *recorder,
                         sl_error *error) {
-    const sl_case *problem = model->problem;
+    const sl_case *spec = problem->spec;
     sl_locator locator;
     *recorder = (sl_recorder){
-        .pool = pool, .model = model, .probes = sl_new(pool, sl_probe, problem->probe_count)};
+        .problem = problem,
+        .quadrature = sl_point_set_create(pool, problem->space, &problem->space->reference->rule),
+        .probes = sl_new(pool, sl_probe, spec->probe_count)};
     sl_pool_defer(pool, release, recorder);
     if (!sl_pool_ok(pool, error) ||
-        (problem->probe_count && !sl_locator_create(pool, model->space->mesh, &locator, error)))
+        (spec->probe_count && !sl_locator_create(pool, problem->space->mesh, &locator, error)))
         return false;
-    for (int p = 0; p < problem->probe_count; p++)
-        if (!find_probe(model->space, &locator, &problem->probes[p], &recorder->probes[p], error))
-            return sl_fail_at(error, "%s", problem->probes[p].origin);
+    for (int p = 0; p < spec->probe_count; p++)
+        if (!find_probe(problem->space, &locator, &spec->probes[p], &recorder->probes[p], error))
+            return sl_fail_at(error, "%s", spec->probes[p].origin);
     char *names = NULL;
     size_t size;
     row header = {.names = open_memstream(&names, &size)};
     if (!header.names)
         return sl_out_of_memory(error);
-    put_row(recorder, &(sl_state){0}, &header);
+    put_row(recorder, &(sl_state){0}, &(sl_step_report){0}, &header);
     fclose(header.names);
     recorder->history = (sl_history){.columns = header.count, .names = names};
     return (names && sl_pool_defer(pool, free, names)) || sl_out_of_memory(error);
@@ -139,12 +142,13 @@ bool sl_recorder_restore(sl_recorder *recorder, const sl_history *stored, size_t
     return true;
 }
 
-bool sl_record(sl_recorder *recorder, const sl_state *state, sl_error *error) {
+bool sl_record(sl_recorder *recorder, const sl_state *state, const sl_step_report *report,
+               sl_error *error) {
     sl_history *history = &recorder->history;
     if (!reserve(recorder, history->rows + 1, error) ||
-        !sl_boundary_update(recorder->model->boundary, state->clock.time, error))
+        !sl_boundary_update(recorder->problem->boundary, state->clock.time, error))
         return false;
-    put_row(recorder, state,
+    put_row(recorder, state, report,
             &(row){.values = history->values + history->rows++ * (size_t)history->columns});
     return true;
 }

@@ -1,23 +1,23 @@
 /* The choice of each step, and of the times of the snapshots. */
-#ifndef SL_MODEL_CLOCK_H
-#define SL_MODEL_CLOCK_H
+#ifndef SL_TIME_CLOCK_H
+#define SL_TIME_CLOCK_H
 
-#include "model/state.h"
+#include "time/rates.h"
 
-/* How fast things happen, each the greatest over the triangles. */
 typedef struct {
-    double courant;     /* speed over the diameter of the incircle */
-    double deformation; /* the norm of the mean velocity gradient */
-    double buoyancy;    /* the frequency of gravity waves */
-} sl_rates;
+    double time, start;
+    int steps;
+    double last_step;
+    double wanted_step;         /* from dt, steps or cfl */
+    int levels;                 /* states that the multistep formula can use */
+    double ages[SL_MAX_LEVELS]; /* of each */
+} sl_clock;
 
 typedef struct {
     double step;
     double arrival; /* exactly a snapshot's time, if it reaches one */
     bool reaches_snapshot;
-    /* The pressure is a divergence over the step, so after a step far shorter than the usual one
-     * it is mostly noise. This is the share that is believed; the rest is extrapolated. */
-    double pressure_share;
+    double pressure_share; /* see sl_stage */
 } sl_step_plan;
 
 /* The step that dt or steps asks for, or 0 under cfl. */

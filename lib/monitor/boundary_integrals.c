@@ -1,13 +1,18 @@
-#include "model/boundary_integrals.h"
+#include "monitor/boundary_integrals.h"
 
 #include "space/dual.h"
 
 #include <string.h>
 
-const char *const sl_integral_names[] = {"force_x", "force_y", "volume_flux", "scalar_flux", NULL};
+enum { FORCE_X, FORCE_Y, VOLUME_FLUX, OF_FLOW };
 
-bool sl_integral_exists(const sl_case *problem, int integral) {
-    return integral == SL_SCALAR_FLUX ? problem->has_scalar : problem->has_flow;
+int sl_integral_count(const sl_case *spec) {
+    return OF_FLOW * spec->has_flow + spec->scalar_count;
+}
+
+const char *sl_integral_name(const sl_case *spec, int integral) {
+    static const char *const names[] = {"force_x", "force_y", "volume_flux"};
+    return spec->has_flow && integral < OF_FLOW ? names[integral] : "scalar_flux";
 }
 
 bool sl_boundary_part(const sl_space *space, const char *name, sl_group *part, sl_error *error) {
@@ -29,18 +34,17 @@ typedef struct {
     sl_vec normal, velocity[SL_MAX_DEGREE + 1];
 } wall;
 
-static const double *field_of(const wall *w, int quantity) {
-    return w->fields +
-           sl_at(w->boundary->space, sl_case_field_of(w->boundary->problem, quantity), 0);
+static const double *field_of(const wall *w, int f) {
+    return w->fields + sl_at(w->boundary->space, f, 0);
 }
 
-static double slope_of(const wall *w, int quantity) {
-    return sl_stiffness_boundary_slope(w->stiffness, w->side, field_of(w, quantity),
-                                       *sl_boundary_values(w->boundary, quantity, w->b));
+static double slope_of(const wall *w, int f) {
+    return sl_stiffness_boundary_slope(w->stiffness, w->side, field_of(w, f),
+                                       *sl_boundary_values(w->boundary, f, w->b));
 }
 
 static sl_vec fixed_part(const wall *w, sl_vec v) {
-    const sl_constraint *c = &w->boundary->velocity[w->b];
+    const sl_constraint *c = &w->boundary->fixed[w->b];
     return (sl_vec){c->fixed[0][0] * v.x + c->fixed[0][1] * v.y,
                     c->fixed[1][0] * v.x + c->fixed[1][1] * v.y};
 }
@@ -51,7 +55,7 @@ static void find_velocity(wall *w) {
     double traces[2][SL_MAX_DEGREE + 1];
     for (int k = 0; k < space->modes; k++)
         w->velocity[k] = sl_boundary_velocity(w->boundary, w->b, k);
-    if (!w->boundary->problem->has_flow)
+    if (!w->boundary->spec->has_flow)
         return;
     for (int d = 0; d < 2; d++)
         sl_side_trace(space, w->side, field_of(w, d), traces[d]);
@@ -68,25 +72,26 @@ static sl_vec force_on(const wall *w, double length) {
     const sl_vec n = w->normal, tangent = {-n.y, n.x};
     double pressure[SL_MAX_DEGREE + 1];
     sl_vec change = {0, 0};
-    sl_side_trace(space, w->side, field_of(w, SL_P), pressure);
+    sl_side_trace(space, w->side, field_of(w, w->boundary->spec->pressure), pressure);
     for (int k = 1; k < space->modes; k += 2)
         change = sl_step(change, 2 * sqrt(2.0 * k + 1), w->velocity[k]);
     const sl_vec transposed =
         sl_step(sl_scale(sl_dot(change, n), tangent), -sl_dot(change, tangent), n);
     const sl_vec stress =
-        sl_step(transposed, length, fixed_part(w, (sl_vec){slope_of(w, SL_U), slope_of(w, SL_V)}));
-    return sl_step(sl_scale(length * pressure[0], n), -w->boundary->problem->viscosity, stress);
+        sl_step(transposed, length, fixed_part(w, (sl_vec){slope_of(w, 0), slope_of(w, 1)}));
+    return sl_step(sl_scale(length * pressure[0], n), -sl_case_viscosity(w->boundary->spec),
+                   stress);
 }
 
-static double mean_scalar_flux(const wall *w) {
+static double mean_scalar_flux(const wall *w, const sl_unknown *scalar) {
     const sl_boundary *boundary = w->boundary;
-    const bool fixed = sl_boundary_fixes_scalar(boundary, w->b);
-    const double *given = sl_boundary_values(boundary, SL_SCALAR, w->b);
+    const bool fixed = sl_boundary_fixes(boundary, scalar, w->b);
+    const double *given = sl_boundary_values(boundary, scalar->field, w->b);
     const bool brings_value =
-        fixed && (boundary->problem->diffusivity > 0 || sl_dot(w->velocity[0], w->normal) < 0);
+        fixed && (scalar->diffusivity > 0 || sl_dot(w->velocity[0], w->normal) < 0);
     double inside[SL_MAX_DEGREE + 1],
-        flux = fixed ? -boundary->problem->diffusivity * slope_of(w, SL_SCALAR) : given[0];
-    sl_side_trace(boundary->space, w->side, field_of(w, SL_SCALAR), inside);
+        flux = fixed ? -scalar->diffusivity * slope_of(w, scalar->field) : given[0];
+    sl_side_trace(boundary->space, w->side, field_of(w, scalar->field), inside);
     for (int k = 0; k < boundary->space->modes; k++)
         flux += sl_dot(w->velocity[k], w->normal) * (brings_value ? given[k] : inside[k]);
     return flux;
@@ -123,19 +128,23 @@ static double outflow_excess(const sl_boundary *boundary, const sl_stiffness *st
 
 void sl_boundary_integrals(const sl_boundary *boundary, const sl_stiffness *stiffness,
                            const sl_group *part, const double *fields,
-                           double integrals[SL_INTEGRALS]) {
+                           double integrals[SL_MAX_INTEGRALS]) {
+    const sl_case *spec = boundary->spec;
     const double excess = outflow_excess(boundary, stiffness, fields);
-    memset(integrals, 0, SL_INTEGRALS * sizeof *integrals);
+    memset(integrals, 0, SL_MAX_INTEGRALS * sizeof *integrals);
     for (int i = 0; i < part->side_count; i++) {
         wall w = wall_at(boundary, stiffness, fields, part->sides[i]);
         const double length = sl_norm(sl_side_vector(boundary->space->mesh, w.side));
         if (boundary->flow[w.b] == SL_OUTFLOW)
             w.velocity[0] = sl_step(w.velocity[0], -excess, w.normal);
-        const sl_vec force = boundary->problem->has_flow ? force_on(&w, length) : (sl_vec){0, 0};
-        integrals[SL_FORCE_X] += force.x;
-        integrals[SL_FORCE_Y] += force.y;
-        integrals[SL_VOLUME_FLUX] += length * sl_dot(w.velocity[0], w.normal);
-        integrals[SL_SCALAR_FLUX] +=
-            boundary->problem->has_scalar ? length * mean_scalar_flux(&w) : 0;
+        if (spec->has_flow) {
+            const sl_vec force = force_on(&w, length);
+            integrals[FORCE_X] += force.x;
+            integrals[FORCE_Y] += force.y;
+            integrals[VOLUME_FLUX] += length * sl_dot(w.velocity[0], w.normal);
+        }
+        for (int s = 0; s < spec->scalar_count; s++)
+            integrals[OF_FLOW * spec->has_flow + s] +=
+                length * mean_scalar_flux(&w, &spec->scalars[s]);
     }
 }

@@ -1,0 +1,64 @@
+#include "monitor/advice.h"
+
+static void warn_if(bool applies, const char *text, const sl_error *error) {
+    if (applies)
+        sl_notice(error, "warning: %s", text);
+}
+
+static void advise_on_flow(const sl_problem *problem, const sl_error *error) {
+    const sl_case *spec = problem->spec;
+    bool no_slip = false, expands = false;
+    for (int b = 0; b < problem->space->boundary_count; b++)
+        no_slip |= problem->boundary->flow[b] == SL_NO_SLIP;
+    for (int s = 0; s < spec->scalar_count; s++)
+        expands |= spec->scalars[s].expansion != 0;
+    warn_if(no_slip && sl_case_viscosity(spec) == 0,
+            "without viscosity, the fluid slips along no-slip walls", error);
+    warn_if(problem->boundary->has_outflow && sl_norm(spec->gravity) > 0 && !spec->source[0] &&
+                !spec->source[1],
+            "an outflow has zero pressure, so under gravity the fluid pours out of it; to keep the "
+            "buoyancy alone, cancel gravity with the opposite [source]",
+            error);
+    warn_if(spec->scalar_count && (sl_norm(spec->gravity) > 0) != expands,
+            "there is no buoyancy without both gravity and expansion", error);
+}
+
+static void advise_on_scalar(const sl_boundary *boundary, const sl_unknown *scalar,
+                             const sl_error *error) {
+    const double *bounds = scalar->bounds;
+    bool fixed_wall = false, bare_inflow = false, wall_at_bound = false;
+    for (int b = 0; b < boundary->space->boundary_count; b++) {
+        const bool enters = sl_boundary_lets_in(boundary, b),
+                   fixed = sl_boundary_fixes(boundary, scalar, b);
+        const double value = *sl_boundary_values(boundary, scalar->field, b);
+        fixed_wall |= fixed && (boundary->flow[b] == SL_NO_SLIP || boundary->flow[b] == SL_SLIP);
+        bare_inflow |= enters && !fixed;
+        wall_at_bound |=
+            fixed && !enters &&
+            sl_min(value - bounds[0], bounds[1] - value) < 0.01 * (bounds[1] - bounds[0]);
+    }
+    warn_if(fixed_wall && scalar->diffusivity == 0,
+            "without diffusivity, the temperature of a wall has no effect", error);
+    warn_if(bare_inflow,
+            "fluid enters where the scalar has no value, and takes the one inside; give "
+            "theta or c on that boundary",
+            error);
+    warn_if(
+        scalar->bounded && wall_at_bound && scalar->diffusivity > 0,
+        "a wall's value is at one of the bounds, so the limiter flattens its boundary layer and "
+        "spoils the flux there; widen the bounds",
+        error);
+}
+
+void sl_advise(const sl_problem *problem, const sl_error *error) {
+    const sl_case *spec = problem->spec;
+    bool diffuses = false;
+    for (int u = 0; u < spec->unknown_count; u++)
+        diffuses |= spec->unknowns[u].diffusivity > 0;
+    warn_if(problem->space->degree == 0 && diffuses,
+            "degree 0 diffuses about twice too fast; use sl-ops -p 1 or higher", error);
+    if (spec->has_flow)
+        advise_on_flow(problem, error);
+    for (int s = 0; s < spec->scalar_count; s++)
+        advise_on_scalar(problem->boundary, &spec->scalars[s], error);
+}

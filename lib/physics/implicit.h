@@ -1,0 +1,53 @@
+/* What the implicit solves of a stage, q = r + a H(q), have in common. */
+#ifndef SL_PHYSICS_IMPLICIT_H
+#define SL_PHYSICS_IMPLICIT_H
+
+#include "linear/solver.h"
+
+/* The weight a, with what the solvers need to choose between factoring and iterating. */
+typedef struct {
+    double a;
+    double typical; /* one value for all the stages of a step */
+    int repeats;    /* steps in a row that have had it */
+} sl_weight;
+
+/* The solves of one step. */
+typedef struct {
+    int pressure_iterations, diffusion_iterations; /* the most in one solve */
+    double divergence;                             /* L2 norm, of the last stage on the dual grid */
+    bool diverged; /* a solve failed in its numbers, and not for want of memory */
+} sl_solve_tally;
+
+/* One stage. A step has one or several. */
+typedef struct {
+    double time;
+    sl_weight weight;
+    bool last;           /* of its step */
+    const double *right; /* r, for each carried field */
+    double *fields; /* receives q; the pressure after it goes from the last stage's to this one's */
+    double *tendency; /* receives H(q) */
+    /* The rest is for a flow. */
+    double *pressure_gradient; /* on the main grid; kept up with the pressure */
+    double *pressure_change; /* what this stage changed it by in the last step, and then in this */
+    double stretch;          /* this step over the last */
+    /* The pressure is a divergence over the step, so after a step far shorter than the usual one
+     * it is mostly noise. This is the share that is believed; the rest is extrapolated. */
+    double pressure_share;
+} sl_stage;
+
+/* A linear system, and the field that its errors name. */
+typedef struct {
+    const char *name;
+    bool is_pressure;
+    sl_system system;
+    sl_solver *solver;
+} sl_equation;
+
+sl_equation sl_equation_create(sl_pool *pool, const char *name, sl_system system,
+                               sl_solver_context *context, sl_error *error);
+
+/* x holds a guess. `moments` may change. */
+bool sl_equation_solve(const sl_equation *equation, const sl_solve_request *request,
+                       double *moments, double *x, sl_solve_tally *tally, sl_error *error);
+
+#endif

@@ -1,0 +1,69 @@
+#include "physics/projection.h"
+
+#include "problem/inflow.h"
+#include "space/field.h"
+
+sl_projection *sl_projection_create(sl_pool *pool, const sl_problem *problem,
+                                    sl_solver_context *solvers, sl_error *error) {
+    const sl_space *space = problem->space;
+    const sl_dual_grid *grid = sl_dual_grid_create(pool, space, error);
+    sl_projection *projection = sl_new(pool, sl_projection, 1);
+    if (!sl_pool_ok(pool, error))
+        return NULL;
+    const sl_system laplacian = {problem->stiffness, 1, problem->boundary->pressure, 0, 1};
+    *projection = (sl_projection){
+        .problem = problem,
+        .grid = grid,
+        .poisson = sl_equation_create(pool, "p", laplacian, solvers, error),
+        .inverse_area = sl_new(pool, double, space->triangles),
+        .moments = sl_field_create(pool, space, 1),
+        .velocity = sl_dual_vector_create(pool, grid),
+        .gradient = sl_dual_vector_create(pool, grid),
+    };
+    if (!sl_pool_ok(pool, error))
+        return NULL;
+    for (int t = 0; t < space->triangles; t++)
+        projection->inverse_area[t] = 1 / space->area[t];
+    return projection;
+}
+
+void sl_take_divergence(const sl_projection *projection, double flux) {
+    const sl_boundary *boundary = projection->problem->boundary;
+    sl_divergence(projection->grid, boundary->pressure, projection->velocity, projection->moments);
+    sl_inflow_add_moments(boundary, flux, projection->moments);
+}
+
+double sl_divergence_norm(const sl_projection *projection) {
+    sl_take_divergence(projection, 1);
+    return sqrt(sl_field_dot(projection->problem->space, 1, projection->inverse_area,
+                             projection->moments, projection->moments));
+}
+
+/* A divergence far below the vector's size is rounding. */
+bool sl_solve_potential(const sl_projection *projection, double size, double *potential,
+                        double *gradient, sl_solve_tally *tally, sl_error *error) {
+    sl_field_combine(projection->problem->space, 1, -1, projection->moments, 0,
+                     projection->moments);
+    if (!sl_equation_solve(&projection->poisson, &(sl_solve_request){1, 1, 0, 1e-2 * size},
+                           projection->moments, potential, tally, error))
+        return false;
+    sl_gradient(projection->grid, projection->problem->boundary->pressure, potential,
+                projection->gradient);
+    sl_dual_to_main(projection->grid, projection->gradient, gradient);
+    return true;
+}
+
+bool sl_project(const sl_projection *projection, double *velocity, double *potential,
+                double *gradient, sl_solve_tally *tally, sl_error *error) {
+    const sl_problem *problem = projection->problem;
+    if (!sl_inflow_check_balance(problem->boundary, problem->pieces, error))
+        return false;
+    sl_main_to_dual(projection->grid, velocity, projection->velocity);
+    sl_take_divergence(projection, 1);
+    if (!sl_solve_potential(projection, sl_field_norm(problem->space, 2, velocity), potential,
+                            gradient, tally, error))
+        return false;
+    sl_dual_add(projection->grid, -1, projection->gradient, projection->velocity);
+    sl_dual_to_main(projection->grid, projection->velocity, velocity);
+    return true;
+}

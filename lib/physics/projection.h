@@ -1,0 +1,37 @@
+/* The projection onto velocities without divergence on the dual grid (paper, section 3.3):
+ *
+ *   K P = Q^T L_md v - the prescribed outflow,    v <- L_dm (L_md v - M^-1 Q P) */
+#ifndef SL_PHYSICS_PROJECTION_H
+#define SL_PHYSICS_PROJECTION_H
+
+#include "physics/implicit.h"
+#include "problem/problem.h"
+#include "space/dual.h"
+
+typedef struct {
+    const sl_problem *problem;
+    const sl_dual_grid *grid;
+    sl_equation poisson;
+    double *inverse_area;
+    double *moments;                   /* of the divergence of `velocity` */
+    sl_dual_vector velocity, gradient; /* L_md v and M^-1 Q P */
+} sl_projection;
+
+sl_projection *sl_projection_create(sl_pool *pool, const sl_problem *problem,
+                                    sl_solver_context *solvers, sl_error *error);
+
+/* Projects a velocity in place. `potential` holds a guess of P, and `gradient` receives L_dm M^-1 Q
+ * P. */
+bool sl_project(const sl_projection *projection, double *velocity, double *potential,
+                double *gradient, sl_solve_tally *tally, sl_error *error);
+
+/* Its steps. The first takes the divergence of projection->velocity, with `flux` times what the
+ * boundary prescribes; the second finds P from that, to the tolerance of a vector of this size. */
+void sl_take_divergence(const sl_projection *projection, double flux);
+bool sl_solve_potential(const sl_projection *projection, double size, double *potential,
+                        double *gradient, sl_solve_tally *tally, sl_error *error);
+
+/* The L2 norm of the divergence of projection->velocity. */
+double sl_divergence_norm(const sl_projection *projection);
+
+#endif

@@ -1,0 +1,78 @@
+#include "physics/splitting.h"
+
+#include "physics/buoyancy.h"
+#include "space/field.h"
+
+sl_splitting sl_splitting_create(sl_pool *pool, const sl_diffusion *viscosity,
+                                 const sl_projection *projection, sl_profile *profile) {
+    const sl_problem *problem = projection->problem;
+    return (sl_splitting){
+        .viscosity = viscosity,
+        .projection = projection,
+        .profile = profile,
+        .incremental = problem->boundary->has_fixed_velocity || problem->boundary->has_outflow ||
+                       !problem->spec->time.scheme->stages,
+        .potential = sl_field_create(pool, problem->space, 1),
+        .gradient = sl_field_create(pool, problem->space, 2),
+    };
+}
+
+static bool predict(const sl_splitting *splitting, const sl_stage *stage, sl_solve_tally *tally,
+                    sl_error *error) {
+    const sl_problem *problem = splitting->projection->problem;
+    const bool incremental = splitting->incremental && sl_case_viscosity(problem->spec) > 0;
+    const double a = stage->weight.a;
+    double *velocity = stage->fields;
+    if (incremental) {
+        sl_add_buoyancy(problem, stage->fields, a, velocity);
+        sl_field_combine(problem->space, 2, -a, stage->pressure_gradient, 1, velocity);
+    }
+    if (!sl_diffuse(splitting->viscosity, stage->weight, velocity, tally, error))
+        return false;
+    if (incremental)
+        sl_field_combine(problem->space, 2, a, stage->pressure_gradient, 1, velocity);
+    else
+        sl_add_buoyancy(problem, stage->fields, a, velocity);
+    return true;
+}
+
+/* The guess is the last pressure, plus what this stage changed in the step before. */
+static bool correct(const sl_splitting *splitting, const sl_stage *stage, sl_solve_tally *tally,
+                    sl_error *error) {
+    const sl_problem *problem = splitting->projection->problem;
+    const sl_space *space = problem->space;
+    const double a = stage->weight.a, share = stage->pressure_share;
+    double *pressure = stage->fields + sl_at(space, problem->spec->pressure, 0),
+           *change = stage->pressure_change;
+    sl_field_combine(space, 1, stage->stretch, change, 0, change);
+    sl_field_combine(space, 1, 1, change, 1, pressure);
+    sl_field_combine(space, 1, a, pressure, 0, splitting->potential);
+    if (!sl_project(splitting->projection, stage->fields, splitting->potential, splitting->gradient,
+                    tally, error))
+        return false;
+
+    double *correction = splitting->potential;
+    sl_field_combine(space, 1, -share, pressure, share / a, correction);
+    sl_field_combine(space, 1, 1, correction, 1, change);
+    sl_field_combine(space, 1, 1, correction, 1, pressure);
+    sl_field_combine(space, 2, share / a, splitting->gradient, 1 - share, stage->pressure_gradient);
+    return true;
+}
+
+bool sl_splitting_solve(const sl_splitting *splitting, const sl_stage *stage, sl_solve_tally *tally,
+                        sl_error *error) {
+    const sl_space *space = splitting->projection->problem->space;
+    const double a = stage->weight.a;
+    if (!predict(splitting, stage, tally, error))
+        return false;
+    sl_field_combine(space, 2, 1 / a, stage->fields, 0, stage->tendency);
+    sl_field_combine(space, 2, -1 / a, stage->right, 1, stage->tendency);
+
+    sl_profile_enter(splitting->profile, SL_PRESSURE);
+    if (!correct(splitting, stage, tally, error))
+        return false;
+    sl_field_combine(space, 2, -1 / a, splitting->gradient, 1, stage->tendency);
+    if (stage->last)
+        tally->divergence = sl_divergence_norm(splitting->projection);
+    return true;
+}

@@ -1,0 +1,59 @@
+#include "physics/stage.h"
+
+#include "space/field.h"
+
+sl_physics *sl_physics_create(sl_pool *pool, sl_problem *problem, sl_profile *profile,
+                              sl_error *error) {
+    const sl_case *spec = problem->spec;
+    sl_physics *physics = sl_new(pool, sl_physics, 1);
+    if (!sl_pool_ok(pool, error))
+        return NULL;
+    *physics = (sl_physics){
+        .problem = problem,
+        .profile = profile,
+        .solvers = {.options = spec->numerics.solver,
+                    .work = sl_field_create(pool, problem->space,
+                                            SL_SOLVER_WORK * (1 + spec->has_flow))},
+        .limiter = sl_limiter_create(pool, problem->space),
+    };
+    for (int u = 0; u < spec->unknown_count; u++)
+        physics->diffusion[u] =
+            sl_diffusion_create(pool, problem, &spec->unknowns[u], &physics->solvers, error);
+    if (spec->has_flow)
+        physics->projection = sl_projection_create(pool, problem, &physics->solvers, error);
+    if (physics->projection)
+        physics->splitting =
+            sl_splitting_create(pool, physics->diffusion, physics->projection, profile);
+    return sl_pool_ok(pool, error) ? physics : NULL;
+}
+
+static bool solve_scalar(const sl_diffusion *diffusion, const sl_stage *stage,
+                         sl_solve_tally *tally, sl_error *error) {
+    const sl_space *space = diffusion->problem->space;
+    const size_t at = sl_at(space, diffusion->unknown->field, 0);
+    if (!sl_diffuse(diffusion, stage->weight, stage->fields + at, tally, error))
+        return false;
+    sl_field_combine(space, 1, 1 / stage->weight.a, stage->fields + at, 0, stage->tendency + at);
+    sl_field_combine(space, 1, -1 / stage->weight.a, stage->right + at, 1, stage->tendency + at);
+    return true;
+}
+
+bool sl_stage_solve(sl_physics *physics, const sl_stage *stage, sl_solve_tally *tally,
+                    sl_error *error) {
+    sl_problem *problem = physics->problem;
+    const sl_case *spec = problem->spec;
+
+    sl_profile_enter(physics->profile, SL_FORMULAS);
+    if (!sl_problem_update(problem, stage->time, error))
+        return false;
+    sl_field_copy(problem->space, spec->carried, stage->right, stage->fields);
+    if (problem->sources.fields)
+        sl_field_combine(problem->space, spec->carried, stage->weight.a, problem->sources.fields, 1,
+                         stage->fields);
+
+    sl_profile_enter(physics->profile, SL_DIFFUSION);
+    for (int u = spec->has_flow; u < spec->unknown_count; u++)
+        if (!solve_scalar(&physics->diffusion[u], stage, tally, error))
+            return false;
+    return !spec->has_flow || sl_splitting_solve(&physics->splitting, stage, tally, error);
+}

@@ -1,0 +1,35 @@
+/* A case bound to a mesh: its data at one time, and the operators that all its equations share. */
+#ifndef SL_PROBLEM_PROBLEM_H
+#define SL_PROBLEM_PROBLEM_H
+
+#include "linear/nullspace.h"
+#include "problem/boundary.h"
+#include "problem/wind.h"
+#include "space/stiffness.h"
+
+typedef struct {
+    const sl_case *spec;
+    const sl_space *space;
+    const sl_stiffness *stiffness;
+    const sl_nullspace *pieces; /* of the mesh, and whether an outflow fixes their pressure */
+    const double *inradius;     /* [triangle] */
+    sl_boundary *boundary;
+    sl_prescribed sources; /* one for each carried field */
+    sl_wind *wind;         /* or NULL */
+} sl_problem;
+
+/* The case and the space must outlive it. */
+sl_problem *sl_problem_create(sl_pool *pool, const sl_space *space, const sl_case *spec,
+                              sl_error *error);
+
+/* Brings the boundary's values and the sources to this time. */
+bool sl_problem_update(sl_problem *problem, double time, sl_error *error);
+
+/* Whether any of its data depend on the time. */
+bool sl_problem_is_timed(const sl_problem *problem);
+
+/* Refuses `conserve` where fluid crosses the boundary. `crossing_rate`, the greatest speed over a
+ * triangle's size, tells what is rounding. */
+bool sl_problem_check_closed(const sl_problem *problem, double crossing_rate, sl_error *error);
+
+#endif

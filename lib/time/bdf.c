@@ -1,0 +1,113 @@
+/* W_0 is the present state, and W_j that of j steps ago, carried along the paths to the present.
+ * The next step has the levels q, W~_0, W~_1, ... */
+#include "time/bdf.h"
+
+#include "space/field.h"
+
+sl_bdf *sl_bdf_create(sl_pool *pool, const sl_problem *problem, sl_transport *transport,
+                      sl_error *error) {
+    sl_bdf *bdf = sl_new(pool, sl_bdf, 1);
+    if (!sl_pool_ok(pool, error))
+        return NULL;
+    *bdf = (sl_bdf){.problem = problem,
+                    .oldest = sl_field_create(pool, problem->space, problem->spec->carried),
+                    .right = sl_field_create(pool, problem->space, problem->spec->carried)};
+    if (problem->wind) {
+        bdf->trajectories = sl_trajectories_create(pool, problem->wind, transport);
+        bdf->paths = bdf->trajectories.paths;
+    } else {
+        bdf->velocity = sl_field_create(pool, problem->space, 2);
+        bdf->paths = sl_new(pool, sl_vec, transport->points);
+    }
+    return sl_pool_ok(pool, error) ? bdf : NULL;
+}
+
+/* W_j */
+static const double *level(const sl_bdf *bdf, const sl_attempt *step, int j) {
+    return sl_state_level(step->now, bdf->problem->space, bdf->problem->spec, j);
+}
+
+/* W~_j */
+static double *carried(const sl_bdf *bdf, const sl_attempt *step, int j) {
+    const sl_case *spec = bdf->problem->spec;
+    return j + 1 < spec->time.scheme->order
+               ? sl_state_level(step->next, bdf->problem->space, spec, j + 1)
+               : bdf->oldest;
+}
+
+/* Beside a singularity the velocity is not smooth along a path, and extrapolating it makes the
+ * corner flicker. So the present velocity is taken there. */
+static void calm_singularities(const sl_bdf *bdf, const sl_attempt *step) {
+    const sl_space *space = bdf->problem->space;
+    for (int t = 0; step->transport->singularity_count && t < space->triangles; t++)
+        for (int d = 0; d < 2 && sl_is_beside_singularity(step->transport, step->plan.step, t); d++)
+            space->kernels->combine((size_t)space->stride, 1,
+                                    step->now->fields + sl_at(space, d, t), 0,
+                                    bdf->velocity + sl_at(space, d, t));
+}
+
+/* One part keeps the order plain to see; a step that turns the fluid far needs many. */
+static bool trace_wind(sl_bdf *bdf, const sl_attempt *step, sl_error *error) {
+    const double most_parts = 1000, turn = step->plan.step * step->rates.deformation,
+                 parts = turn <= 1.25 ? 1 : ceil(sl_min(most_parts, 4 * turn));
+    return sl_trace(&bdf->trajectories, step->now->clock.time, step->plan.step, (int)parts, error);
+}
+
+static bool find_feet(sl_bdf *bdf, const sl_attempt *step, const double *alpha, sl_error *error) {
+    sl_profile_enter(step->physics->profile, SL_FEET);
+    if (bdf->problem->wind)
+        return trace_wind(bdf, step, error);
+    for (int j = 0; j < step->now->clock.levels; j++)
+        sl_field_combine(bdf->problem->space, 2, alpha[j], level(bdf, step, j), j > 0,
+                         bdf->velocity);
+    calm_singularities(bdf, step);
+    return sl_transport_find_feet(step->transport, bdf->velocity, step->plan.step, bdf->paths);
+}
+
+static bool carry_levels(const sl_bdf *bdf, const sl_attempt *step) {
+    const sl_space *space = bdf->problem->space;
+    const sl_case *spec = bdf->problem->spec;
+    const sl_clock *clock = &step->now->clock;
+    sl_cargo cargo = {.count = clock->levels * spec->carried,
+                      .weight = 1,
+                      .inflow = step->inflow,
+                      .arrival = step->plan.step};
+    for (int f = 0; f < cargo.count; f++) {
+        const int j = f / spec->carried;
+        cargo.from[f] = level(bdf, step, j) + sl_at(space, f % spec->carried, 0);
+        cargo.to[f] = carried(bdf, step, j) + sl_at(space, f % spec->carried, 0);
+        cargo.age[f] = clock->ages[j];
+    }
+    step->inflow->tendency = step->now->tendency;
+    sl_profile_enter(step->physics->profile, SL_TRANSPORT);
+    if (!sl_transport_carry(step->transport, bdf->paths, &cargo))
+        return false;
+    for (const sl_unknown *s = spec->scalars; s < spec->scalars + spec->scalar_count; s++)
+        for (int f = s->field; s->conserved && f < cargo.count; f += spec->carried)
+            sl_limiter_restore(&step->physics->limiter, sl_field_integral(space, cargo.from[f]),
+                               cargo.to[f]);
+    return true;
+}
+
+bool sl_bdf_step(sl_bdf *bdf, const sl_attempt *step, sl_error *error) {
+    const sl_clock *clock = &step->now->clock;
+    const sl_multistep_weights weights = sl_multistep(clock->levels, clock->ages, step->plan.step);
+
+    /* X = x - dt u(X), with u = sum alpha_j W_j */
+    if (!find_feet(bdf, step, weights.mean, error))
+        return false;
+
+    /* W~_j = Pi W_j(X) */
+    if (!carry_levels(bdf, step))
+        return false;
+
+    /* r = sum beta_j W~_j */
+    for (int j = 0; j < clock->levels; j++)
+        sl_field_combine(bdf->problem->space, bdf->problem->spec->carried, weights.past[j],
+                         carried(bdf, step, j), j > 0, bdf->right);
+
+    /* q = r + a H(q) */
+    sl_note_weight(step->next, weights.implicit);
+    return sl_solve_implicit(step, 0, step->plan.arrival, weights.implicit, bdf->right,
+                             step->next->tendency, error);
+}

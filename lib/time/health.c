@@ -1,0 +1,88 @@
+#include "time/health.h"
+
+#include "space/field.h"
+
+#define RUNAWAY 1e5 /* times the ceiling */
+
+/* Infinite if a value is not finite. */
+static double greatest(const sl_space *space, int fields, const double *x) {
+    double most = 0;
+#pragma omp parallel for reduction(max : most)
+    for (int t = 0; t < space->triangles; t++) {
+        const double size = sl_field_size_on(space, fields, x, t);
+        most = sl_max(most, isfinite(size) ? size : INFINITY);
+    }
+    return most;
+}
+
+static double greatest_weight(const sl_case *spec, const sl_state *state) {
+    double density = 1;
+    for (int u = 1; u < spec->unknown_count; u++)
+        density += fabs(spec->unknowns[u].expansion) *
+                   (state->ceilings[u] + fabs(spec->unknowns[u].reference));
+    return sl_norm(spec->gravity) * density;
+}
+
+static void raise_ceiling(const sl_problem *problem, sl_state *state, int u, double step) {
+    const sl_space *space = problem->space;
+    const sl_boundary *boundary = problem->boundary;
+    const sl_unknown *unknown = &problem->spec->unknowns[u];
+    const size_t at = sl_at(space, unknown->field, 0);
+    const bool scalar = unknown->components == 1;
+    double *ceiling = &state->ceilings[u], flux_gain = 0,
+           gain = problem->sources.fields
+                      ? greatest(space, unknown->components, problem->sources.fields + at)
+                      : 0;
+    if (step == 0)
+        *ceiling = greatest(space, unknown->components, state->fields + at);
+    if (!scalar)
+        gain += greatest_weight(problem->spec, state);
+    for (int b = 0; b < space->boundary_count; b++)
+        for (int k = 0; k < space->modes; k++) {
+            const double value = scalar ? fabs(sl_boundary_values(boundary, unknown->field, b)[k])
+                                        : sl_norm(sl_boundary_velocity(boundary, b, k));
+            if (!scalar || sl_boundary_fixes(boundary, unknown, b))
+                *ceiling = sl_max(*ceiling, value);
+            else
+                flux_gain =
+                    sl_max(flux_gain, value / problem->inradius[space->boundary_sides[b] / 3]);
+        }
+    *ceiling += step * (gain + flux_gain);
+    /* Data may vanish at the very times that are looked at here. */
+    if (*ceiling == 0)
+        *ceiling = sl_min(greatest(space, unknown->components, state->fields + at), 1e100);
+}
+
+/* The velocity comes last, since the scalars push it. */
+void sl_raise_ceilings(const sl_problem *problem, sl_state *state, double step) {
+    for (int u = problem->spec->unknown_count - 1; u >= 0; u--)
+        raise_ceiling(problem, state, u, step);
+}
+
+static bool check_field(const sl_problem *problem, const sl_state *state, int f, double most,
+                        sl_error *error) {
+    const sl_space *space = problem->space;
+    const double *field = state->fields + sl_at(space, f, 0), size = greatest(space, 1, field);
+    if (isfinite(size) && size <= most)
+        return true;
+    int t = 0;
+    while (sl_field_size_on(space, 1, field, t) < size)
+        t++;
+    const sl_vec place = sl_triangle_centroid(space->mesh, t);
+    sl_error_set(error, "field %s near (%g, %g): ", problem->spec->names[f], place.x, place.y);
+    if (isfinite(size))
+        sl_error_append(error, "it has run away to %.3g; the run has diverged", size);
+    else
+        sl_error_append(error, "it is not finite; the run has diverged");
+    return false;
+}
+
+bool sl_check_health(const sl_problem *problem, const sl_state *state, sl_error *error) {
+    const sl_case *spec = problem->spec;
+    for (int u = 0; u < spec->unknown_count; u++)
+        for (int d = 0; d < spec->unknowns[u].components; d++)
+            if (!check_field(problem, state, spec->unknowns[u].field + d,
+                             RUNAWAY * state->ceilings[u], error))
+                return false;
+    return !spec->has_flow || check_field(problem, state, spec->pressure, INFINITY, error);
+}

@@ -1,0 +1,47 @@
+#include "time/rates.h"
+
+#include "space/field.h"
+
+static double spectral_norm(sl_vec row1, sl_vec row2) {
+    return (sl_norm((sl_vec){row1.x + row2.y, row1.y - row2.x}) +
+            sl_norm((sl_vec){row1.x - row2.y, row1.y + row2.x})) /
+           2;
+}
+
+/* The square of the frequency of gravity waves on triangle t. */
+static double stratification_on(const sl_problem *problem, const double *fields, int t) {
+    const sl_case *spec = problem->spec;
+    double sum = 0;
+    for (const sl_unknown *s = spec->scalars; s < spec->scalars + spec->scalar_count; s++) {
+        const double lift = fabs(s->expansion) * sl_norm(spec->gravity);
+        if (lift > 0)
+            sum += lift * sl_norm(sl_field_mean_gradient(
+                              problem->space, fields + sl_at(problem->space, s->field, 0), t));
+    }
+    return sum;
+}
+
+bool sl_measure_rates(const sl_problem *problem, const double *fields, double time, sl_rates *rates,
+                      sl_error *error) {
+    sl_wind *wind = problem->wind;
+    if ((wind && !sl_wind_update(wind, time, error)) ||
+        !sl_boundary_update(problem->boundary, time, error))
+        return false;
+    const sl_space *space = wind ? wind->space : problem->space;
+    const double *velocity = wind ? wind->velocity.fields : fields;
+    double courant = 0, deformation = 0, stratification = 0;
+#pragma omp parallel for reduction(max : courant, deformation, stratification)
+    for (int t = 0; t < space->triangles; t++) {
+        courant =
+            sl_max(courant, sl_field_size_on(space, 2, velocity, t) / (2 * problem->inradius[t]));
+        deformation = sl_max(
+            deformation, spectral_norm(sl_field_mean_gradient(space, velocity, t),
+                                       sl_field_mean_gradient(space, velocity + space->size, t)));
+        stratification = sl_max(stratification, stratification_on(problem, fields, t));
+    }
+    for (int b = 0; !wind && b < space->boundary_count; b++)
+        courant = sl_max(courant, sl_norm(sl_boundary_velocity(problem->boundary, b, 0)) /
+                                      (2 * problem->inradius[space->boundary_sides[b] / 3]));
+    *rates = (sl_rates){courant, deformation, sqrt(stratification)};
+    return true;
+}

@@ -1,0 +1,32 @@
+#include "time/step.h"
+
+#include "time/health.h"
+
+void sl_note_weight(sl_state *next, double typical) {
+    next->repeats = typical == next->weight ? next->repeats + 1 : 0;
+    next->weight = typical;
+}
+
+bool sl_solve_implicit(const sl_attempt *step, int index, double time, double a, const double *r,
+                       double *tendency, sl_error *error) {
+    const sl_problem *problem = step->physics->problem;
+    const double last_step = step->now->clock.last_step;
+    sl_state *next = step->next;
+    const sl_stage stage = {
+        .time = time,
+        .weight = {a, next->weight, next->repeats},
+        .last = index + 1 >= problem->spec->time.scheme->stages,
+        .right = r,
+        .fields = next->fields,
+        .tendency = tendency,
+        .pressure_gradient = next->pressure_gradient,
+        .pressure_change =
+            next->pressure_change + (problem->spec->has_flow ? sl_at(problem->space, index, 0) : 0),
+        .stretch = last_step > 0 ? step->plan.step / last_step : 1,
+        .pressure_share = step->plan.pressure_share,
+    };
+    if (!sl_stage_solve(step->physics, &stage, step->tally, error))
+        return false;
+    sl_raise_ceilings(problem, next, step->plan.step);
+    return sl_problem_check_closed(problem, step->rates.courant, error);
+}
