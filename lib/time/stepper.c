@@ -185,10 +185,6 @@ static bool find_next(sl_stepper *stepper, sl_error *error) {
     const sl_timing *timing = &problem->spec->time;
     sl_clock *clock = &stepper->state.clock;
     const sl_initial_flow flow = initial_flow(&stepper->state);
-    /* An IMEX step carries the velocity as it was given. */
-    const bool keeps_given = clock->steps == 0 && stepper->imex && problem->spec->has_flow;
-    if (keeps_given)
-        sl_field_copy(problem->space, 2, stepper->state.fields, stepper->difference);
     sl_profile_enter(stepper->profile, SL_PRESSURE);
     if (clock->steps == 0 && stepper->physics->splitting.incremental &&
         !(sl_problem_update(problem, clock->time, error) &&
@@ -199,8 +195,6 @@ static bool find_next(sl_stepper *stepper, sl_error *error) {
     if (!sl_measure_rates(problem, stepper->state.fields, clock->time, &stepper->report.rates,
                           error))
         return false;
-    if (keeps_given)
-        sl_field_copy(problem->space, 2, stepper->difference, stepper->state.fields);
     sl_clock_choose(clock, timing, stepper->report.rates);
     for (int retries = timing->cfl > 0 && stepper->bdf ? 8 : 0; !attempt(stepper, error);
          retries--) {
