@@ -2,6 +2,7 @@
  * on one thread. The three are timed in turn, several times, and a row is printed for each round.
  */
 #include "cli/tool.h"
+#include "base/machine.h"
 #include "io/result.h"
 #include "space/field.h"
 
