@@ -1,81 +1,90 @@
 #include "case/formula.h"
 
 #include "base/limits.h"
-#include "base/text.h"
-#include "case/translate.h"
+#include "case/parser.h"
 
-#include <muParserDLL.h>
-#include <stdio.h>
 #include <string.h>
 
-enum { BATCH = 4096 };
+enum {
+    BLOCK = 128,
+    WORK = SL_MAX_NODES_OF_FORMULA
+}; /* points at a time; doubles for all their registers */
 
 const char *const sl_place_and_time[] = {"x", "y", "t", NULL};
 
+/* A node that the result needs, and where its values are kept. */
+typedef struct {
+    int node, target, sources[3];
+    bool timelike; /* it depends on no variable but SL_T */
+} instruction;
+
 struct sl_formula {
     const char *origin;
-    double value; /* if it uses no variable */
-    muParserHandle_t parser;
-    int variable_count;
-    int variables[SL_MOST_VARIABLES];
-    double *inputs; /* [variable][BATCH] */
+    const sl_node *nodes;
+    int count, registers;
+    instruction *program; /* the last gives the result */
 };
 
-static double floored_modulo(double a, double b) {
-    return a - b * floor(a / b);
+/* last_use[n] is the last node that needs node n, or 0 if the root does not depend on it. */
+static int find_uses(const sl_node *nodes, int root, int *last_use) {
+    int count = 0;
+    last_use[root] = root + 1;
+    for (int n = root; n >= 0; n--) {
+        count += last_use[n] > 0;
+        for (int k = 0; last_use[n] && k < sl_operation_arity(nodes[n].operation); k++)
+            if (!last_use[nodes[n].arguments[k]])
+                last_use[nodes[n].arguments[k]] = n;
+    }
+    return count;
 }
 
-static void define_names(const sl_scope *scope, const sl_formula *formula) {
-    static const struct {
-        const char *name;
-        muFun1_t function;
-    } added[] = {{"erf", erf},     {"erfc", erfc},   {"floor", floor}, {"ceil", ceil},
-                 {"asinh", asinh}, {"acosh", acosh}, {"atanh", atanh}};
-    for (size_t i = 0; i < sizeof added / sizeof *added; i++)
-        mupDefineFun1(formula->parser, added[i].name, added[i].function, true);
-    mupDefineFun2(formula->parser, "pow", pow, true);
-    mupDefineFun2(formula->parser, "mod", floored_modulo, true);
-    mupDefineConst(formula->parser, "pi", M_PI);
-    char name[16];
-    for (int v = 0; v < formula->variable_count; v++) {
-        snprintf(name, sizeof name, "v%d", v);
-        mupDefineBulkVar(formula->parser, name, formula->inputs + v * BATCH);
-    }
-    for (int d = 0; d < scope->definition_count; d++) {
-        snprintf(name, sizeof name, "k%d", d);
-        if (scope->definitions[d].formula)
-            mupDefineConst(formula->parser, name, scope->definitions[d].formula->value);
+/* `lists` has room for three numbers for each node. */
+static void assign_registers(sl_formula *formula, int root, int *lists) {
+    int *last_use = lists, *place = lists + root + 1, *spare = place + root + 1, spares = 0;
+    for (int n = 0, i = 0; n <= root; n++) {
+        const sl_node *node = &formula->nodes[n];
+        if (!last_use[n])
+            continue;
+        instruction *step = &formula->program[place[n] = i++];
+        *step = (instruction){
+            .node = n, .timelike = node->operation != SL_OP_VARIABLE || node->arguments[0] == SL_T};
+        for (int k = 0; k < sl_operation_arity(node->operation); k++) {
+            const instruction *source = &formula->program[place[node->arguments[k]]];
+            step->sources[k] = source->target;
+            step->timelike &= source->timelike;
+            if (last_use[source->node] == n) {
+                spare[spares++] = source->target;
+                last_use[source->node] = -1;
+            }
+        }
+        step->target = spares ? spare[--spares] : formula->registers++;
     }
 }
 
-static bool parse(const sl_scope *scope, const char *text, sl_formula *formula, sl_error *error) {
-    enum { TOO_MANY_ARGUMENTS = 14, TOO_FEW_ARGUMENTS = 15 }; /* muparser's codes */
-    sl_translation translation;
-    if (!sl_translate(scope, text, &translation, error))
-        return false;
-    if (sl_text_number(translation.text, &formula->value))
-        return true;
-    formula->variable_count = translation.variable_count;
-    memcpy(formula->variables, translation.variables,
-           (size_t)translation.variable_count * sizeof(int));
-    formula->inputs = sl_new(scope->pool, double, formula->variable_count *BATCH);
-    formula->parser = mupCreate(muBASETYPE_FLOAT);
-    if (!sl_pool_defer(scope->pool, mupRelease, formula->parser) || !formula->inputs)
-        return sl_out_of_memory(error);
-    define_names(scope, formula);
-    mupSetExpr(formula->parser, translation.text);
-    formula->value = mupEval(formula->parser);
-    if (!mupError(formula->parser))
-        return formula->variable_count || isfinite(formula->value) ||
-               sl_fail(error, "the formula '%.60s' is not finite", text);
-    int code = mupGetErrorCode(formula->parser);
-    if (code == TOO_MANY_ARGUMENTS || code == TOO_FEW_ARGUMENTS)
-        return sl_fail(error, "too %s arguments for '%.20s' in the formula",
-                       code == TOO_FEW_ARGUMENTS ? "few" : "many",
-                       mupGetErrorToken(formula->parser));
-    return sl_fail(error,
-                   "cannot read the formula '%.60s': an operator or a parenthesis is out of place",
-                   text);
+static sl_formula *program_of(sl_pool *pool, const sl_node *nodes, int root, const char *origin,
+                              sl_error *error) {
+    sl_pool scratch = {0};
+    int *lists = sl_new(&scratch, int, 3 * (root + 1));
+    sl_formula *formula = lists ? sl_new(pool, sl_formula, 1) : NULL;
+    if (formula) {
+        const int count = find_uses(nodes, root, lists);
+        *formula = (sl_formula){origin, nodes, count, 0, sl_new(pool, instruction, count)};
+    }
+    const bool ok = sl_pool_ok(&scratch, error) && sl_pool_ok(pool, error) && formula;
+    if (ok)
+        assign_registers(formula, root, lists);
+    sl_pool_destroy(&scratch);
+    return ok ? formula : NULL;
+}
+
+static const sl_formula *parse(const sl_scope *scope, const char *text, const char *origin,
+                               sl_error *error) {
+    sl_expression expression = {.pool = scope->pool};
+    const int root = sl_parse(scope, text, &expression, error);
+    if (root < 0 || !(isfinite(expression.nodes[root].value) ||
+                      sl_fail(error, "the formula '%.60s' is not finite", text)))
+        return NULL;
+    return program_of(scope->pool, expression.nodes, root, origin, error);
 }
 
 static bool compile_definition(sl_scope *scope, sl_definition *definition, int depth,
@@ -89,11 +98,10 @@ static const sl_formula *compile(sl_scope *scope, const char *text, const char *
         if (!compile_definition(scope, needed, depth + 1, error))
             return NULL;
     }
-    sl_formula *formula = sl_new(scope->pool, sl_formula, 1);
-    if (!sl_pool_ok(scope->pool, error))
-        return NULL;
-    formula->origin = origin;
-    return parse(scope, text, formula, error) || sl_fail_at(error, "%s", origin) ? formula : NULL;
+    const sl_formula *formula = parse(scope, text, origin, error);
+    if (!formula)
+        sl_error_prefix(error, "%s", origin);
+    return formula;
 }
 
 static bool compile_definition(sl_scope *scope, sl_definition *definition, int depth,
@@ -127,60 +135,80 @@ bool sl_scope_check(sl_scope *scope, sl_error *error) {
 }
 
 bool sl_formula_uses(const sl_formula *formula, int variable) {
-    for (int v = 0; formula && v < formula->variable_count; v++)
-        if (formula->variables[v] == variable)
+    for (int i = 0; formula && i < formula->count; i++) {
+        const sl_node *node = &formula->nodes[formula->program[i].node];
+        if (node->operation == SL_OP_VARIABLE && node->arguments[0] == variable)
             return true;
+    }
     return false;
 }
 
 bool sl_formula_constant(const sl_formula *formula, double *value) {
-    *value = formula ? formula->value : 0;
-    return !formula || formula->variable_count == 0;
+    const sl_node *root =
+        formula ? &formula->nodes[formula->program[formula->count - 1].node] : &(sl_node){0};
+    *value = root->value;
+    return root->operation == SL_OP_CONSTANT;
 }
 
-static size_t batch_size(size_t left) {
-    return left < BATCH ? left : BATCH;
-}
+/* Where the variables' values are. */
+typedef struct {
+    const double *const *columns; /* or NULL for these two: */
+    const sl_vec *points;
+    double time;
+} inputs;
 
-static bool fill_if_constant(const sl_formula *formula, size_t count, double *values) {
-    double value;
-    if (!sl_formula_constant(formula, &value))
-        return false;
+static void load(const sl_node *node, const inputs *in, size_t first, size_t count, double *to) {
+    const int variable = node->arguments[0];
     for (size_t i = 0; i < count; i++)
-        values[i] = value;
-    return true;
+        to[i] = node->operation == SL_OP_CONSTANT ? node->value
+                : in->columns                     ? in->columns[variable][first + i]
+                : variable == SL_T                ? in->time
+                                                  : sl_component(in->points[first + i], variable);
+}
+
+static void evaluate_block(const sl_formula *formula, const inputs *in, size_t first, size_t count,
+                           double *values) {
+    double work[WORK];
+    const double *result = work;
+    for (const instruction *step = formula->program; step < formula->program + formula->count;
+         step++) {
+        const sl_node *node = &formula->nodes[step->node];
+        const size_t distinct = step->timelike && !in->columns ? 1 : count;
+        double *target = work + (size_t)step->target * count;
+        if (node->operation <= SL_OP_VARIABLE)
+            load(node, in, first, distinct, target);
+        else
+            sl_operation_apply(node->operation, distinct, work + (size_t)step->sources[0] * count,
+                               work + (size_t)step->sources[1] * count,
+                               work + (size_t)step->sources[2] * count, target);
+        for (size_t i = distinct; i < count; i++)
+            target[i] = target[0];
+        result = target;
+    }
+    memcpy(values + first, result, count * sizeof *values);
+}
+
+static void evaluate(const sl_formula *formula, const inputs *in, size_t count, double *values) {
+    if (!formula) {
+        memset(values, 0, count * sizeof *values);
+        return;
+    }
+    const size_t block =
+        formula->registers > WORK / BLOCK ? (size_t)(WORK / formula->registers) : BLOCK;
+#pragma omp parallel for if (count > 16 * (size_t)BLOCK)
+    for (size_t first = 0; first < count; first += block)
+        evaluate_block(formula, in, first, count - first < block ? count - first : block, values);
 }
 
 void sl_formula_evaluate(const sl_formula *formula, size_t count, const double *const *columns,
                          double *values) {
-    if (fill_if_constant(formula, count, values))
-        return;
-    for (size_t first = 0; first < count; first += BATCH) {
-        const size_t size = batch_size(count - first);
-        for (int v = 0; v < formula->variable_count; v++)
-            memcpy(formula->inputs + v * BATCH, columns[formula->variables[v]] + first,
-                   size * sizeof *values);
-        mupEvalBulk(formula->parser, values + first, (int)size);
-    }
+    evaluate(formula, &(inputs){.columns = columns}, count, values);
 }
 
 bool sl_formula_at(const sl_formula *formula, size_t count, const sl_vec *points, double time,
                    double *values, sl_error *error) {
-    if (fill_if_constant(formula, count, values))
-        return true;
-    for (size_t first = 0; first < count; first += BATCH) {
-        const size_t size = batch_size(count - first);
-        double columns[3][BATCH];
-        for (size_t i = 0; i < size; i++) {
-            columns[SL_X][i] = points[first + i].x;
-            columns[SL_Y][i] = points[first + i].y;
-            columns[SL_T][i] = time;
-        }
-        sl_formula_evaluate(formula, size,
-                            (const double *[]){columns[SL_X], columns[SL_Y], columns[SL_T]},
-                            values + first);
-    }
-    for (size_t i = 0; i < count; i++)
+    evaluate(formula, &(inputs){NULL, points, time}, count, values);
+    for (size_t i = 0; formula && i < count; i++)
         if (!isfinite(values[i]))
             return sl_fail(error, "%s: the formula is not finite at x = %g, y = %g, t = %g",
                            formula->origin, points[i].x, points[i].y, time);

@@ -1,4 +1,4 @@
-/* Formulas, checked here and evaluated by muparser for many points at a time. */
+/* Formulas, compiled once and evaluated for many points at a time. */
 #ifndef SL_CASE_FORMULA_H
 #define SL_CASE_FORMULA_H
 
@@ -36,7 +36,7 @@ bool sl_formula_uses(const sl_formula *formula, int variable);
 /* False if it uses a variable. */
 bool sl_formula_constant(const sl_formula *formula, double *value);
 
-/* columns[v] holds the values of variable v, if the formula uses it. Not for several threads. */
+/* columns[v] holds the values of variable v, if the formula uses it. */
 void sl_formula_evaluate(const sl_formula *formula, size_t count, const double *const *columns,
                          double *values);
 

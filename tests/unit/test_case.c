@@ -32,7 +32,14 @@ TEST(formulas_mean_what_they_say) {
                     {"cos(PI) * atan2(1, 1) * 4 / pi", -1},
                     {"R * r + T", 2 * 9 + 7},
                     {"half", 0.25},
-                    {"(-2)^2 + y^3", -4}};
+                    {"(-2)^2 + y^3", -4},
+                    {"0.5 && 1", 1},
+                    {"0.3 || 0", 1},
+                    {"sqrt((x / 10 - 0.3) / 0.7)", 0},
+                    {"(-1 < t < 1) + 2 * (-1 < x < 1) + 4 * (4 > x >= 3 > y)", 5},
+                    {"x > 1 == y > 1", 0},
+                    {"x == 3 == 3", 1},
+                    {"rint(2.5) + rint(-2.5) + min(x)", 4}};
     for (size_t i = 0; i < sizeof formulas / sizeof *formulas; i++) {
         const sl_case *spec = parse("Half = t / R\nr = x^2\nR = T - 5\nT = 7", formulas[i].text);
         double value;
@@ -58,7 +65,11 @@ TEST(a_doubtful_formula_names_its_line) {
                                             {"1/0", "not finite"},
                                             {"1e999", "too large"},
                                             {"5%", "unexpected '%'"},
-                                            {"x(2)", "no function"}};
+                                            {"x(2)", "no function"},
+                                            {"max()", "too few"},
+                                            {"pow(2)", "too few"},
+                                            {"x ? 1", "has no ':'"},
+                                            {"x & y", "unexpected '&'"}};
     for (size_t i = 0; i < sizeof faults / sizeof *faults; i++) {
         assert_refused(parse("", faults[i][0]), faults[i][1]);
         assert_refused(false, "f:7: ");
