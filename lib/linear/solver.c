@@ -63,7 +63,7 @@ static bool choose_direct(sl_solver *solver, const sl_solve_request *request, bo
     const double memory = solver->memory;
     const double least_bytes =
         5.0 * sizeof(double) * space->triangles * space->count * space->count;
-    const double solves = solver->system.mass == 0 ? 50 : 6.0 * request->repeats;
+    const double solves = solver->system.mass == 0 ? 50 : request->expected;
     *direct = solver->context->options.method == SL_SOLVER_DIRECT;
     if (solver->context->options.method != SL_SOLVER_AUTO)
         return !*direct || plan_direct(solver, error);

@@ -27,7 +27,7 @@ enum { SL_SOLVER_WORK = 4 };
 typedef struct {
     double weight;
     double typical_weight; /* one value for all the stages of a step */
-    int repeats;           /* steps in a row that have had this typical weight */
+    double expected;       /* solves with this typical weight that are likely to come */
     double floor;          /* see sl_cg_options */
 } sl_solve_request;
 

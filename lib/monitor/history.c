@@ -73,6 +73,8 @@ static void put_row(const sl_recorder *recorder, const sl_state *state,
         put_scalar(recorder, &spec->scalars[s], fields, r);
     for (int p = 0; p < spec->probe_count; p++)
         put_probe(recorder, p, fields, r);
+    if (spec->has_flow)
+        put(r, "", "stokes_iterations", solves->stokes_iterations);
 }
 
 static bool find_probe(const sl_space *space, const sl_locator *locator,

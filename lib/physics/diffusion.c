@@ -10,7 +10,8 @@ sl_diffusion sl_diffusion_create(sl_pool *pool, const sl_problem *problem,
                               sl_boundary_constraints(problem->boundary, unknown), 1, 0};
     return (sl_diffusion){
         problem, unknown, sl_equation_create(pool, unknown->name, system, solvers, error),
-        sl_field_create(pool, problem->space, unknown->diffusivity > 0 ? unknown->components : 0)};
+        sl_field_create(pool, problem->space, unknown->diffusivity > 0 ? unknown->components : 0),
+        sl_new(pool, double, problem->space->boundary_count * problem->space->modes)};
 }
 
 /* To the moments, or without diffusion straight to the field. */
@@ -28,21 +29,59 @@ static void add_wall_fluxes(const sl_diffusion *diffusion, double a, double *fie
     }
 }
 
-bool sl_diffuse(const sl_diffusion *diffusion, sl_weight weight, double *field,
+static bool solve(const sl_diffusion *diffusion, sl_weight weight, double size, double *q,
+                  sl_solve_tally *tally, sl_error *error) {
+    const double kappa = diffusion->unknown->diffusivity;
+    const sl_solve_request request = {weight.a * kappa, weight.typical * kappa, weight.expected,
+                                      size};
+    return sl_equation_solve(&diffusion->equation, &request, diffusion->moments, q, tally, error);
+}
+
+/* Takes a constant out of the right-hand side. */
+static void remove_offset(const sl_diffusion *diffusion, const sl_system *system, double offset) {
+    const sl_space *space = diffusion->problem->space;
+    for (int b = 0; b < space->boundary_count; b++)
+        diffusion->offset[b * space->modes] = -offset;
+    sl_system_add_boundary(system, diffusion->offset, diffusion->moments);
+#pragma omp parallel for
+    for (int t = 0; t < space->triangles; t++)
+        diffusion->moments[sl_at(space, 0, t)] -= offset * space->area[t];
+}
+
+/* A scalar is solved for less its mean, so that the tolerance is relative to its spread. */
+bool sl_diffuse(const sl_diffusion *diffusion, sl_weight weight, const double *r, double *q,
                 sl_solve_tally *tally, sl_error *error) {
+    const sl_space *space = diffusion->problem->space;
     const sl_unknown *unknown = diffusion->unknown;
-    const double kappa = unknown->diffusivity;
-    if (kappa > 0)
-        sl_field_mass(diffusion->problem->space, unknown->components, field, diffusion->moments);
-    add_wall_fluxes(diffusion, weight.a, field);
-    if (kappa == 0)
+    if (unknown->diffusivity > 0)
+        sl_field_mass(space, unknown->components, r, diffusion->moments);
+    else if (q != r)
+        sl_field_copy(space, unknown->components, r, q);
+    add_wall_fluxes(diffusion, weight.a, q);
+    if (unknown->diffusivity == 0)
         return true;
     sl_system system = diffusion->equation.system;
-    system.weight = weight.a * kappa;
+    system.weight = weight.a * unknown->diffusivity;
     sl_system_add_boundary(&system,
                            sl_boundary_values(diffusion->problem->boundary, unknown->field, 0),
                            diffusion->moments);
-    const sl_solve_request request = {system.weight, weight.typical * kappa, weight.repeats, 0};
-    return sl_equation_solve(&diffusion->equation, &request, diffusion->moments, field, tally,
-                             error);
+    if (unknown->components == 2)
+        return solve(diffusion, weight, 0, q, tally, error);
+
+    const double mean = sl_field_integral(space, r) / space->total_area,
+                 rounding = 1e-16 * fabs(mean) * sqrt(space->total_area);
+    remove_offset(diffusion, &system, mean);
+    sl_field_shift(space, -mean, q);
+    const bool ok =
+        solve(diffusion, weight, rounding / diffusion->problem->spec->numerics.solver.tolerance, q,
+              tally, error);
+    sl_field_shift(space, mean, q);
+    return ok;
+}
+
+bool sl_diffuse_correction(const sl_diffusion *diffusion, sl_weight weight, double size,
+                           const double *r, double *q, sl_solve_tally *tally, sl_error *error) {
+    sl_field_mass(diffusion->problem->space, diffusion->unknown->components, r, diffusion->moments);
+    sl_field_zero(diffusion->problem->space, diffusion->unknown->components, q);
+    return solve(diffusion, weight, size, q, tally, error);
 }

@@ -12,14 +12,20 @@ typedef struct {
     const sl_unknown *unknown;
     sl_equation equation;
     double *moments; /* the right-hand side */
+    double
+        *offset; /* [side][modes]: the constant that is taken out of a scalar, as boundary values */
 } sl_diffusion;
 
 sl_diffusion sl_diffusion_create(sl_pool *pool, const sl_problem *problem,
                                  const sl_unknown *unknown, sl_solver_context *solvers,
                                  sl_error *error);
 
-/* Turns r into q, with the boundary's data as they stand. */
-bool sl_diffuse(const sl_diffusion *diffusion, sl_weight weight, double *field,
+/* With the boundary's data as they stand. q holds a guess, and may be r. */
+bool sl_diffuse(const sl_diffusion *diffusion, sl_weight weight, const double *r, double *q,
                 sl_solve_tally *tally, sl_error *error);
+
+/* The same without the boundary's data, for a correction to a field whose L2 norm is `size`. */
+bool sl_diffuse_correction(const sl_diffusion *diffusion, sl_weight weight, double size,
+                           const double *r, double *q, sl_solve_tally *tally, sl_error *error);
 
 #endif

@@ -7,15 +7,16 @@
 /* The weight a, with what the solvers need to choose between factoring and iterating. */
 typedef struct {
     double a;
-    double typical; /* one value for all the stages of a step */
-    int repeats;    /* steps in a row that have had it */
+    double typical;  /* one value for all the stages of a step */
+    double expected; /* solves that are likely to have it */
 } sl_weight;
 
 /* The solves of one step. */
 typedef struct {
     int pressure_iterations, diffusion_iterations; /* the most in one solve */
-    double divergence;                             /* L2 norm, of the last stage on the dual grid */
-    bool diverged; /* a solve failed in its numbers, and not for want of memory */
+    int stokes_iterations;
+    double divergence; /* L2 norm, of the last stage on the dual grid */
+    bool diverged;     /* a solve failed in its numbers, and not for want of memory */
 } sl_solve_tally;
 
 /* One stage. A step has one or several. */

@@ -67,3 +67,22 @@ bool sl_project(const sl_projection *projection, double *velocity, double *poten
     sl_dual_to_main(projection->grid, projection->velocity, velocity);
     return true;
 }
+
+void sl_guess_potential(const sl_problem *problem, const sl_stage *stage, double *potential) {
+    const sl_space *space = problem->space;
+    double *pressure = stage->fields + sl_at(space, problem->spec->pressure, 0);
+    sl_field_combine(space, 1, stage->stretch, stage->pressure_change, 0, stage->pressure_change);
+    sl_field_combine(space, 1, 1, stage->pressure_change, 1, pressure);
+    sl_field_combine(space, 1, stage->weight.a, pressure, 0, potential);
+}
+
+void sl_accept_potential(const sl_problem *problem, const sl_stage *stage, double share,
+                         double *potential, const double *gradient) {
+    const sl_space *space = problem->space;
+    double *pressure = stage->fields + sl_at(space, problem->spec->pressure, 0);
+    sl_field_combine(space, 1, -share, pressure, share / stage->weight.a, potential);
+    sl_field_combine(space, 1, 1, potential, 1, stage->pressure_change);
+    sl_field_combine(space, 1, 1, potential, 1, pressure);
+    sl_field_combine(space, 2, share / stage->weight.a, gradient, 1 - share,
+                     stage->pressure_gradient);
+}

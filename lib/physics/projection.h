@@ -31,6 +31,12 @@ void sl_take_divergence(const sl_projection *projection, double flux);
 bool sl_solve_potential(const sl_projection *projection, double size, double *potential,
                         double *gradient, sl_solve_tally *tally, sl_error *error);
 
+/* Extrapolates a stage's pressure by what that stage changed in the step before, and gives a p. */
+void sl_guess_potential(const sl_problem *problem, const sl_stage *stage, double *potential);
+/* Takes that share of the true P and its gradient into the stage's pressure. Overwrites P. */
+void sl_accept_potential(const sl_problem *problem, const sl_stage *stage, double share,
+                         double *potential, const double *gradient);
+
 /* The L2 norm of the divergence of projection->velocity. */
 double sl_divergence_norm(const sl_projection *projection);
 

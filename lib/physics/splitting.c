@@ -27,7 +27,7 @@ static bool predict(const sl_splitting *splitting, const sl_stage *stage, sl_sol
         sl_add_buoyancy(problem, stage->fields, a, velocity);
         sl_field_combine(problem->space, 2, -a, stage->pressure_gradient, 1, velocity);
     }
-    if (!sl_diffuse(splitting->viscosity, stage->weight, velocity, tally, error))
+    if (!sl_diffuse(splitting->viscosity, stage->weight, velocity, velocity, tally, error))
         return false;
     if (incremental)
         sl_field_combine(problem->space, 2, a, stage->pressure_gradient, 1, velocity);
@@ -36,32 +36,10 @@ static bool predict(const sl_splitting *splitting, const sl_stage *stage, sl_sol
     return true;
 }
 
-/* The guess is the last pressure, plus what this stage changed in the step before. */
-static bool correct(const sl_splitting *splitting, const sl_stage *stage, sl_solve_tally *tally,
-                    sl_error *error) {
-    const sl_problem *problem = splitting->projection->problem;
-    const sl_space *space = problem->space;
-    const double a = stage->weight.a, share = stage->pressure_share;
-    double *pressure = stage->fields + sl_at(space, problem->spec->pressure, 0),
-           *change = stage->pressure_change;
-    sl_field_combine(space, 1, stage->stretch, change, 0, change);
-    sl_field_combine(space, 1, 1, change, 1, pressure);
-    sl_field_combine(space, 1, a, pressure, 0, splitting->potential);
-    if (!sl_project(splitting->projection, stage->fields, splitting->potential, splitting->gradient,
-                    tally, error))
-        return false;
-
-    double *correction = splitting->potential;
-    sl_field_combine(space, 1, -share, pressure, share / a, correction);
-    sl_field_combine(space, 1, 1, correction, 1, change);
-    sl_field_combine(space, 1, 1, correction, 1, pressure);
-    sl_field_combine(space, 2, share / a, splitting->gradient, 1 - share, stage->pressure_gradient);
-    return true;
-}
-
 bool sl_splitting_solve(const sl_splitting *splitting, const sl_stage *stage, sl_solve_tally *tally,
                         sl_error *error) {
-    const sl_space *space = splitting->projection->problem->space;
+    const sl_problem *problem = splitting->projection->problem;
+    const sl_space *space = problem->space;
     const double a = stage->weight.a;
     if (!predict(splitting, stage, tally, error))
         return false;
@@ -69,8 +47,12 @@ bool sl_splitting_solve(const sl_splitting *splitting, const sl_stage *stage, sl
     sl_field_combine(space, 2, -1 / a, stage->right, 1, stage->tendency);
 
     sl_profile_enter(splitting->profile, SL_PRESSURE);
-    if (!correct(splitting, stage, tally, error))
+    sl_guess_potential(problem, stage, splitting->potential);
+    if (!sl_project(splitting->projection, stage->fields, splitting->potential, splitting->gradient,
+                    tally, error))
         return false;
+    sl_accept_potential(problem, stage, stage->pressure_share, splitting->potential,
+                        splitting->gradient);
     sl_field_combine(space, 2, -1 / a, splitting->gradient, 1, stage->tendency);
     if (stage->last)
         tally->divergence = sl_divergence_norm(splitting->projection);

@@ -24,6 +24,9 @@ sl_physics *sl_physics_create(sl_pool *pool, sl_problem *problem, sl_profile *pr
     if (physics->projection)
         physics->splitting =
             sl_splitting_create(pool, physics->diffusion, physics->projection, profile);
+    if (physics->projection && sl_case_viscosity(spec) > 0 && !spec->time.scheme->stages)
+        physics->stokes =
+            sl_stokes_create(pool, physics->diffusion, physics->projection, profile, error);
     return sl_pool_ok(pool, error) ? physics : NULL;
 }
 
@@ -31,7 +34,7 @@ static bool solve_scalar(const sl_diffusion *diffusion, const sl_stage *stage,
                          sl_solve_tally *tally, sl_error *error) {
     const sl_space *space = diffusion->problem->space;
     const size_t at = sl_at(space, diffusion->unknown->field, 0);
-    if (!sl_diffuse(diffusion, stage->weight, stage->fields + at, tally, error))
+    if (!sl_diffuse(diffusion, stage->weight, stage->fields + at, stage->fields + at, tally, error))
         return false;
     sl_field_combine(space, 1, 1 / stage->weight.a, stage->fields + at, 0, stage->tendency + at);
     sl_field_combine(space, 1, -1 / stage->weight.a, stage->right + at, 1, stage->tendency + at);
@@ -55,5 +58,7 @@ bool sl_stage_solve(sl_physics *physics, const sl_stage *stage, sl_solve_tally *
     for (int u = spec->has_flow; u < spec->unknown_count; u++)
         if (!solve_scalar(&physics->diffusion[u], stage, tally, error))
             return false;
+    if (physics->stokes && sl_stokes_is_needed(physics->stokes, stage->weight.a))
+        return sl_stokes_solve(physics->stokes, stage, tally, error);
     return !spec->has_flow || sl_splitting_solve(&physics->splitting, stage, tally, error);
 }

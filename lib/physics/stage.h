@@ -5,6 +5,7 @@
 
 #include "physics/limiter.h"
 #include "physics/splitting.h"
+#include "physics/stokes.h"
 
 typedef struct {
     sl_problem *problem;
@@ -14,6 +15,7 @@ typedef struct {
     sl_limiter limiter;
     const sl_projection *projection; /* these two with a flow */
     sl_splitting splitting;
+    sl_stokes *stokes; /* with viscosity, under the bdf schemes */
 } sl_physics;
 
 sl_physics *sl_physics_create(sl_pool *pool, sl_problem *problem, sl_profile *profile,

@@ -230,6 +230,24 @@ void sl_dual_add(const sl_dual_grid *grid, double a, sl_dual_vector x, sl_dual_v
     }
 }
 
+void sl_dual_add_weighted(const sl_dual_grid *grid, double a, const double *weights,
+                          sl_dual_vector x, sl_dual_vector y) {
+    const sl_space *space = grid->space;
+    sl_field_add_weighted(space, 2, a, weights, x.cell, 1, y.cell);
+#pragma omp parallel for
+    for (int side = 0; side < 3 * space->triangles; side++) {
+        const int t = side / 3, other = space->mesh->across[side] == SL_NO_SIDE
+                                            ? t
+                                            : space->mesh->across[side] / 3;
+        const double weight = a *
+                              (space->area[t] * weights[t] + space->area[other] * weights[other]) /
+                              (space->area[t] + space->area[other]);
+        for (int d = 0; d < 2; d++)
+            for (size_t k = sl_edge_at(grid, d, side), end = k + (size_t)space->modes; k < end; k++)
+                y.edge[k] += weight * x.edge[k];
+    }
+}
+
 void sl_side_add_moments(const sl_space *space, int side, double factor, const double *modes,
                          double *moments) {
     const double *trace = space->reference->trace + side % 3 * space->count * space->modes;

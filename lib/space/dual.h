@@ -45,6 +45,10 @@ void sl_divergence(const sl_dual_grid *grid, const sl_constraint *constraints, s
 /* y += a x */
 void sl_dual_add(const sl_dual_grid *grid, double a, sl_dual_vector x, sl_dual_vector y);
 
+/* y += a times the projection onto the dual grid of x times a weight for each triangle. */
+void sl_dual_add_weighted(const sl_dual_grid *grid, double a, const double *weights,
+                          sl_dual_vector x, sl_dual_vector y);
+
 /* Adds to the moments the integrals of phi_n times `factor` times a function along a side. */
 void sl_side_add_moments(const sl_space *space, int side, double factor, const double *modes,
                          double *moments);

@@ -36,15 +36,20 @@ void sl_field_shift(const sl_space *space, double constant, double *x) {
         x[sl_at(space, 0, t)] += constant;
 }
 
-void sl_field_mass(const sl_space *space, int fields, const double *x, double *y) {
+void sl_field_add_weighted(const sl_space *space, int fields, double a, const double *weights,
+                           const double *x, double b, double *y) {
 #pragma omp parallel for
     for (int c = 0; c < space->chunks; c++) {
         sl_chunk chunk = sl_space_chunk(space, c);
         for (int f = 0; f < fields; f++)
-            space->kernels->add_weighted(chunk.count, space->stride, 1, space->area + chunk.first,
-                                         x + sl_at(space, f, chunk.first), 0,
+            space->kernels->add_weighted(chunk.count, space->stride, a, weights + chunk.first,
+                                         x + sl_at(space, f, chunk.first), b,
                                          y + sl_at(space, f, chunk.first));
     }
+}
+
+void sl_field_mass(const sl_space *space, int fields, const double *x, double *y) {
+    sl_field_add_weighted(space, fields, 1, space->area, x, 0, y);
 }
 
 double sl_field_dot(const sl_space *space, int fields, const double *weights, const double *x,

@@ -13,6 +13,9 @@ void sl_field_copy(const sl_space *space, int fields, const double *from, double
 void sl_field_zero(const sl_space *space, int fields, double *x);
 /* Adds a constant to one field. */
 void sl_field_shift(const sl_space *space, double constant, double *x);
+/* y = a x + b y, with x times a weight for each triangle. */
+void sl_field_add_weighted(const sl_space *space, int fields, double a, const double *weights,
+                           const double *x, double b, double *y);
 /* y = M x */
 void sl_field_mass(const sl_space *space, int fields, const double *x, double *y);
 

@@ -14,7 +14,7 @@ bool sl_solve_implicit(const sl_attempt *step, int index, double time, double a,
     sl_state *next = step->next;
     const sl_stage stage = {
         .time = time,
-        .weight = {a, next->weight, next->repeats},
+        .weight = {a, next->weight, 6.0 * next->repeats} /* what has lasted will last on */,
         .last = index + 1 >= problem->spec->time.scheme->stages,
         .right = r,
         .fields = next->fields,

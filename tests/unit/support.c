@@ -1,9 +1,7 @@
 #include "support.h"
 
-#include "run/run.h"
-#include <string.h>
-
 #include "mesh/import.h"
+#include "run/run.h"
 
 #include <stdlib.h>
 #include <string.h>
