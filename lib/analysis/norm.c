@@ -2,6 +2,7 @@
 
 #include "linear/nullspace.h"
 #include "problem/boundary.h"
+#include "problem/field_formula.h"
 #include "space/field.h"
 
 #include <string.h>
@@ -17,7 +18,7 @@ typedef struct {
     size_t count;
     sl_vec points[BATCH * SL_MAX_POINTS];
     double weights[BATCH * SL_MAX_POINTS];
-    double values[3 + SL_MAX_FIELDS + 1][BATCH * SL_MAX_POINTS];
+    double values[3][BATCH * SL_MAX_POINTS];
 } batch;
 
 static batch *create_batch(sl_pool *pool, const sl_result *run, sl_error *error) {
@@ -140,40 +141,14 @@ bool sl_error_norm(const sl_result *run, const sl_result *other, sl_measured mea
     return ok;
 }
 
-static bool integrate(sl_pool *pool, const sl_result *run, const char *text, double *integral,
-                      sl_error *error) {
-    const sl_case *spec = run->spec;
-    const char *names[3 + SL_MAX_FIELDS + 1] = {"x", "y", "t"};
-    const double *columns[3 + SL_MAX_FIELDS];
-    for (int f = 0; f < spec->field_count; f++)
-        names[3 + f] = spec->names[f];
-    sl_scope scope = {pool, names, spec->scope.definition_count, spec->scope.definitions};
-    const sl_formula *formula = sl_formula_compile(&scope, text, "--integral", error);
-    batch *b = formula ? create_batch(pool, run, error) : NULL;
-    if (!b)
-        return false;
-    for (int v = 0; v < 3 + SL_MAX_FIELDS; v++)
-        columns[v] = b->values[v];
-    for (*integral = 0; next_batch(b);) {
-        double *values = b->values[3 + SL_MAX_FIELDS];
-        for (int f = 0; f < spec->field_count; f++)
-            field_values(b, f, b->values[3 + f]);
-        for (size_t i = 0; i < b->count; i++) {
-            b->values[SL_X][i] = b->points[i].x;
-            b->values[SL_Y][i] = b->points[i].y;
-            b->values[SL_T][i] = run->times[run->loaded];
-        }
-        sl_formula_evaluate(formula, b->count, columns, values);
-        for (size_t i = 0; i < b->count; i++)
-            *integral += b->weights[i] * values[i];
-    }
-    return isfinite(*integral) ||
-           sl_fail(error, "--integral: the formula '%.60s' is not finite on the mesh", text);
-}
-
 bool sl_integrate(const sl_result *run, const char *text, double *integral, sl_error *error) {
     sl_pool scratch = {0};
-    const bool ok = integrate(&scratch, run, text, integral, error);
+    const sl_field_formula *formula =
+        sl_field_formula_compile(&scratch, run->space, run->spec, text, "--integral", error);
+    if (formula)
+        *integral = sl_field_formula_integral(formula, run->fields, run->times[run->loaded]);
     sl_pool_destroy(&scratch);
-    return ok;
+    return formula &&
+           (isfinite(*integral) ||
+            sl_fail(error, "--integral: the formula '%.60s' is not finite on the mesh", text));
 }

@@ -18,7 +18,7 @@ int sl_measured_list(const sl_case *spec, sl_measured list[SL_MAX_FIELDS]);
 bool sl_error_norm(const sl_result *run, const sl_result *other, sl_measured measured, double *norm,
                    sl_error *error);
 
-/* The integral of a formula in x, y, t, the fields and the case's constants. */
+/* Of a formula as problem/field_formula.h describes it. */
 bool sl_integrate(const sl_result *run, const char *text, double *integral, sl_error *error);
 
 #endif

@@ -73,7 +73,8 @@ static bool refuse_name(const sl_scope *scope, const char *name, sl_error *error
     if (sl_names_find(sl_function_names, name) >= 0)
         return sl_fail(error, "the function '%s' needs its argument in parentheses", name);
     for (int v = 0; v < SL_MAX_CONSTANTS && scope->variables[v]; v++)
-        names[count++] = scope->variables[v];
+        if (*scope->variables[v])
+            names[count++] = scope->variables[v];
     for (int d = 0; d < scope->definition_count; d++)
         names[count++] = scope->definitions[d].name;
     sl_error_set(error, "unknown name '%s' in the formula", name);

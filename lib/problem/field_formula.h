@@ -1,0 +1,19 @@
+/* A formula of a solution: of x, y and t, the fields, their derivatives NAME_x and NAME_y, `speed`
+ * and `vorticity`, and the case's constants. A constant hides a derived quantity of its name. */
+#ifndef SL_PROBLEM_FIELD_FORMULA_H
+#define SL_PROBLEM_FIELD_FORMULA_H
+
+#include "case/case.h"
+
+typedef struct sl_field_formula sl_field_formula;
+
+/* Messages start with `origin`. */
+sl_field_formula *sl_field_formula_compile(sl_pool *pool, const sl_space *space,
+                                           const sl_case *spec, const char *text,
+                                           const char *origin, sl_error *error);
+
+/* Over the domain, by a rule that is exact for products of two fields. */
+double sl_field_formula_integral(const sl_field_formula *formula, const double *fields,
+                                 double time);
+
+#endif
