@@ -97,14 +97,27 @@ static void read_model(sl_values *in, sl_case *c) {
     c->gravity = (sl_vec){gravity[0], gravity[1]};
 }
 
-static void read_time(sl_values *in, sl_timing *time) {
+static void read_control(sl_values *in, sl_timing *time) {
     const char *names[SL_SCHEMES + 1] = {NULL};
     for (int s = 0; s < SL_SCHEMES; s++)
         names[s] = sl_schemes[s].name;
-    int scheme = sl_names_find(names, "bdf3");
-    enter(in, "time");
+    int scheme = sl_names_find(names, sl_step_is_fixed(time) ? "bdf3" : "auto");
     sl_values_choice(in, "scheme", names, &scheme);
     time->scheme = &sl_schemes[scheme];
+    time->accuracy = 1e-3;
+    const sl_ini_entry *entry = sl_values_number(in, "accuracy", SL_POSITIVE, &time->accuracy);
+    time->has_accuracy = entry != NULL;
+    if (time->accuracy < 1e-10 || time->accuracy > 0.1)
+        sl_values_fail(in, entry, "'accuracy' is a relative error, from 1e-10 to 0.1, and is %g",
+                       time->accuracy);
+    time->dt_max = INFINITY;
+    entry = sl_values_number(in, "dt_max", SL_POSITIVE, &time->dt_max);
+    if (time->end - time->start > SL_MAX_STEPS * time->dt_max)
+        sl_values_fail(in, entry, "this step is past the limit of %d steps", SL_MAX_STEPS);
+}
+
+static void read_time(sl_values *in, sl_timing *time) {
+    enter(in, "time");
     time->has_start = sl_values_number(in, "start", SL_ANY_NUMBER, &time->start);
     const sl_ini_entry *end = sl_values_number(in, "end", SL_ANY_NUMBER, &time->end), *step = NULL;
     if (!end || time->end <= time->start)
@@ -117,11 +130,11 @@ static void read_time(sl_values *in, sl_timing *time) {
             sl_values_fail(in, entry, "give only one of 'dt', 'steps' and 'cfl'");
         step = entry ? entry : step;
     }
-    if (!step)
-        sl_values_fail(in, NULL, "[time] needs one of 'dt', 'steps' and 'cfl'");
+
     if (time->dt > 0 && time->end - time->start > SL_MAX_STEPS * time->dt)
         sl_values_fail(in, step, "this step is past the limit of %d steps", SL_MAX_STEPS);
     sl_values_number(in, "steady", SL_POSITIVE, &time->steady);
+    read_control(in, time);
 
     enter(in, "output");
     time->checkpoint_seconds = 60;

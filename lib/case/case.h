@@ -49,10 +49,16 @@ typedef struct {
     const sl_scheme *scheme;
     bool has_start;
     double start, end;
-    double dt, steps, cfl; /* one is given, and the others are 0 */
-    double steady;         /* 0 if absent */
+    double dt, steps, cfl; /* at most one is given, and the others are 0 */
+    double accuracy, dt_max;
+    bool has_accuracy;
+    double steady; /* 0 if absent */
     double every, checkpoint_seconds;
 } sl_timing;
+
+static inline bool sl_step_is_fixed(const sl_timing *timing) {
+    return timing->dt > 0 || timing->steps > 0;
+}
 
 typedef struct {
     sl_transport_method transport;

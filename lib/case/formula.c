@@ -150,6 +150,34 @@ bool sl_formula_constant(const sl_formula *formula, double *value) {
     return root->operation == SL_OP_CONSTANT;
 }
 
+const char *sl_formula_origin(const sl_formula *formula) {
+    return formula->origin;
+}
+
+static bool feeds_space(const sl_formula *formula, int i) {
+    for (int later = i + 1; later < formula->count; later++) {
+        const sl_node *node = &formula->nodes[formula->program[later].node];
+        for (int k = 0; k < sl_operation_arity(node->operation); k++)
+            if (node->arguments[k] == formula->program[i].node && !formula->program[later].timelike)
+                return true;
+    }
+    return false;
+}
+
+const sl_formula **sl_formula_parts_in_time(sl_pool *pool, const sl_formula *formula,
+                                            sl_error *error) {
+    const sl_formula **parts = sl_new(pool, const sl_formula *, formula->count + 1);
+    for (int i = 0, count = 0; parts && i < formula->count; i++) {
+        const instruction *step = &formula->program[i];
+        const int operation = formula->nodes[step->node].operation;
+        if (step->timelike && operation > SL_OP_VARIABLE &&
+            (operation == SL_OP_LESS || operation == SL_OP_LESS_OR_EQUAL ||
+             i + 1 == formula->count || feeds_space(formula, i)))
+            parts[count++] = program_of(pool, formula->nodes, step->node, formula->origin, error);
+    }
+    return sl_pool_ok(pool, error) ? parts : NULL;
+}
+
 /* Where the variables' values are. */
 typedef struct {
     const double *const *columns; /* or NULL for these two: */

@@ -36,6 +36,12 @@ bool sl_formula_uses(const sl_formula *formula, int variable);
 /* False if it uses a variable. */
 bool sl_formula_constant(const sl_formula *formula, double *value);
 
+/* The parts of a formula of x, y and t that vary with t alone: the largest such parts, and the
+ * inequalities within them. The list ends with NULL. */
+const sl_formula **sl_formula_parts_in_time(sl_pool *pool, const sl_formula *formula,
+                                            sl_error *error);
+const char *sl_formula_origin(const sl_formula *formula);
+
 /* columns[v] holds the values of variable v, if the formula uses it. */
 void sl_formula_evaluate(const sl_formula *formula, size_t count, const double *const *columns,
                          double *values);

@@ -12,7 +12,7 @@ enum {
     SCALAR = WIND | HEAT,
     ANY = WIND | FLOW,
     FREE = 1 << 3, /* may change when a run is resumed */
-    MOST_KEYS = 8,
+    MOST_KEYS = 12,
 };
 
 typedef struct {
@@ -42,6 +42,8 @@ static const struct {
       {"dt", ANY | FREE},
       {"steps", ANY | FREE},
       {"cfl", ANY | FREE},
+      {"accuracy", ANY | FREE},
+      {"dt_max", ANY | FREE},
       {"steady", ANY | FREE}}},
     {"initial", false, {{"u", FLOW}, {"v", FLOW}, {"theta", HEAT}, {"c", WIND}}},
     {"velocity", false, {{"u", WIND}, {"v", WIND}}},

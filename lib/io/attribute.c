@@ -50,6 +50,10 @@ static hid_t open_attribute(sl_document *document, const char *path, const char 
     return attribute;
 }
 
+bool sl_has_attribute(sl_document *document, const char *path, const char *name) {
+    return !document->failed && H5Aexists_by_name(document->file, path, name, H5P_DEFAULT) > 0;
+}
+
 double sl_read_number(sl_document *document, const char *path, const char *name) {
     double value = 0;
     hid_t attribute = open_attribute(document, path, name);

@@ -68,6 +68,7 @@ void sl_read_array(sl_document *document, const char *path, sl_layout layout, vo
 void sl_write_number(sl_document *document, const char *path, const char *name,
                      sl_element_type type, double value);
 void sl_write_text(sl_document *document, const char *path, const char *name, const char *text);
+bool sl_has_attribute(sl_document *document, const char *path, const char *name);
 double sl_read_number(sl_document *document, const char *path, const char *name);
 int sl_read_integer(sl_document *document, const char *path, const char *name, int least, int most);
 /* Never NULL. It belongs to `pool`. */

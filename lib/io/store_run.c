@@ -8,6 +8,7 @@ void sl_store_case(sl_document *document, const sl_case *spec) {
     document->failed |= !text;
     sl_document_group(document, "/case");
     sl_write_text(document, "/case", "text", text);
+    sl_write_text(document, "/case", "scheme", spec->time.scheme->name);
 }
 
 sl_case *sl_load_case(sl_document *document, sl_pool *pool) {
@@ -17,7 +18,10 @@ sl_case *sl_load_case(sl_document *document, sl_pool *pool) {
     const char *label = sl_pool_format(pool, "%s:/case", document->label);
     if (document->failed || !sl_pool_ok(pool, document->error))
         return NULL;
-    return sl_case_parse(pool, text, label, (const char *[]){NULL}, document->error);
+    sl_case *spec = sl_case_parse(pool, text, label, (const char *[]){NULL}, document->error);
+    if (spec && spec->time.scheme->chooses_order && !sl_has_attribute(document, "/case", "scheme"))
+        spec->time.scheme = sl_scheme_named("bdf3"); /* the default of release 1 */
+    return spec;
 }
 
 sl_path sl_snapshot_path(int index, const char *name) {

@@ -73,6 +73,10 @@ static void put_row(const sl_recorder *recorder, const sl_state *state,
         put_scalar(recorder, &spec->scalars[s], fields, r);
     for (int p = 0; p < spec->probe_count; p++)
         put_probe(recorder, p, fields, r);
+    put(r, "", "time_error", report->estimates.time.size);
+    put(r, "", "space_error", report->estimates.space.size);
+    put(r, "", "change", report->estimates.change);
+    put(r, "", "order", report->order);
     if (spec->has_flow)
         put(r, "", "stokes_iterations", solves->stokes_iterations);
 }
@@ -132,14 +136,19 @@ static bool reserve(sl_recorder *recorder, size_t rows, sl_error *error) {
 
 bool sl_recorder_restore(sl_recorder *recorder, const sl_history *stored, size_t rows,
                          sl_error *error) {
-    if (stored->rows < rows || strcmp(stored->names, recorder->history.names) != 0)
+    const size_t length = strlen(stored->names), columns = (size_t)recorder->history.columns;
+    const char *names = recorder->history.names;
+    if (stored->rows < rows || strncmp(stored->names, names, length) != 0 ||
+        (names[length] && strncmp(names + length, "\ttime_error\t", 12) != 0))
         return sl_fail(
             error,
             "cannot resume: the stored history does not fit this run; were the probes changed?");
     if (!reserve(recorder, rows, error))
         return false;
-    memcpy(recorder->history.values, stored->values,
-           rows * (size_t)stored->columns * sizeof(double));
+    for (size_t r = 0; r < rows; r++)
+        for (size_t c = 0; c < columns; c++)
+            recorder->history.values[r * columns + c] =
+                c < (size_t)stored->columns ? stored->values[r * (size_t)stored->columns + c] : 0;
     recorder->history.rows = rows;
     return true;
 }

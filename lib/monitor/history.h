@@ -22,7 +22,7 @@ typedef struct {
 /* Finds the case's probes in the mesh. */
 bool sl_recorder_create(sl_pool *pool, const sl_problem *problem, sl_recorder *recorder,
                         sl_error *error);
-/* Starts from the first rows of a stored history. */
+/* Starts from the first rows of a stored history. Columns that its release lacked are 0 there. */
 bool sl_recorder_restore(sl_recorder *recorder, const sl_history *stored, size_t rows,
                          sl_error *error);
 bool sl_record(sl_recorder *recorder, const sl_state *state, const sl_step_report *report,

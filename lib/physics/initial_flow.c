@@ -35,18 +35,43 @@ static bool convect(const sl_projection *projection, const double *velocity, dou
     return ok;
 }
 
-/* The potential of the acceleration. Viscosity is left out: it adds no divergence inside, and at a
- * wall that starts suddenly it has no finite value. */
+/* Adds nu times the Laplacian, with the fluid's own values on the boundary: against a wall that
+ * starts suddenly it would have no finite value. */
+static bool add_friction(const sl_projection *projection, const double *velocity, double *tendency,
+                         sl_error *error) {
+    const sl_problem *problem = projection->problem;
+    const sl_space *space = problem->space;
+    const int sides = space->boundary_count;
+    sl_pool scratch = {0};
+    sl_constraint *fixed = sl_new(&scratch, sl_constraint, sides);
+    double *traces = sl_new(&scratch, double, 2 * sides * space->modes),
+           *moments = sl_field_create(&scratch, space, 2);
+    const bool ok = sl_pool_ok(&scratch, error);
+    for (int b = 0; ok && b < sides; b++) {
+        fixed[b] = (sl_constraint){{{1, 0}, {0, 1}}};
+        for (int d = 0; d < 2; d++)
+            sl_side_trace(space, space->boundary_sides[b], velocity + sl_at(space, d, 0),
+                          traces + (d * sides + b) * space->modes);
+    }
+    if (ok) {
+        sl_system_apply(&(sl_system){problem->stiffness, 2, fixed, 0, -1}, velocity, moments);
+        sl_system_add_boundary(&(sl_system){problem->stiffness, 2, fixed, 0, 1}, traces, moments);
+        sl_field_add_weighted(space, 2, sl_case_viscosity(problem->spec), projection->inverse_area,
+                              moments, 1, tendency);
+    }
+    sl_pool_destroy(&scratch);
+    return ok;
+}
+
+/* The potential of the acceleration, with the tendency holding the forces. */
 static bool find_pressure(const sl_projection *projection, const sl_initial_flow *flow,
                           double *acceleration, sl_solve_tally *tally, sl_error *error) {
     const sl_problem *problem = projection->problem;
     const sl_space *space = problem->space;
     const sl_timing *timing = &problem->spec->time;
-    const double instant = 1e-6 * (timing->dt > 0 ? timing->dt : timing->end - flow->time);
-    sl_field_zero(space, 2, flow->tendency);
-    if (problem->sources.fields)
-        sl_field_copy(space, 2, problem->sources.fields, flow->tendency);
-    sl_add_buoyancy(problem, flow->fields, 1, flow->tendency);
+    const double instant =
+        1e-6 * (timing->dt > 0 ? timing->dt : 1e-2 * (timing->end - flow->time)) +
+        1e-12 * fabs(flow->time);
     if (!convect(projection, flow->fields, acceleration, error) ||
         !sl_boundary_update(problem->boundary, flow->time + instant, error))
         return false;
@@ -57,37 +82,79 @@ static bool find_pressure(const sl_projection *projection, const sl_initial_flow
     if (!sl_boundary_update(problem->boundary, flow->time, error))
         return false;
     sl_inflow_add_moments(problem->boundary, -rate, projection->moments);
-    if (!sl_solve_potential(projection, sl_field_norm(space, 2, acceleration),
-                            flow->fields + sl_at(space, problem->spec->pressure, 0),
-                            flow->pressure_gradient, tally, error))
-        return false;
-    sl_field_combine(space, 2, -1, flow->pressure_gradient, 1, flow->tendency);
-    return true;
+    return sl_solve_potential(projection, sl_field_norm(space, 2, acceleration),
+                              flow->fields + sl_at(space, problem->spec->pressure, 0),
+                              flow->pressure_gradient, tally, error);
 }
 
 bool sl_find_initial_pressure(const sl_projection *projection, const sl_initial_flow *flow,
-                              sl_solve_tally *tally, sl_error *error) {
+                              bool has_pressure, sl_solve_tally *tally, sl_error *error) {
     const sl_problem *problem = projection->problem;
+    const sl_space *space = problem->space;
+    sl_field_zero(space, 2, flow->tendency);
+    if (problem->sources.fields)
+        sl_field_copy(space, 2, problem->sources.fields, flow->tendency);
+    sl_add_buoyancy(problem, flow->fields, 1, flow->tendency);
     sl_pool scratch = {0};
-    double *acceleration = sl_field_create(&scratch, problem->space, 2);
+    double *acceleration = sl_field_create(&scratch, space, 2);
     const bool ok = sl_pool_ok(&scratch, error) &&
                     sl_inflow_check_balance(problem->boundary, problem->pieces, error) &&
-                    find_pressure(projection, flow, acceleration, tally, error);
+                    add_friction(projection, flow->fields, flow->tendency, error) &&
+                    (has_pressure || find_pressure(projection, flow, acceleration, tally, error));
     sl_pool_destroy(&scratch);
     if (!ok)
         return false;
+    if (has_pressure) {
+        sl_gradient(projection->grid, problem->boundary->pressure,
+                    flow->fields + sl_at(space, problem->spec->pressure, 0), projection->gradient);
+        sl_dual_to_main(projection->grid, projection->gradient, flow->pressure_gradient);
+    }
+    sl_field_combine(space, 2, -1, flow->pressure_gradient, 1, flow->tendency);
     sl_main_to_dual(projection->grid, flow->fields, projection->velocity);
     tally->divergence = sl_divergence_norm(projection);
     return true;
 }
 
+/* Whether the fluid slips along a wall that fixes its velocity, by a good part of either's speed.
+ */
+static bool slips(const sl_problem *problem, const double *velocity, double speed) {
+    const sl_space *space = problem->space;
+    for (int b = 0; b < space->boundary_count; b++) {
+        double traces[2][SL_MAX_DEGREE + 1];
+        if (problem->boundary->flow[b] != SL_NO_SLIP && problem->boundary->flow[b] != SL_VELOCITY)
+            continue;
+        for (int d = 0; d < 2; d++)
+            sl_side_trace(space, space->boundary_sides[b], velocity + sl_at(space, d, 0),
+                          traces[d]);
+        if (sl_norm(sl_sub(sl_boundary_velocity(problem->boundary, b, 0),
+                           (sl_vec){traces[0][0], traces[1][0]})) > 0.3 * speed)
+            return true;
+    }
+    return false;
+}
+
 bool sl_fit_initial_velocity(const sl_projection *projection, const sl_initial_flow *flow,
-                             sl_solve_tally *tally, sl_error *error) {
+                             bool *impulsive, sl_solve_tally *tally, sl_error *error) {
+    const sl_space *space = projection->problem->space;
     sl_pool scratch = {0};
-    double *potential = sl_field_create(&scratch, projection->problem->space, 1);
-    const bool ok =
-        sl_pool_ok(&scratch, error) &&
-        sl_project(projection, flow->fields, potential, flow->pressure_gradient, tally, error);
+    double *potential = sl_field_create(&scratch, space, 1),
+           *gradient = sl_field_create(&scratch, space, 2),
+           *projected = sl_field_create(&scratch, space, 2);
+    bool ok = sl_pool_ok(&scratch, error);
+    if (ok)
+        sl_field_copy(space, 2, flow->fields, projected);
+    ok = ok && sl_project(projection, projected, potential, gradient, tally, error);
+    const double size = ok ? sl_field_norm(space, 2, projected) : 0,
+                 misfit = ok ? sl_field_norm(space, 2, gradient) : 0;
+    /* What is left by a change of mesh is no misfit, and the pressure that came with it is better
+     * than a new one. */
+    const bool fits = misfit <= 2e-3 * size;
+    if (!fits)
+        sl_field_copy(space, 2, projected, flow->fields);
+    else if (ok)
+        sl_field_combine(space, 2, -1, gradient, 1, flow->fields);
     sl_pool_destroy(&scratch);
-    return ok && sl_find_initial_pressure(projection, flow, tally, error);
+    *impulsive = misfit > 2e-2 * size ||
+                 slips(projection->problem, flow->fields, size / sqrt(space->total_area));
+    return ok && (fits || sl_find_initial_pressure(projection, flow, false, tally, error));
 }

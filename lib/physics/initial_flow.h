@@ -4,20 +4,20 @@
 
 #include "physics/projection.h"
 
-/* The parts of a state that belong to its first instant. */
+/* The parts of a state that belong to its first instant. The problem's data must be at its time. */
 typedef struct {
     double time;
     double *fields, *tendency, *pressure_gradient;
 } sl_initial_flow;
 
-/* Finds the pressure and the velocity's tendency, from the velocity and the forces. The problem's
- * data must be at that time. */
+/* Finds the velocity's tendency, and unless the fields have it already, the pressure. */
 bool sl_find_initial_pressure(const sl_projection *projection, const sl_initial_flow *flow,
-                              sl_solve_tally *tally, sl_error *error);
+                              bool has_pressure, sl_solve_tally *tally, sl_error *error);
 
-/* Projects the velocity, and finds the pressure again. Data that do not fit the boundary would
- * otherwise give the first pressure an impulse, which the later steps would remember. */
+/* Projects a velocity that does not fit the boundary, and finds the pressure again. The first step
+ * would otherwise give the pressure an impulse, which the later ones remember. Sets *impulsive if
+ * the fluid or a wall starts with a jolt. */
 bool sl_fit_initial_velocity(const sl_projection *projection, const sl_initial_flow *flow,
-                             sl_solve_tally *tally, sl_error *error);
+                             bool *impulsive, sl_solve_tally *tally, sl_error *error);
 
 #endif

@@ -183,3 +183,20 @@ bool sl_boundary_update(sl_boundary *boundary, double time, sl_error *error) {
     boundary->time = time;
     return true;
 }
+
+int sl_boundary_next(const sl_space *space, int b) {
+    int side = sl_side_next(space->boundary_sides[b]);
+    while (space->mesh->across[side] != SL_NO_SIDE)
+        side = sl_side_next(space->mesh->across[side]);
+    return sl_boundary_index(space, side);
+}
+
+/* Legendre's L_k is sqrt(2k + 1) at the end of a side, and (-1)^k times that at its start. */
+double sl_boundary_jump(const sl_boundary *boundary, int f, int b) {
+    const double *before = sl_boundary_values(boundary, f, b),
+                 *after = sl_boundary_values(boundary, f, sl_boundary_next(boundary->space, b));
+    double jump = 0;
+    for (int k = 0; k < boundary->space->modes; k++)
+        jump += sqrt(2.0 * k + 1) * ((k % 2 ? -after[k] : after[k]) - before[k]);
+    return jump;
+}

@@ -54,6 +54,11 @@ static inline sl_constraint *sl_boundary_constraints(const sl_boundary *boundary
     return boundary->fixed + (unknown - boundary->spec->unknowns) * boundary->space->boundary_count;
 }
 
+/* The side that starts where side b ends. */
+int sl_boundary_next(const sl_space *space, int b);
+/* How far field f's data jump there. */
+double sl_boundary_jump(const sl_boundary *boundary, int f, int b);
+
 /* Whether the prescribed velocity points into the fluid. */
 static inline bool sl_boundary_lets_in(const sl_boundary *boundary, int b) {
     const sl_vec velocity = sl_boundary_velocity(boundary, b, 0);

@@ -56,15 +56,6 @@ bool sl_inflow_prepare(sl_inflow *inflow, sl_boundary *boundary, double time, do
     return true;
 }
 
-static sl_vec velocity_at_end(const sl_boundary *boundary, int b, double end) {
-    double legendre[SL_MAX_DEGREE + 1];
-    sl_vec sum = {0, 0};
-    sl_legendre_values(boundary->space->degree, end, legendre);
-    for (int k = 0; k < boundary->space->modes; k++)
-        sum = sl_step(sum, legendre[k], sl_boundary_velocity(boundary, b, k));
-    return sum;
-}
-
 void sl_find_singularities(const sl_boundary *boundary, sl_transport *transport) {
     const sl_space *space = boundary->space;
     double fastest = 0;
@@ -72,12 +63,9 @@ void sl_find_singularities(const sl_boundary *boundary, sl_transport *transport)
         fastest = sl_max(fastest, sl_norm(sl_boundary_velocity(boundary, b, 0)));
     transport->singularity_count = 0;
     for (int b = 0; fastest > 0 && b < space->boundary_count; b++) {
-        int side = sl_side_next(space->boundary_sides[b]);
-        while (space->mesh->across[side] != SL_NO_SIDE)
-            side = sl_side_next(space->mesh->across[side]);
-        const int next = sl_boundary_index(space, side);
+        const int next = sl_boundary_next(space, b), side = space->boundary_sides[next];
         const double jump =
-            sl_norm(sl_sub(velocity_at_end(boundary, b, 1), velocity_at_end(boundary, next, 0)));
+            sl_norm((sl_vec){sl_boundary_jump(boundary, 0, b), sl_boundary_jump(boundary, 1, b)});
         if (boundary->flow[b] != SL_OUTFLOW && boundary->flow[next] != SL_OUTFLOW &&
             jump > 0.1 * fastest &&
             (boundary->flow[b] != SL_SLIP && boundary->flow[next] != SL_SLIP))
@@ -110,6 +98,15 @@ bool sl_inflow_check_balance(const sl_boundary *boundary, const sl_nullspace *pi
                            boundary->spec->ini.label, pieces->sums[p] < 0 ? "inflow" : "outflow",
                            fabs(pieces->sums[p]), boundary->time);
     return true;
+}
+
+double sl_inflow_volume(const sl_boundary *boundary) {
+    const sl_space *space = boundary->space;
+    double sum = 0;
+    for (int b = 0; b < space->boundary_count; b++)
+        sum += sl_norm(sl_side_vector(space->mesh, space->boundary_sides[b])) *
+               sl_max(0, -outward_velocity(boundary, b, 0));
+    return sum;
 }
 
 void sl_inflow_add_moments(const sl_boundary *boundary, double factor, double *moments) {

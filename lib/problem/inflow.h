@@ -21,6 +21,9 @@ void sl_find_singularities(const sl_boundary *boundary, sl_transport *transport)
 bool sl_inflow_check_balance(const sl_boundary *boundary, const sl_nullspace *pieces,
                              sl_error *error);
 
+/* The volume that the prescribed velocity or the wind brings in, in unit time. */
+double sl_inflow_volume(const sl_boundary *boundary);
+
 /* Adds `factor` times the moments of the prescribed outward velocity. */
 void sl_inflow_add_moments(const sl_boundary *boundary, double factor, double *moments);
 

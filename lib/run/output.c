@@ -87,8 +87,9 @@ static bool check_same_run(const sl_run_output *output, sl_pool *scratch, sl_doc
            sl_fail_at(output->error, "%s", output->path);
 }
 
-static bool resume(sl_run_output *output, sl_pool *scratch, bool from_journal, sl_state *state,
+static bool resume(sl_run_output *output, sl_pool *scratch, bool from_journal, sl_stepper *stepper,
                    sl_recorder *recorder, bool *complete) {
+    sl_state *state = &stepper->state;
     sl_document *base = from_journal ? sl_journal_open(&output->journal, scratch, SL_PART_BASE)
                                      : sl_document_open(scratch, output->path, output->error);
     sl_document *record =
@@ -108,11 +109,13 @@ static bool resume(sl_run_output *output, sl_pool *scratch, bool from_journal, s
         return sl_fail(output->error,
                        "%s: cannot resume: the run has reached t = %.10g, which is past time.end",
                        output->path, state->clock.time);
+    if (!sl_stepper_resume(stepper, output->error))
+        return false;
     if (from_journal)
         return sl_journal_has(&output->journal, output->snapshots - 1) ||
                sl_fail(output->error, "%s: cannot resume: a snapshot is missing",
                        output->journal.folder);
-    *complete = sl_state_is_final(state, &output->spec->time);
+    *complete = sl_stepper_is_finished(stepper);
     if (*complete)
         sl_journal_remove(&output->journal); /* what a kill left of it */
     else
@@ -121,14 +124,14 @@ static bool resume(sl_run_output *output, sl_pool *scratch, bool from_journal, s
                          sl_journal_split(&output->journal, base, output->snapshots));
 }
 
-bool sl_run_output_resume(sl_run_output *output, sl_state *state, sl_recorder *recorder,
+bool sl_run_output_resume(sl_run_output *output, sl_stepper *stepper, sl_recorder *recorder,
                           bool *found, bool *complete) {
     if (output->stream)
         return sl_fail_usage(output->error, "--resume needs -o FILE");
     const bool from_journal = sl_journal_has(&output->journal, SL_PART_CHECKPOINT);
     *found = from_journal || sl_path_exists(output->path);
     sl_pool scratch = {0};
-    const bool ok = !*found || resume(output, &scratch, from_journal, state, recorder, complete);
+    const bool ok = !*found || resume(output, &scratch, from_journal, stepper, recorder, complete);
     sl_pool_destroy(&scratch);
     return ok;
 }

@@ -22,7 +22,7 @@ bool sl_run_output_open(sl_pool *pool, sl_run_output *output);
 
 /* Loads the latest checkpoint, if there is one, and sets *found. It comes from the journal, or else
  * from the finished file. Sets *complete if that file needs nothing more. */
-bool sl_run_output_resume(sl_run_output *output, sl_state *state, sl_recorder *recorder,
+bool sl_run_output_resume(sl_run_output *output, sl_stepper *stepper, sl_recorder *recorder,
                           bool *found, bool *complete);
 bool sl_run_output_start(sl_run_output *output);
 

@@ -1,6 +1,7 @@
 #include "run/run.h"
 
 #include "monitor/advice.h"
+#include "monitor/verdict.h"
 #include "run/output.h"
 
 typedef struct {
@@ -49,7 +50,7 @@ static bool stop_failed(run *r, sl_error *error) {
 static bool advance(run *r, sl_error *error) {
     const sl_timing *timing = &r->stepper->problem->spec->time;
     const sl_clock *clock = &r->state->clock;
-    while (!sl_state_is_final(r->state, timing)) {
+    while (!sl_stepper_is_finished(r->stepper)) {
         if (*r->options->interrupted)
             return stop_interrupted(r, error);
         if (!sl_stepper_advance(r->stepper, error))
@@ -58,21 +59,17 @@ static bool advance(run *r, sl_error *error) {
         if (!sl_record(&r->recorder, r->state, &r->stepper->report, error))
             return false;
         const bool due = sl_wall_seconds() - r->saved_at >= timing->checkpoint_seconds;
-        if (!sl_state_is_final(r->state, timing) &&
+        if (!sl_stepper_is_finished(r->stepper) &&
             !save(r, (r->stepper->report.plan.reaches_snapshot ? SL_SAVE_SNAPSHOT : 0) |
                          (due ? SL_SAVE_CHECKPOINT : 0)))
             return false;
         if (r->options->progress)
-            r->options->progress(sl_state_is_final(r->state, timing)
+            r->options->progress(sl_stepper_is_finished(r->stepper)
                                      ? 1
                                      : (clock->time - clock->start) / (timing->end - clock->start),
                                  clock);
     }
-    if (r->state->change < timing->steady)
-        sl_notice(error, "steady at t = %.10g, after %d steps", clock->time, clock->steps);
-    else if (timing->steady > 0)
-        sl_notice(error, "warning: not steady at the end; the rate of change is %.2g",
-                  r->state->change);
+    sl_give_verdict(r->stepper, error);
     return save(r, SL_SAVE_SNAPSHOT | SL_SAVE_CHECKPOINT);
 }
 
@@ -112,7 +109,7 @@ bool sl_run(sl_pool *pool, const sl_result *input, const sl_case *spec,
     bool resumed = false, complete = false;
     if (!sl_recorder_create(pool, problem, &r->recorder, error) ||
         (options->resume &&
-         !sl_run_output_resume(&r->output, r->state, &r->recorder, &resumed, &complete)))
+         !sl_run_output_resume(&r->output, r->stepper, &r->recorder, &resumed, &complete)))
         return false;
     if (complete) {
         sl_notice(error, "%s is complete already, and stays as it is, with its stored case",

@@ -82,6 +82,25 @@ double sl_field_integral(const sl_space *space, const double *x) {
     return sl_space_sum_partial(space);
 }
 
+double sl_field_spread(const sl_space *space, int fields, const double *x, double *means) {
+    double sum = 0;
+    for (int f = 0; f < fields; f++, x += space->size) {
+        means[f] = sl_field_integral(space, x) / space->total_area;
+#pragma omp parallel for
+        for (int c = 0; c < space->chunks; c++) {
+            const sl_chunk chunk = sl_space_chunk(space, c);
+            double centred[SL_CHUNK * SL_MAX_BASIS];
+            memcpy(centred, x + chunk.offset, chunk.size * sizeof *x);
+            for (int i = 0; i < chunk.count; i++)
+                centred[i * space->stride] -= means[f];
+            space->partial[c] = space->kernels->dot(chunk.count, space->stride,
+                                                    space->area + chunk.first, centred, centred);
+        }
+        sum += sl_space_sum_partial(space);
+    }
+    return sqrt(sum / space->total_area);
+}
+
 double sl_field_value(const sl_space *space, const double *x, sl_location at) {
     return sl_basis_evaluate(space->degree, x + sl_at(space, 0, at.triangle), at.reference);
 }

@@ -25,6 +25,9 @@ double sl_field_dot(const sl_space *space, int fields, const double *weights, co
 double sl_field_norm(const sl_space *space, int fields, const double *x); /* L2 */
 double sl_field_integral(const sl_space *space, const double *x);
 
+/* The root of the mean square of a scalar or a vector about its mean, which it also gives. */
+double sl_field_spread(const sl_space *space, int fields, const double *x, double *means);
+
 double sl_field_value(const sl_space *space, const double *x, sl_location at);
 sl_vec sl_field_gradient(const sl_space *space, const double *x, sl_location at);
 /* The means over triangle t of the gradient, and of the square. */

@@ -46,18 +46,30 @@ static void calm_singularities(const sl_bdf *bdf, const sl_attempt *step) {
                                     bdf->velocity + sl_at(space, d, t));
 }
 
-/* One part keeps the order plain to see; a step that turns the fluid far needs many. */
+/* Under a fixed step, one part keeps the order plain to see, and a step that turns the fluid far
+ * needs many. Otherwise the method's error, turn^4 / 120 for each radian, is a tenth of the
+ * accuracy. */
 static bool trace_wind(sl_bdf *bdf, const sl_attempt *step, sl_error *error) {
-    const double most_parts = 1000, turn = step->plan.step * step->rates.deformation,
-                 parts = turn <= 1.25 ? 1 : ceil(sl_min(most_parts, 4 * turn));
-    return sl_trace(&bdf->trajectories, step->now->clock.time, step->plan.step, (int)parts, error);
+    const sl_timing *timing = &bdf->problem->spec->time;
+    const double most_parts = 1000, time = step->now->clock.time,
+                 turn = step->plan.step * step->rates.deformation,
+                 parts =
+                     !sl_step_is_fixed(timing)
+                         ? turn / pow(12 * timing->accuracy / sl_accumulation(step->now->turned, 4),
+                                      0.25)
+                     : turn <= 1.25 ? 1
+                                    : 4 * turn;
+    return sl_trace(&bdf->trajectories, time,
+                    step->plan.reaches_jump ? (1 - 1e-9) * (step->plan.data_time - time)
+                                            : step->plan.step,
+                    (int)ceil(sl_max(1, sl_min(most_parts, parts))), error);
 }
 
 static bool find_feet(sl_bdf *bdf, const sl_attempt *step, const double *alpha, sl_error *error) {
     sl_profile_enter(step->physics->profile, SL_FEET);
     if (bdf->problem->wind)
         return trace_wind(bdf, step, error);
-    for (int j = 0; j < step->now->clock.levels; j++)
+    for (int j = 0; j < step->order; j++)
         sl_field_combine(bdf->problem->space, 2, alpha[j], level(bdf, step, j), j > 0,
                          bdf->velocity);
     calm_singularities(bdf, step);
@@ -91,7 +103,7 @@ static bool carry_levels(const sl_bdf *bdf, const sl_attempt *step) {
 
 bool sl_bdf_step(sl_bdf *bdf, const sl_attempt *step, sl_error *error) {
     const sl_clock *clock = &step->now->clock;
-    const sl_multistep_weights weights = sl_multistep(clock->levels, clock->ages, step->plan.step);
+    const sl_multistep_weights weights = sl_multistep(step->order, clock->ages, step->plan.step);
 
     /* X = x - dt u(X), with u = sum alpha_j W_j */
     if (!find_feet(bdf, step, weights.mean, error))
@@ -102,12 +114,19 @@ bool sl_bdf_step(sl_bdf *bdf, const sl_attempt *step, sl_error *error) {
         return false;
 
     /* r = sum beta_j W~_j */
-    for (int j = 0; j < clock->levels; j++)
+    for (int j = 0; j < step->order; j++)
         sl_field_combine(bdf->problem->space, bdf->problem->spec->carried, weights.past[j],
                          carried(bdf, step, j), j > 0, bdf->right);
 
     /* q = r + a H(q) */
     sl_note_weight(step->next, weights.implicit);
-    return sl_solve_implicit(step, 0, step->plan.arrival, weights.implicit, bdf->right,
+    return sl_solve_implicit(step, 0, step->plan.data_time, weights.implicit, bdf->right,
                              step->next->tendency, error);
+}
+
+sl_step_trail sl_bdf_trail(const sl_bdf *bdf, const sl_attempt *step) {
+    sl_step_trail trail = {.levels = step->now->clock.levels};
+    for (int j = 0; j < trail.levels; j++)
+        trail.carried[j] = carried(bdf, step, j);
+    return trail;
 }

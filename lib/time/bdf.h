@@ -3,7 +3,7 @@
 #ifndef SL_TIME_BDF_H
 #define SL_TIME_BDF_H
 
-#include "time/step.h"
+#include "time/estimate.h"
 #include "time/trajectories.h"
 
 typedef struct {
@@ -18,5 +18,7 @@ typedef struct {
 sl_bdf *sl_bdf_create(sl_pool *pool, const sl_problem *problem, sl_transport *transport,
                       sl_error *error);
 bool sl_bdf_step(sl_bdf *bdf, const sl_attempt *step, sl_error *error);
+
+sl_step_trail sl_bdf_trail(const sl_bdf *bdf, const sl_attempt *step);
 
 #endif

@@ -3,27 +3,12 @@
 #define GROWTH 1.5 /* the most from one step to the next, which keeps bdf4 stable */
 
 double sl_nominal_step(const sl_timing *timing, double start) {
-    return timing->steps > 0 ? (timing->end - start) / timing->steps : timing->dt;
+    return sl_min(timing->dt_max,
+                  timing->steps > 0 ? (timing->end - start) / timing->steps : timing->dt);
 }
 
-double sl_safe_step(sl_rates rates) {
-    return 0.5 / sl_max(rates.deformation, rates.buoyancy);
-}
-
-void sl_clock_choose(sl_clock *clock, const sl_timing *timing, sl_rates rates) {
-    if (timing->cfl == 0) {
-        clock->wanted_step = sl_nominal_step(timing, clock->start);
-        return;
-    }
-    const double duration = timing->end - clock->start;
-    double allowed = sl_min(timing->cfl / rates.courant, sl_safe_step(rates));
-    if (!(allowed < 1e6 * duration))
-        allowed = duration / 100; /* nothing moves yet */
-    /* The step stays as it is for as long as it can, since each new one needs new matrices. */
-    if (clock->steps == 0)
-        clock->wanted_step = sl_min(allowed, duration / 100); /* the flow may be about to start */
-    else if (clock->wanted_step > allowed * (1 + 1e-6) || clock->wanted_step < 0.75 * allowed)
-        clock->wanted_step = sl_min(0.9 * allowed, GROWTH * clock->wanted_step);
+double sl_clock_interval(const sl_clock *clock, const sl_timing *timing) {
+    return timing->every > 0 ? timing->every : timing->end - clock->start;
 }
 
 /* A multistep scheme starts at order 1, with a step so small that its error is of the scheme's own
@@ -43,33 +28,38 @@ static double next_snapshot(const sl_timing *timing, double time) {
     return next < timing->end - 1e-6 * timing->every ? next : timing->end;
 }
 
-static sl_step_plan plan_of(const sl_clock *clock, const sl_timing *timing, double step,
-                            double stop, bool arrives) {
-    const double usual =
-        sl_min(clock->wanted_step, timing->every > 0 ? timing->every : timing->end - clock->start);
-    return (sl_step_plan){step, arrives ? stop : clock->time + step, arrives,
-                          sl_min(1, pow(4 * step / usual, 2))};
+/* Equal steps up to the stop, and to the last bit the same as before if they can be. */
+static double even_step(const sl_clock *clock, double wanted, double step, double left,
+                        bool *arrives) {
+    const double count = sl_max(1, ceil(left / step - 1e-6));
+    *arrives = count == 1;
+    step = left / count;
+    return fabs(step - wanted) < 1e-9 * step             ? wanted
+           : fabs(step - clock->last_step) < 1e-9 * step ? clock->last_step
+                                                         : step;
 }
 
-sl_step_plan sl_clock_plan(const sl_clock *clock, const sl_timing *timing, sl_rates rates) {
+sl_step_plan sl_clock_plan(const sl_clock *clock, const sl_timing *timing, sl_rates rates,
+                           double wanted, double jump) {
     const bool multistep = timing->scheme->stages == 0 && timing->scheme->order > 1;
-    const double stop = next_snapshot(timing, clock->time), left = stop - clock->time;
-    double step = clock->wanted_step;
-    if (multistep)
-        step = clock->steps == 0 ? first_step(step, timing->scheme->order, rates)
-                                 : sl_min(step, GROWTH * clock->last_step);
-    if (step < clock->wanted_step && left > 3 * step)
-        return plan_of(clock, timing, step, stop, false);
-
-    /* Equal steps up to the next snapshot, and to the last bit the same as before if they can be.
-     */
-    const double count = sl_max(1, ceil(left / step - 1e-6));
-    step = left / count;
-    if (fabs(step - clock->wanted_step) < 1e-9 * step)
-        step = clock->wanted_step;
-    else if (fabs(step - clock->last_step) < 1e-9 * step)
-        step = clock->last_step;
-    return plan_of(clock, timing, step, stop, count == 1);
+    const double snapshot = next_snapshot(timing, clock->time),
+                 near = 1e-6 * wanted + 1e-14 * fabs(snapshot);
+    const bool to_jump = jump < snapshot + near, to_snapshot = !(jump < snapshot - near);
+    const double stop = to_snapshot ? snapshot : jump, left = stop - clock->time;
+    double step = wanted;
+    bool arrives = false;
+    if (multistep && clock->steps == 0 && sl_step_is_fixed(timing))
+        step = first_step(step, timing->scheme->order, rates);
+    else if (clock->levels > 1)
+        step = sl_min(step, GROWTH * clock->last_step);
+    if (step == wanted || left <= 3 * step)
+        step = even_step(clock, wanted, step, left, &arrives);
+    const double arrival = arrives ? stop : clock->time + step;
+    return (sl_step_plan){.step = step,
+                          .arrival = arrival,
+                          .data_time = arrives && to_jump ? sl_min(jump, stop) : arrival,
+                          .reaches_snapshot = arrives && to_snapshot,
+                          .reaches_jump = arrives && to_jump};
 }
 
 void sl_clock_advance(sl_clock *clock, const sl_timing *timing, sl_step_plan plan) {

@@ -177,8 +177,10 @@ static bool take_stage(const sl_imex *imex, const sl_attempt *step, int s, sl_er
         return false;
 
     /* q = r + a H_s, with a = row_s dt */
-    return sl_solve_implicit(step, s, t + row_sum(row) * dt, row[s] * dt, imex->right,
-                             imex->tendencies[s], error);
+    const double time = t + row_sum(row) * dt;
+    return sl_solve_implicit(step, s,
+                             step->plan.reaches_jump ? sl_min(time, step->plan.data_time) : time,
+                             row[s] * dt, imex->right, imex->tendencies[s], error);
 }
 
 static bool is_stiffly_accurate(const sl_scheme *scheme) {
@@ -222,4 +224,8 @@ bool sl_imex_step(const sl_imex *imex, const sl_attempt *step, sl_error *error) 
             return false;
     return is_stiffly_accurate(scheme) || gather(imex, step, scheme->b, scheme->stages, 0,
                                                  imex->problem->spec->carried, step->next->fields);
+}
+
+sl_step_trail sl_imex_trail(const sl_imex *imex) {
+    return (sl_step_trail){0, {imex->tendencies[imex->scheme->stages - 1]}};
 }

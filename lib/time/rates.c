@@ -31,17 +31,24 @@ bool sl_measure_rates(const sl_problem *problem, const double *fields, double ti
     const double *velocity = wind ? wind->velocity.fields : fields;
     double courant = 0, deformation = 0, stratification = 0;
 #pragma omp parallel for reduction(max : courant, deformation, stratification)
-    for (int t = 0; t < space->triangles; t++) {
-        courant =
-            sl_max(courant, sl_field_size_on(space, 2, velocity, t) / (2 * problem->inradius[t]));
-        deformation = sl_max(
-            deformation, spectral_norm(sl_field_mean_gradient(space, velocity, t),
-                                       sl_field_mean_gradient(space, velocity + space->size, t)));
-        stratification = sl_max(stratification, stratification_on(problem, fields, t));
+    for (int c = 0; c < space->chunks; c++) {
+        const sl_chunk chunk = sl_space_chunk(space, c);
+        space->partial[c] = 0;
+        for (int t = chunk.first; t < chunk.first + chunk.count; t++) {
+            const double norm =
+                spectral_norm(sl_field_mean_gradient(space, velocity, t),
+                              sl_field_mean_gradient(space, velocity + space->size, t));
+            courant = sl_max(courant,
+                             sl_field_size_on(space, 2, velocity, t) / (2 * problem->inradius[t]));
+            deformation = sl_max(deformation, norm);
+            stratification = sl_max(stratification, stratification_on(problem, fields, t));
+            space->partial[c] += space->area[t] * norm;
+        }
     }
     for (int b = 0; !wind && b < space->boundary_count; b++)
         courant = sl_max(courant, sl_norm(sl_boundary_velocity(problem->boundary, b, 0)) /
                                       (2 * problem->inradius[space->boundary_sides[b] / 3]));
-    *rates = (sl_rates){courant, deformation, sqrt(stratification)};
+    *rates = (sl_rates){courant, deformation, sqrt(stratification),
+                        sl_space_sum_partial(space) / space->total_area};
     return true;
 }

@@ -4,11 +4,12 @@
 
 #include "problem/problem.h"
 
-/* Each is the greatest over the triangles. */
+/* The first three are the greatest over the triangles. */
 typedef struct {
-    double courant;     /* speed over the diameter of the incircle */
-    double deformation; /* the norm of the mean velocity gradient */
-    double buoyancy;    /* the frequency of gravity waves */
+    double courant;          /* speed over the diameter of the incircle */
+    double deformation;      /* the norm of the mean velocity gradient */
+    double buoyancy;         /* the frequency of gravity waves */
+    double mean_deformation; /* over the domain, so that a thin layer hardly counts */
 } sl_rates;
 
 /* Brings the boundary and the wind to this time. */

@@ -4,13 +4,26 @@
 
 #include "case/case.h"
 #include "time/clock.h"
+#include "time/control_state.h"
+#include "time/scales.h"
+
+/* An estimated error over the run so far, and the step that added the most to it. */
+typedef struct {
+    double integral; /* over time */
+    double weight, size, time;
+    int unknown, triangle;
+} sl_error_record;
 
 typedef struct {
     sl_clock clock;
+    sl_control control;
     double weight;                    /* the implicit weight of the last step, */
     int repeats;                      /* and for how many steps it has held */
     double ceilings[SL_MAX_UNKNOWNS]; /* how large each unknown may be, given the data so far */
-    double change;                    /* the relative rate of change in the last step */
+    sl_spread spreads[SL_MAX_UNKNOWNS];
+    sl_error_record time_error, space_error;
+    double turned; /* see sl_estimates */
+    double change; /* the relative rate of change in the last step */
 
     int field_count;
     double *fields; /* the case's fields, then the arrays below */

@@ -12,6 +12,7 @@ typedef struct {
     const sl_state *now;
     sl_state *next;
     sl_step_plan plan;
+    int order;
     sl_rates rates;
     sl_physics *physics;
     sl_transport *transport;

@@ -20,6 +20,7 @@ sl_stepper *sl_stepper_create(sl_pool *pool, sl_problem *problem, sl_profile *pr
     if (!sl_pool_ok(pool, error) || !check_memory(space, spec, error))
         return NULL;
     *stepper = (sl_stepper){
+        .pool = pool,
         .problem = problem,
         .physics = sl_physics_create(pool, problem, profile, error),
         .profile = profile,
@@ -27,7 +28,8 @@ sl_stepper *sl_stepper_create(sl_pool *pool, sl_problem *problem, sl_profile *pr
         .inflow = sl_inflow_create(pool, problem->boundary),
         .state = sl_state_create(pool, space, spec),
         .next = sl_state_create(pool, space, spec),
-        .difference = sl_field_create(pool, space, 1 + spec->has_flow),
+        .estimator = sl_estimator_create(pool, problem, &stepper->signals),
+        .limited = sl_field_create(pool, space, spec->scalar_count > 0),
     };
     if (!sl_pool_ok(pool, error))
         return NULL;
@@ -38,8 +40,16 @@ sl_stepper *sl_stepper_create(sl_pool *pool, sl_problem *problem, sl_profile *pr
     return sl_pool_ok(pool, error) ? stepper : NULL;
 }
 
-bool sl_state_is_final(const sl_state *state, const sl_timing *timing) {
-    return state->clock.time >= timing->end || state->change < timing->steady;
+bool sl_stepper_is_steady(const sl_stepper *stepper) {
+    const sl_clock *clock = &stepper->state.clock;
+    return stepper->state.change < stepper->problem->spec->time.steady &&
+           clock->time - clock->last_step >= stepper->signals.quiet &&
+           stepper->state.control.age > 0;
+}
+
+bool sl_stepper_is_finished(const sl_stepper *stepper) {
+    return stepper->state.clock.time >= stepper->problem->spec->time.end ||
+           sl_stepper_is_steady(stepper);
 }
 
 /* The earlier levels move with the state, or the multistep formula would take what the limiter did
@@ -51,27 +61,31 @@ static bool apply_bounds(const sl_stepper *stepper, sl_state *state, sl_error *e
         const size_t at = sl_at(space, s->field, 0);
         if (!s->bounded)
             continue;
-        sl_field_copy(space, 1, state->fields + at, stepper->difference);
+        sl_field_copy(space, 1, state->fields + at, stepper->limited);
         if (!sl_limiter_bound(&stepper->physics->limiter, s->bounds, s->conserved,
                               state->fields + at))
             return sl_fail(error,
                            "%s: the mean of %s is outside 'bounds', so its integral cannot be "
                            "kept; widen them",
                            s->conserve_origin, s->name);
-        sl_field_combine(space, 1, 1, state->fields + at, -1, stepper->difference);
+        sl_field_combine(space, 1, 1, state->fields + at, -1, stepper->limited);
         for (int j = 1; j < state->clock.levels; j++)
-            sl_field_combine(space, 1, 1, stepper->difference, 1,
+            sl_field_combine(space, 1, 1, stepper->limited, 1,
                              sl_state_level(state, space, spec, j) + at);
     }
     return true;
 }
 
-static sl_initial_flow initial_flow(const sl_state *state) {
-    return (sl_initial_flow){state->clock.time, state->fields, state->tendency,
-                             state->pressure_gradient};
+static sl_initial_flow initial_flow(const sl_state *state, double time) {
+    return (sl_initial_flow){time, state->fields, state->tendency, state->pressure_gradient};
 }
 
-bool sl_stepper_start(sl_stepper *stepper, double time, sl_error *error) {
+bool sl_stepper_resume(sl_stepper *stepper, sl_error *error) {
+    return sl_signals_survey(stepper->pool, stepper->problem, stepper->state.clock.start,
+                             &stepper->signals, error);
+}
+
+bool sl_stepper_start(sl_stepper *stepper, double time, bool has_pressure, sl_error *error) {
     sl_problem *problem = stepper->problem;
     sl_state *state = &stepper->state;
     state->clock = (sl_clock){.time = time, .start = time, .levels = 1};
@@ -79,7 +93,7 @@ bool sl_stepper_start(sl_stepper *stepper, double time, sl_error *error) {
     if (!sl_measure_rates(problem, state->fields, time, &stepper->report.rates, error) ||
         !sl_problem_update(problem, time, error) ||
         !sl_problem_check_closed(problem, stepper->report.rates.courant, error) ||
-        !apply_bounds(stepper, state, error))
+        !apply_bounds(stepper, state, error) || !sl_stepper_resume(stepper, error))
         return false;
     sl_raise_ceilings(problem, state, 0);
     if (problem->sources.fields)
@@ -87,9 +101,34 @@ bool sl_stepper_start(sl_stepper *stepper, double time, sl_error *error) {
                       state->tendency);
     if (!sl_check_health(problem, state, error))
         return sl_fail_at(error, "%s: the initial state", problem->spec->ini.label);
-    const sl_initial_flow flow = initial_flow(state);
-    return !problem->spec->has_flow || sl_find_initial_pressure(stepper->physics->projection, &flow,
-                                                                &stepper->report.solves, error);
+    sl_update_spreads(problem, state->fields, state->fields, state->spreads);
+    stepper->report.estimates = sl_estimate(
+        &stepper->estimator, &(sl_attempt){.next = state, .transport = stepper->transport}, NULL);
+    const sl_initial_flow flow = initial_flow(state, time);
+    return !problem->spec->has_flow ||
+           sl_find_initial_pressure(stepper->physics->projection, &flow, has_pressure,
+                                    &stepper->report.solves, error);
+}
+
+/* At the start, and after a jump of the data, the flow is fitted to the data that come next. */
+static bool fit_flow(sl_stepper *stepper, sl_error *error) {
+    const sl_timing *timing = &stepper->problem->spec->time;
+    sl_state *state = &stepper->state;
+    const double now = state->clock.time,
+                 time = sl_step_is_fixed(timing)
+                            ? now
+                            : sl_just_after(now, state->clock.steps ? state->control.wanted
+                                                                    : 1e-6 * (timing->end - now));
+    const sl_initial_flow flow = initial_flow(state, time);
+    const sl_projection *projection = stepper->physics->projection;
+    sl_solve_tally *tally = &stepper->report.solves;
+    sl_profile_enter(stepper->profile, SL_PRESSURE);
+    if (!sl_problem_update(stepper->problem, time, error) ||
+        !sl_fit_initial_velocity(projection, &flow, &state->control.impulsive, tally, error))
+        return false;
+    sl_field_zero(stepper->problem->space, 1, state->pressure_change);
+    return state->clock.steps == 0 ||
+           sl_find_initial_pressure(projection, &flow, false, tally, error);
 }
 
 static void begin_next(sl_stepper *stepper) {
@@ -106,118 +145,139 @@ static void begin_next(sl_stepper *stepper) {
     sl_field_copy(space, stages, now->pressure_change, stepper->next.pressure_change);
 }
 
-static bool attempt(sl_stepper *stepper, sl_error *error) {
+typedef enum {
+    TAKEN,
+    LOST,
+    UNSOLVED,
+    DIVERGED,
+    REFUSED
+} outcome; /* the last is no fault of the step's */
+
+static outcome attempt(sl_stepper *stepper, const sl_situation *now, sl_error *error) {
     const sl_clock *clock = &stepper->state.clock;
+    sl_problem *problem = stepper->problem;
     sl_step_report *report = &stepper->report;
-    sl_boundary *boundary = stepper->problem->boundary;
-    const sl_step_plan plan = report->plan =
-        sl_clock_plan(clock, &stepper->problem->spec->time, report->rates);
+    sl_profile_enter(stepper->profile, SL_FORMULAS);
+    const sl_step_plan plan = report->plan = sl_control_plan(&stepper->state.control, now);
+    report->order = sl_control_order(&stepper->state.control, now);
+    report->solves.stokes_iterations = 0;
+    report->solves.diverged = false;
     stepper->transport->lost = -1;
     if (!(plan.arrival > clock->time) || clock->steps >= SL_MAX_STEPS)
-        return sl_fail(error, "the step has shrunk to %g, too small to reach the end", plan.step);
-    sl_profile_enter(stepper->profile, SL_FORMULAS);
-    if (!sl_inflow_prepare(&stepper->inflow, boundary, clock->time, plan.step,
+        return sl_fail(error, "the step has shrunk to %g, too small to reach the end", plan.step)
+                   ? TAKEN
+                   : REFUSED;
+    if (!sl_inflow_prepare(&stepper->inflow, problem->boundary, clock->time,
+                           plan.reaches_jump ? (1 - 1e-9) * (plan.data_time - clock->time)
+                                             : plan.step,
                            stepper->transport->walker.open, error))
-        return false;
-    if (stepper->problem->spec->has_flow)
-        sl_find_singularities(boundary, stepper->transport);
+        return REFUSED;
+    if (problem->spec->has_flow)
+        sl_find_singularities(problem->boundary, stepper->transport);
+
     begin_next(stepper);
-    const sl_attempt step = {&stepper->state,  &stepper->next,   plan,
-                             report->rates,    stepper->physics, stepper->transport,
-                             &stepper->inflow, &report->solves};
-    return stepper->bdf ? sl_bdf_step(stepper->bdf, &step, error)
-                        : sl_imex_step(stepper->imex, &step, error);
+    const sl_attempt step = {&stepper->state,    &stepper->next,   plan,
+                             report->order,      report->rates,    stepper->physics,
+                             stepper->transport, &stepper->inflow, &report->solves};
+    if (!(stepper->bdf ? sl_bdf_step(stepper->bdf, &step, error)
+                       : sl_imex_step(stepper->imex, &step, error)))
+        return stepper->transport->lost >= 0 ? LOST : report->solves.diverged ? UNSOLVED : REFUSED;
+
+    sl_profile_enter(stepper->profile, SL_MONITOR);
+    if (!sl_check_health(problem, &stepper->next, error))
+        return DIVERGED;
+    const sl_step_trail trail =
+        stepper->bdf ? sl_bdf_trail(stepper->bdf, &step) : sl_imex_trail(stepper->imex);
+    sl_update_spreads(problem, stepper->state.fields, stepper->next.fields, stepper->next.spreads);
+    report->estimates = sl_estimate(&stepper->estimator, &step, &trail);
+    return TAKEN;
 }
 
-static bool blame_gauss(const sl_stepper *stepper, sl_error *error) {
-    const bool gauss = stepper->transport->method == SL_GAUSS;
-    if (gauss)
+static bool explain(const sl_stepper *stepper, outcome result, sl_error *error) {
+    const sl_step_report *report = &stepper->report;
+    const bool fixed = sl_step_is_fixed(&stepper->problem->spec->time);
+    if (result == LOST) {
+        const sl_vec place =
+            sl_triangle_centroid(stepper->problem->space->mesh, stepper->transport->lost);
+        sl_error_set(error,
+                     "field velocity near (%g, %g): the step %g is too large for the feet of the "
+                     "paths to be "
+                     "found, since the fluid deforms too much in it",
+                     place.x, place.y, report->plan.step);
+    }
+    if (result == LOST && fixed)
+        sl_error_append(error, "; try time.dt = %.2g, or give no step and have it chosen",
+                        sl_min(sl_min(report->plan.step / 2, sl_safe_step(report->rates)),
+                               SL_LONGEST_PATH / (10 * report->rates.courant)));
+    if (result != REFUSED && stepper->transport->method == SL_GAUSS)
         sl_error_append(error, "; Gauss transport can be unstable, above all at small steps, and "
                                "numerics.transport = overlap cures that");
-    return gauss;
-}
-
-static bool fail_lost(const sl_stepper *stepper, sl_error *error) {
-    const sl_vec place =
-        sl_triangle_centroid(stepper->problem->space->mesh, stepper->transport->lost);
-    const double step = stepper->report.plan.step;
-    double advice = sl_min(step / 2, sl_safe_step(stepper->report.rates));
-    advice = sl_min(advice, SL_LONGEST_PATH / (10 * stepper->report.rates.courant));
-    sl_error_set(
-        error,
-        "field velocity near (%g, %g): the step %g is too large for the feet of the paths to be "
-        "found, since the fluid deforms too much in it; try time.dt = %.2g, or time.cfl",
-        place.x, place.y, step, advice);
-    blame_gauss(stepper, error);
+    else if (result == DIVERGED)
+        sl_error_append(error, fixed ? "; try a smaller step"
+                                     : "; shorter steps did not help, so try a finer mesh there");
     return false;
 }
 
-static double rate_of_change(const sl_stepper *stepper, int u) {
-    const sl_space *space = stepper->problem->space;
-    const sl_unknown *unknown = &stepper->problem->spec->unknowns[u];
-    const double *next = stepper->next.fields + sl_at(space, unknown->field, 0);
-    const double noise =
-        1e-4 * stepper->next.ceilings[u] * sqrt(space->total_area); /* so that rest is steady */
-    sl_field_copy(space, unknown->components, next, stepper->difference);
-    sl_field_combine(space, unknown->components, -1,
-                     stepper->state.fields + sl_at(space, unknown->field, 0), 1,
-                     stepper->difference);
-    const double change = sl_field_norm(space, unknown->components, stepper->difference);
-    return change == 0 ? 0
-                       : change / (stepper->report.plan.step *
-                                   sl_max(noise, sl_field_norm(space, unknown->components, next)));
+/* An impulsive start is rough on any mesh, so its first steps are not held up as the worst. */
+static void record_error(sl_error_record *record, sl_error_estimate estimate, const sl_state *state,
+                         double end) {
+    const sl_clock *clock = &state->clock;
+    const double weight =
+        estimate.size * sl_min(1, pow(20 * (clock->time - clock->start) / (end - clock->start), 2));
+    record->integral += clock->last_step * sl_min(1, estimate.size);
+    if (weight > record->weight)
+        *record = (sl_error_record){record->integral, weight,           estimate.size,
+                                    clock->time,      estimate.unknown, estimate.triangle};
 }
 
-/* Data that depend on time may not have been switched on yet, so then something must change first.
- */
-static void measure_change(sl_stepper *stepper) {
-    const sl_case *spec = stepper->problem->spec;
-    double change = 0;
-    for (int u = 0; u < spec->unknown_count; u++)
-        change = sl_max(change, rate_of_change(stepper, u));
-    if (!sl_problem_is_timed(stepper->problem) || isfinite(stepper->next.change) ||
-        change >= spec->time.steady)
-        stepper->next.change = change;
+static bool accept(sl_stepper *stepper, const sl_situation *now, sl_error *error) {
+    const sl_timing *timing = &stepper->problem->spec->time;
+    sl_step_report *report = &stepper->report;
+    sl_state *next = &stepper->next;
+    if (stepper->bdf && sl_control_is_building_up(&next->control, now))
+        report->estimates.time.size = 0;
+    const bool forget = sl_control_learn(&next->control, now, report->plan, &report->estimates);
+    const sl_signal_fit data =
+        sl_step_is_fixed(timing)
+            ? sl_signals_fit(&stepper->signals, sl_just_after(next->clock.time, report->plan.step),
+                             report->plan.arrival - 1e-5 * report->plan.step)
+            : (sl_signal_fit){0};
+    if (data.error > report->estimates.time.size)
+        report->estimates.time = (sl_error_estimate){data.error, -1, 0};
+    sl_clock_advance(&next->clock, timing, report->plan);
+    if (forget)
+        next->clock.levels = 1;
+    next->change = report->estimates.change;
+    next->turned = report->estimates.turned;
+    record_error(&next->time_error, report->estimates.time, next, timing->end);
+    record_error(&next->space_error, report->estimates.space, next, timing->end);
+    return apply_bounds(stepper, next, error);
 }
 
 static bool find_next(sl_stepper *stepper, sl_error *error) {
-    sl_problem *problem = stepper->problem;
-    const sl_timing *timing = &problem->spec->time;
-    sl_clock *clock = &stepper->state.clock;
-    const sl_initial_flow flow = initial_flow(&stepper->state);
-    sl_profile_enter(stepper->profile, SL_PRESSURE);
-    if (clock->steps == 0 && stepper->physics->splitting.incremental &&
-        !(sl_problem_update(problem, clock->time, error) &&
-          sl_fit_initial_velocity(stepper->physics->projection, &flow, &stepper->report.solves,
-                                  error)))
+    sl_state *state = &stepper->state;
+    sl_control *control = &state->control;
+    sl_step_report *report = &stepper->report;
+    if (control->age == 0 && stepper->physics->splitting.incremental && !fit_flow(stepper, error))
         return false;
     sl_profile_enter(stepper->profile, SL_MONITOR);
-    if (!sl_measure_rates(problem, stepper->state.fields, clock->time, &stepper->report.rates,
-                          error))
+    const double time = control->age == 0 && state->clock.steps
+                            ? sl_just_after(state->clock.time, control->wanted)
+                            : state->clock.time;
+    if (!sl_measure_rates(stepper->problem, state->fields, time, &report->rates, error))
         return false;
-    sl_clock_choose(clock, timing, stepper->report.rates);
-    for (int retries = timing->cfl > 0 && stepper->bdf ? 8 : 0; !attempt(stepper, error);
-         retries--) {
-        if (stepper->report.solves.diverged)
-            blame_gauss(stepper, error);
-        if (stepper->transport->lost < 0)
-            return false;
-        if (retries == 0)
-            return fail_lost(stepper, error);
-        clock->wanted_step = stepper->report.plan.step / 2;
+    const sl_situation now = {stepper->problem, &stepper->signals, state, report->rates};
+    sl_control_choose(control, &now);
+    for (int attempts = 1;; attempts++) {
+        const outcome result = attempt(stepper, &now, error);
+        if (result == TAKEN &&
+            !sl_control_rejects(control, &now, report->plan.step, &report->estimates, attempts))
+            return accept(stepper, &now, error);
+        if (result != TAKEN &&
+            (result == REFUSED ||
+             !sl_control_retries_failure(control, &now, report->plan.step, attempts)))
+            return explain(stepper, result, error);
     }
-    sl_profile_enter(stepper->profile, SL_MONITOR);
-    sl_clock_advance(&stepper->next.clock, timing, stepper->report.plan);
-    if (!sl_check_health(problem, &stepper->next, error)) {
-        if (!blame_gauss(stepper, error))
-            sl_error_append(error, "; try a smaller step");
-        return false;
-    }
-    if (!apply_bounds(stepper, &stepper->next, error))
-        return false;
-    if (timing->steady > 0)
-        measure_change(stepper);
-    return true;
 }
 
 bool sl_stepper_advance(sl_stepper *stepper, sl_error *error) {

@@ -31,11 +31,11 @@ class Accuracy(ToolTest):
         self.sh("for n in 4 8; do sl-run $CASES/swirl/case.ini b.h5 --set time.dt=1/$n > $n.h5; done; sl-err 4.h5 8.h5 --min-order 2.8 --max 1e-3")
 
     def test_cfl_chooses_steps_that_meet_the_snapshots(self):
-        self.sh(f"sl-mesh {SQUARE} | sl-ops -p 4 | sl-run {VORTEX} --set time.cfl=0.5 --set output.every=0.7 -o a.h5; sl-err a.h5 --field velocity --max 5e-3")
+        self.sh(f"sl-mesh {SQUARE} | sl-ops -p 4 | sl-run {VORTEX} --set time.cfl=0.5 --set time.end=7 --set output.every=0.7 -o a.h5; sl-err a.h5 --field velocity --max 5e-3")
         self.assertTrue(0.35 < self.table("sl-info a.h5 --history")["courant"].max() <= 0.5001)
-        self.close(self.table("sl-probe a.h5 --integral u --time all")["t"], [0, 0.7, 1.4, 2], 1e-15)
-        steps = self.table(f"sl-run {VORTEX} a.h5 --set time.cfl=100 | sl-info --history")["dt"]
-        self.assertTrue(0.2 < steps.max() < 0.6)
+        self.close(self.table("sl-probe a.h5 --integral u --time all")["t"], 0.7 * numpy.arange(11), 1e-15)
+        steps = self.table(f"sl-run {VORTEX} a.h5 --set time.cfl=100 --set time.accuracy=0.1 --set time.end=30 | sl-info --history")["dt"]
+        self.assertTrue(0.3 < steps.max() <= 0.6)
 
     def test_a_step_too_large_suggests_one_that_works(self):
         self.sh(f"sl-mesh {SQUARE} | sl-ops -p 3 -o ops.h5")

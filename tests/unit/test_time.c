@@ -39,13 +39,13 @@ TEST(a_step_that_fails_changes_nothing) {
 
 TEST(steps_meet_each_snapshot_and_grow_gently) {
     const sl_timing timing = {
-        .scheme = &sl_schemes[SL_SCHEMES - 1], .end = 1, .dt = 0.07, .every = 0.3};
-    const sl_rates rates = {1, 1, 0};
+        .scheme = sl_scheme_named("bdf4"), .end = 1, .dt = 0.07, .every = 0.3};
+    const sl_rates rates = {1, 1, 0, 1};
     sl_clock clock = {.levels = 1};
     int snapshots = 0;
     while (clock.time < timing.end) {
-        sl_clock_choose(&clock, &timing, rates);
-        const sl_step_plan plan = sl_clock_plan(&clock, &timing, rates);
+
+        const sl_step_plan plan = sl_clock_plan(&clock, &timing, rates, timing.dt, NAN);
         assert_true(plan.step <= timing.dt &&
                     (clock.steps == 0 || plan.step <= 1.5001 * clock.last_step));
         sl_clock_advance(&clock, &timing, plan);

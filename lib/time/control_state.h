@@ -1,0 +1,37 @@
+/* What the choice of the step remembers. control.h has its functions. */
+#ifndef SL_TIME_CONTROL_STATE_H
+#define SL_TIME_CONTROL_STATE_H
+
+#include <stdbool.h>
+
+/* What can bound a step. */
+typedef enum {
+    SL_BY_START,
+    SL_BY_ACCURACY,
+    SL_BY_DATA,
+    SL_BY_CFL,
+    SL_BY_DT_MAX,
+    SL_BY_SNAPSHOTS,
+    SL_BY_DURATION,
+    SL_BY_BUOYANCY,
+    SL_BY_DEFORMATION,
+    SL_BY_FAILURE,
+    SL_BOUNDS
+} sl_bound;
+
+typedef struct {
+    double wanted; /* the step, before it is fitted to the snapshots */
+    int order;
+    int age;         /* steps since the start, or since the data jumped */
+    double accurate; /* the step that the last estimate allows */
+    double least;    /* of the steps allowed while the step has been held, */
+    int held;        /* for so many steps, */
+    int patience;    /* out of those that it takes to grow */
+    int order_held, order_patience;
+    bool grew;      /* at its last change */
+    bool impulsive; /* the initial velocity did not fit the boundary */
+    int bound;      /* an sl_bound */
+    int bounded_steps[SL_BOUNDS], retaken;
+} sl_control;
+
+#endif

@@ -1,0 +1,236 @@
+#include "time/estimate.h"
+
+#include "problem/inflow.h"
+#include "space/dual.h"
+#include "space/field.h"
+
+/* A jump in a wall's velocity spoils the differences this many steps' travel around it. */
+#define SINGULAR_STEPS 4
+
+sl_estimator sl_estimator_create(sl_pool *pool, const sl_problem *problem,
+                                 const sl_signals *signals) {
+    const sl_space *space = problem->space;
+    return (sl_estimator){problem,
+                          signals,
+                          sl_jump_meter_create(pool, space),
+                          sl_new(pool, double, space->triangles),
+                          sl_new(pool, double, space->triangles),
+                          sl_field_create(pool, space, 1 + problem->spec->has_flow)};
+}
+
+/* A sum over the triangles, and its largest term. */
+typedef struct {
+    double value, most;
+    int triangle;
+} total;
+
+static void add(total *sum, int t, double term) {
+    sum->value += term;
+    if (term > sum->most) {
+        sum->most = term;
+        sum->triangle = t;
+    }
+}
+
+static void keep_worse(sl_error_estimate *worst, double size, double scale, int u, int triangle) {
+    if (size > worst->size * scale)
+        *worst = (sl_error_estimate){size / scale, u, triangle};
+}
+
+/* A value on a wall is imposed weakly, so a layer that is too thin for the mesh shows as a jump
+ * there. */
+static double wall_jump(const sl_problem *problem, const sl_unknown *unknown, const double *fields,
+                        int b) {
+    const sl_space *space = problem->space;
+    const sl_constraint *fixed = &sl_boundary_constraints(problem->boundary, unknown)[b];
+    double square = 0, trace[SL_MAX_DEGREE + 1];
+    if (unknown->diffusivity == 0 || fixed->fixed[0][0] == 0 ||
+        (unknown->components == 2 && problem->boundary->flow[b] == SL_SLIP))
+        return 0;
+    for (int f = unknown->field; f < unknown->field + unknown->components; f++) {
+        sl_side_trace(space, space->boundary_sides[b], fields + sl_at(space, f, 0), trace);
+        for (int k = 0; k < space->modes; k++)
+            square += pow(trace[k] - sl_boundary_values(problem->boundary, f, b)[k], 2);
+    }
+    return square / 3;
+}
+
+static void estimate_in_space(const sl_estimator *estimator, const sl_attempt *step, int u,
+                              double scale, sl_estimates *estimates) {
+    const sl_space *space = estimator->problem->space;
+    const sl_unknown *unknown = &estimator->problem->spec->unknowns[u];
+    total jumps = {0};
+    sl_measure_jumps(&estimator->meter, unknown->components,
+                     step->next->fields + sl_at(space, unknown->field, 0), estimator->jumps);
+    for (int b = 0; b < space->boundary_count; b++)
+        estimator->jumps[space->boundary_sides[b] / 3] +=
+            wall_jump(estimator->problem, unknown, step->next->fields, b);
+    for (int t = 0; t < space->triangles; t++)
+        add(&jumps, t, estimator->weights[t] * estimator->jumps[t]);
+    keep_worse(&estimates->space, sqrt(jumps.value) / 2, scale, u, jumps.triangle);
+}
+
+/* How much larger the difference of order k would be with equal steps. */
+static double evenness(const sl_clock *clock, double step, int k) {
+    double factor = 1;
+    for (int j = 0; j < k; j++)
+        factor *= (j + 1) * step / (step + clock->ages[j]);
+    return factor;
+}
+
+static void estimate_differences(const sl_estimator *estimator, const sl_attempt *step,
+                                 const sl_step_trail *trail, int u, double scale,
+                                 sl_estimates *estimates) {
+    const sl_space *space = estimator->problem->space;
+    const sl_unknown *unknown = &estimator->problem->spec->unknowns[u];
+    const sl_clock *clock = &step->now->clock;
+    sl_multistep_weights weights[SL_MAX_LEVELS + 1];
+    total totals[SL_MAX_LEVELS + 1] = {0};
+    for (int k = 1; k <= trail->levels; k++)
+        weights[k] = sl_multistep(k, clock->ages, step->plan.step);
+    const int modes = sl_basis_count(space->degree / 3);
+    for (int t = 0; t < space->triangles; t++) {
+        double squares[SL_MAX_LEVELS + 1] = {0};
+        for (int f = unknown->field; f < unknown->field + unknown->components; f++)
+            for (int n = 0; n < modes; n++) {
+                const size_t at = sl_at(space, f, t) + (size_t)n;
+                for (int k = 1; k <= trail->levels; k++) {
+                    double difference = 0;
+                    for (int j = 0; j < k; j++)
+                        difference +=
+                            weights[k].end[j] * (step->next->fields[at] - trail->carried[j][at]);
+                    squares[k] += difference * difference;
+                }
+            }
+        for (int k = 1; k <= trail->levels; k++)
+            add(&totals[k], t, estimator->weights[t] * squares[k]);
+    }
+    for (int k = 1; k <= trail->levels; k++) {
+        keep_worse(&estimates->orders[k],
+                   sqrt(totals[k].value) * evenness(clock, step->plan.step, k), scale, u,
+                   totals[k].triangle);
+        if (k == step->order)
+            keep_worse(&estimates->time, sqrt(totals[k].value), scale, u, totals[k].triangle);
+    }
+    estimates->turn = estimates->orders[1].size;
+}
+
+/* The stages give no difference beyond the first, omega dt, so its power stands for the others. */
+static void estimate_from_tendency(const sl_estimator *estimator, const sl_attempt *step,
+                                   const double *tendency, int u, double scale,
+                                   sl_estimates *estimates) {
+    const sl_space *space = estimator->problem->space;
+    const sl_unknown *unknown = &estimator->problem->spec->unknowns[u];
+    total squares = {0};
+    for (int t = 0; t < space->triangles; t++) {
+        double square = 0;
+        for (int f = unknown->field; f < unknown->field + unknown->components; f++)
+            square += tendency[sl_at(space, f, t)] * tendency[sl_at(space, f, t)];
+        add(&squares, t, estimator->weights[t] * square);
+    }
+    const double rate = sl_max(squares.value > 0 ? sqrt(squares.value) / scale : 0,
+                               estimator->problem->wind ? step->rates.mean_deformation : 0);
+    keep_worse(&estimates->time, pow(rate * step->plan.step, step->order) / step->order, 1, u,
+               squares.triangle);
+    estimates->orders[step->order] = estimates->time;
+    estimates->turn = sl_max(estimates->turn, rate * step->plan.step);
+}
+
+static double rate_of_change(const sl_estimator *estimator, const sl_attempt *step, int u,
+                             double scale) {
+    const sl_space *space = estimator->problem->space;
+    const sl_unknown *unknown = &estimator->problem->spec->unknowns[u];
+    const size_t at = sl_at(space, unknown->field, 0);
+    sl_field_copy(space, unknown->components, step->next->fields + at, estimator->difference);
+    sl_field_combine(space, unknown->components, -1, step->now->fields + at, 1,
+                     estimator->difference);
+    const double change =
+        sl_field_norm(space, unknown->components, estimator->difference) / sqrt(space->total_area);
+    return change > 0 && scale > 0 ? change / (step->plan.step * scale) : 0;
+}
+
+/* How fast diffusion wears down what an unknown holds now, and so the errors in it. */
+static double fading_rate(const sl_estimator *estimator, const sl_attempt *step, int u) {
+    const sl_space *space = estimator->problem->space;
+    const sl_unknown *unknown = &estimator->problem->spec->unknowns[u];
+    const double spread = step->next->spreads[u].spread;
+    double square = 0;
+    for (int f = unknown->field;
+         unknown->diffusivity > 0 && f < unknown->field + unknown->components; f++)
+        for (int t = 0; t < space->triangles; t++) {
+            const sl_vec gradient =
+                sl_field_mean_gradient(space, step->next->fields + sl_at(space, f, 0), t);
+            square += estimator->weights[t] * sl_dot(gradient, gradient);
+        }
+    return spread > 0 ? unknown->diffusivity * square / (spread * spread) : INFINITY;
+}
+
+/* No mesh resolves a corner where the data jump, and no step follows the fluid round it. */
+static void leave_out_singularities(const sl_estimator *estimator, const sl_attempt *step) {
+    const sl_problem *problem = estimator->problem;
+    const sl_space *space = problem->space;
+    for (int t = 0; t < space->triangles; t++)
+        estimator->weights[t] =
+            sl_is_beside_singularity(step->transport, SINGULAR_STEPS * step->plan.step, t)
+                ? 0
+                : space->area[t] / space->total_area;
+    for (int u = problem->spec->has_flow; u < problem->spec->unknown_count; u++) {
+        const sl_unknown *scalar = &problem->spec->unknowns[u];
+        for (int b = 0; b < space->boundary_count; b++) {
+            if (!sl_boundary_fixes(problem->boundary, scalar, b) ||
+                !sl_boundary_fixes(problem->boundary, scalar, sl_boundary_next(space, b)) ||
+                fabs(sl_boundary_jump(problem->boundary, scalar->field, b)) <=
+                    step->next->spreads[u].peak / 2)
+                continue;
+            for (int side = space->boundary_sides[b]; side != SL_NO_SIDE;
+                 side = space->mesh->across[sl_side_next(side)])
+                estimator->weights[side / 3] = 0;
+        }
+    }
+}
+
+/* Errors add up over the turn that the fluid remembers. */
+static void accumulate(const sl_estimator *estimator, const sl_attempt *step, double fading,
+                       sl_estimates *estimates) {
+    const sl_problem *problem = estimator->problem;
+    const double flushing = sl_inflow_volume(problem->boundary) / problem->space->total_area,
+                 turn = problem->wind ? sl_max(estimates->turn,
+                                               step->plan.step * step->rates.mean_deformation)
+                                      : estimates->turn,
+                 factor = sl_accumulation(step->now->turned, problem->spec->time.scheme->order);
+    estimates->turned =
+        (step->now->turned + sl_min(1, turn)) / (1 + step->plan.step * (fading + flushing));
+    estimates->time.size *= factor;
+    for (int k = 1; k <= SL_MAX_LEVELS; k++)
+        estimates->orders[k].size *= factor;
+}
+
+sl_estimates sl_estimate(const sl_estimator *estimator, const sl_attempt *step,
+                         const sl_step_trail *trail) {
+    const sl_problem *problem = estimator->problem;
+    sl_estimates estimates = {0};
+    double fading = INFINITY;
+    leave_out_singularities(estimator, step);
+    for (int k = 0; k <= SL_MAX_LEVELS; k++)
+        if (!trail || k == 0 || (trail->levels ? k > trail->levels : k != step->order))
+            estimates.orders[k].size = INFINITY;
+    for (int u = 0; u < problem->spec->unknown_count; u++) {
+        const sl_scales scale = sl_scales_of(problem, estimator->signals, step->next->spreads,
+                                             step->next->fields, u, step->plan.step);
+        if (!(scale.time > 0))
+            continue;
+        estimate_in_space(estimator, step, u, scale.space, &estimates);
+        if (!trail)
+            continue;
+        if (trail->levels)
+            estimate_differences(estimator, step, trail, u, scale.time, &estimates);
+        else
+            estimate_from_tendency(estimator, step, trail->carried[0], u, scale.time, &estimates);
+        estimates.change =
+            sl_max(estimates.change, rate_of_change(estimator, step, u, scale.change));
+        fading = sl_min(fading, fading_rate(estimator, step, u));
+    }
+    if (trail)
+        accumulate(estimator, step, fading, &estimates);
+    return estimates;
+}
