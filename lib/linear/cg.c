@@ -56,8 +56,14 @@ bool sl_cg_solve(const sl_system *system, sl_multilevel *preconditioner,
     if (preconditioner->nullspace)
         sl_nullspace_balance(preconditioner->nullspace, r);
     report->residual = sqrt(sl_field_dot(space, fields, weights, r, r)) / size;
+    /* A guess within the tolerance is improved all the same, or a small change would be lost step
+     * after step. */
+    const double rounding = 1e-15,
+                 aim =
+                     sl_min(options->tolerance,
+                            sl_max(options->floor < size ? 1e-3 * report->residual : 1, rounding));
     for (double previous = 0;
-         report->residual > options->tolerance && report->iterations < options->most_iterations;
+         report->residual > aim && report->iterations < options->most_iterations;
          report->iterations++) {
         double product;
         if (!sl_multilevel_apply(preconditioner, r, z, q, &product, error))
