@@ -12,6 +12,7 @@ static void tell_bounds(const sl_state *state, const sl_error *error) {
                                                  "a fiftieth of the run",
                                                  "buoyancy",
                                                  "the fluid's deformation",
+                                                 "stability",
                                                  "attempts that failed"};
     const sl_control *control = &state->control;
     sl_error text = {0};

@@ -45,8 +45,12 @@ static void transfer_control(transfer way, sl_control *control) {
     real(way, "least", &control->least);
     count(way, "held", 0, SL_MAX_STEPS, &control->held);
     count(way, "patience", 0, SL_MAX_STEPS, &control->patience);
-    count(way, "order_held", 0, SL_MAX_STEPS, &control->order_held);
-    count(way, "order_patience", 0, SL_MAX_STEPS, &control->order_patience);
+    count(way, "order_votes", -SL_MAX_STEPS, SL_MAX_STEPS, &control->order_votes);
+    real(way, "calm", &control->stability.calm);
+    real(way, "drift", &control->stability.drift);
+    count(way, "alarms", 0, SL_MAX_STEPS, &control->stability.alarms);
+    real(way, "stable_step", &control->stability.limit);
+    real(way, "stable_drift", &control->stability.limit_drift);
     flag(way, "grew", &control->grew);
     flag(way, "impulsive", &control->impulsive);
     count(way, "bound", 0, SL_BOUNDS - 1, &control->bound);

@@ -47,18 +47,18 @@ static void calm_singularities(const sl_bdf *bdf, const sl_attempt *step) {
 }
 
 /* Under a fixed step, one part keeps the order plain to see, and a step that turns the fluid far
- * needs many. Otherwise the method's error, turn^4 / 120 for each radian, is a tenth of the
- * accuracy. */
+ * needs many. Otherwise the method's error, turn^4 / 120 for each radian, is a small share of the
+ * accuracy: a sharp feature magnifies it, and a steady wind is traced only once. */
 static bool trace_wind(sl_bdf *bdf, const sl_attempt *step, sl_error *error) {
     const sl_timing *timing = &bdf->problem->spec->time;
+    const double share =
+        bdf->problem->wind->steady ? 1e-4 : 1e-2 / sl_accumulation(step->now->turned, 4);
     const double most_parts = 1000, time = step->now->clock.time,
                  turn = step->plan.step * step->rates.deformation,
-                 parts =
-                     !sl_step_is_fixed(timing)
-                         ? turn / pow(12 * timing->accuracy / sl_accumulation(step->now->turned, 4),
-                                      0.25)
-                     : turn <= 1.25 ? 1
-                                    : 4 * turn;
+                 parts = !sl_step_is_fixed(timing)
+                             ? turn / pow(120 * share * timing->accuracy, 0.25)
+                         : turn <= 1.25 ? 1
+                                        : 4 * turn;
     return sl_trace(&bdf->trajectories, time,
                     step->plan.reaches_jump ? (1 - 1e-9) * (step->plan.data_time - time)
                                             : step->plan.step,

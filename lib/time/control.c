@@ -1,5 +1,7 @@
 #include "time/control.h"
 
+#include <stdlib.h>
+
 #define SAFETY 0.85 /* of the allowed step, when a new one is chosen */
 #define LEAST_GROWTH 1.25
 #define MOST_GROWTH 2.0
@@ -10,7 +12,8 @@ enum {
     MOST_ATTEMPTS = 12,
     FEWEST_STEPS = 50,
     IMPULSE_STEPS = 100,
-    OPENING = 14
+    OPENING = 14,
+    VOTES = 4
 };
 
 static const sl_timing *timing_of(const sl_situation *now) {
@@ -62,6 +65,8 @@ static limit moving_limit(const sl_control *control, const sl_situation *now) {
     limit l = {control->accurate > 0 ? control->accurate : INFINITY, SL_BY_ACCURACY};
     if (timing->cfl > 0)
         tighten(&l, timing->cfl / now->rates.courant, SL_BY_CFL);
+    if (control->stability.limit > 0)
+        tighten(&l, control->stability.limit, SL_BY_STABILITY);
     tighten(&l, 0.7 / buoyancy_rate(now), SL_BY_BUOYANCY);
     tighten(&l,
             timing->scheme->stages ? 0.5 / now->rates.deformation
@@ -228,23 +233,47 @@ bool sl_control_is_building_up(const sl_control *control, const sl_situation *no
     return control->age <= (timing_of(now)->scheme->stages ? 1 : timing_of(now)->scheme->order);
 }
 
+/* Where the differences no longer fall with their order, a lower order is as accurate and more
+ * stable. One difference alone may just be passing through zero, so it takes several steps to tell.
+ */
 static void choose_order(sl_control *control, const sl_situation *now,
                          const sl_estimates *estimates) {
     const sl_error_estimate *errors = estimates->orders;
     const int order = sl_control_order(control, now);
-    control->order_held++;
     if (!timing_of(now)->scheme->chooses_order || sl_control_is_building_up(control, now)) {
         control->order = SL_MAX_LEVELS;
-        control->order_patience = PATIENCE;
-    } else if (order > 2 && errors[order].size > 0.1 * timing_of(now)->accuracy &&
-               errors[order - 1].size < 0.7 * errors[order].size) {
-        control->order = order - 1;
-        control->order_patience *= control->order_patience < 10 * MOST_PATIENCE ? 2 : 1;
-        control->order_held = 0;
-    } else if (order < SL_MAX_LEVELS && control->order_held >= control->order_patience &&
-               errors[order + 1].size < 0.7 * errors[order].size) {
-        control->order = order + 1;
-        control->order_held = 0;
+        return;
+    }
+    const double size = errors[order].size;
+    const int vote =
+        order > 2 && size > 0.1 * timing_of(now)->accuracy && errors[order - 1].size < 0.7 * size
+            ? -1
+        : order < SL_MAX_LEVELS && errors[order + 1].size < 0.7 * size ? 1
+                                                                       : 0;
+    control->order_votes = vote * control->order_votes > 0 ? control->order_votes + vote : vote;
+    if (abs(control->order_votes) < VOTES)
+        return;
+    control->order = order + vote;
+    control->order_votes = 0;
+}
+
+static void watch_stability(sl_stability *watch, const sl_situation *now, double step,
+                            const sl_estimates *estimates) {
+    const double error = estimates->time.size, change = estimates->change * step;
+    const bool settled = step == now->state->clock.last_step && now->state->repeats > SL_MAX_LEVELS;
+    watch->drift += change;
+    watch->limit_drift += change;
+    watch->limit = watch->limit_drift < 0.5 ? watch->limit : 0;
+    if (!settled || watch->drift > 0.03 || error < watch->calm || watch->calm == 0) {
+        watch->calm = settled ? error : 0;
+        watch->drift = 0;
+    }
+    const bool alarming = settled && error > 2 * watch->calm &&
+                          error > sl_max(0.1 * timing_of(now)->accuracy, change / 3);
+    watch->alarms = alarming ? watch->alarms + 1 : 0;
+    if (watch->alarms == VOTES) {
+        watch->limit = 0.8 * step;
+        watch->limit_drift = 0;
     }
 }
 
@@ -254,7 +283,6 @@ bool sl_control_rejects(sl_control *control, const sl_situation *now, double ste
         attempts >= MOST_ATTEMPTS / 2 ||
         estimates->time.size <= REJECTION * timing_of(now)->accuracy)
         return false;
-    choose_order(control, now, estimates);
     const double accurate = accurate_step(now, step, estimates, sl_control_order(control, now));
     shrink(control, sl_max(0.1 * step, SAFETY * sl_min(0.8 * step, accurate)), SL_BY_ACCURACY);
     control->retaken++;
@@ -265,6 +293,7 @@ bool sl_control_learn(sl_control *control, const sl_situation *now, sl_step_plan
                       const sl_estimates *estimates) {
     const bool automatic = !sl_step_is_fixed(timing_of(now)), first = control->age == 0;
     choose_order(control, now, estimates);
+    watch_stability(&control->stability, now, plan.step, estimates);
     const double accurate =
         accurate_step(now, plan.step, estimates, sl_control_order(control, now));
     control->accurate = sl_control_is_building_up(control, now) ? sl_max(accurate, control->wanted)

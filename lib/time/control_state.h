@@ -15,9 +15,21 @@ typedef enum {
     SL_BY_DURATION,
     SL_BY_BUOYANCY,
     SL_BY_DEFORMATION,
+    SL_BY_STABILITY,
     SL_BY_FAILURE,
     SL_BOUNDS
 } sl_bound;
+
+/* A step just past the limit of stability passes the test of accuracy, since the control holds the
+ * growing mode at that level, and the flow would never settle. It shows as an estimate that rises
+ * while the flow itself stays as it is. */
+typedef struct {
+    double calm;        /* the least estimate at this step and order, or 0 */
+    double drift;       /* how far the flow has changed since then*/
+    int alarms;         /* steps in a row with a much larger estimate */
+    double limit;       /* on the step, or 0 */
+    double limit_drift; /* likewise, since it was set */
+} sl_stability;
 
 typedef struct {
     double wanted; /* the step, before it is fitted to the snapshots */
@@ -27,7 +39,9 @@ typedef struct {
     double least;    /* of the steps allowed while the step has been held, */
     int held;        /* for so many steps, */
     int patience;    /* out of those that it takes to grow */
-    int order_held, order_patience;
+    int order_votes; /* steps in a row that have spoken for a higher order, or if negative a lower
+                        one */
+    sl_stability stability;
     bool grew;      /* at its last change */
     bool impulsive; /* the initial velocity did not fit the boundary */
     int bound;      /* an sl_bound */
