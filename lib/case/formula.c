@@ -150,10 +150,6 @@ bool sl_formula_constant(const sl_formula *formula, double *value) {
     return root->operation == SL_OP_CONSTANT;
 }
 
-const char *sl_formula_origin(const sl_formula *formula) {
-    return formula->origin;
-}
-
 static bool feeds_space(const sl_formula *formula, int i) {
     for (int later = i + 1; later < formula->count; later++) {
         const sl_node *node = &formula->nodes[formula->program[later].node];

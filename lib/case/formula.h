@@ -40,7 +40,6 @@ bool sl_formula_constant(const sl_formula *formula, double *value);
  * inequalities within them. The list ends with NULL. */
 const sl_formula **sl_formula_parts_in_time(sl_pool *pool, const sl_formula *formula,
                                             sl_error *error);
-const char *sl_formula_origin(const sl_formula *formula);
 
 /* columns[v] holds the values of variable v, if the formula uses it. */
 void sl_formula_evaluate(const sl_formula *formula, size_t count, const double *const *columns,

@@ -91,6 +91,13 @@ static void warn_of_errors(const sl_stepper *stepper, const sl_error *error) {
                      time.mean / ((timing->has_accuracy || !sl_step_is_fixed(timing) ? 2 : 5) *
                                   timing->accuracy),
                  in_space = space.mean / COARSE_IN_SPACE;
+    if (stepper->state.blind_steps) {
+        sl_notice(error,
+                  "warning: too coarse in time: the data change and change back within %d of the "
+                  "steps, first after t = %.4g; shorten the step, or give none and have it chosen",
+                  stepper->state.blind_steps, stepper->state.blind_time);
+        return;
+    }
     if (in_time <= 1 && in_space <= 1)
         return;
     sl_error text =

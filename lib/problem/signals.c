@@ -203,8 +203,8 @@ static int times_between(const sl_signal *signal, double from, double to, double
 }
 
 /* Relative to the signal's range. */
-static double distance_from_line(const sl_signal *signal, double from, double to) {
-    double times[PART_SAMPLES], values[PART_SAMPLES], most = 0;
+static double distance_from_line(const sl_signal *signal, double from, double to, bool *hidden) {
+    double times[PART_SAMPLES], values[PART_SAMPLES], most = 0, beyond = 0;
     const int count = times_between(signal, from, to, times);
     sl_range range = signal->range;
     for (int p = 0; p < signal->points; p++) {
@@ -214,9 +214,14 @@ static double distance_from_line(const sl_signal *signal, double from, double to
             const double distance =
                 fabs(values[i] - values[0] -
                      (times[i] - from) / (to - from) * (values[count - 1] - values[0]));
-            most = isfinite(distance) ? sl_max(most, distance) : most;
+            if (!isfinite(distance))
+                continue;
+            most = sl_max(most, distance);
+            beyond = sl_max(beyond, sl_max(values[i] - sl_max(values[0], values[count - 1]),
+                                           sl_min(values[0], values[count - 1]) - values[i]));
         }
     }
+    *hidden |= beyond > 0.1 * width_of(range) && beyond > 0;
     return most > 0 ? most / width_of(range) : 0;
 }
 
@@ -225,10 +230,10 @@ sl_signal_fit sl_signals_fit(const sl_signals *signals, double from, double to) 
     sl_signal_fit worst = {0};
     for (const sl_signal *signal = signals->list; signal && signal < signals->list + signals->count;
          signal++) {
-        const double distance = distance_from_line(signal, from, to),
+        const double distance = distance_from_line(signal, from, to, &worst.hidden),
                      error = 16 * distance * distance;
         if (error > worst.error)
-            worst = (sl_signal_fit){error, signal, sl_formula_origin(signal->formula)};
+            worst = (sl_signal_fit){error, signal, worst.hidden};
     }
     return worst;
 }

@@ -25,7 +25,7 @@ bool sl_signals_survey(sl_pool *pool, const sl_problem *problem, double start, s
 typedef struct {
     double error; /* on the scale of the schemes' own estimates; it goes as the step^4 */
     const sl_signal *signal;
-    const char *origin; /* of its formula */
+    bool hidden; /* some signal goes far beyond its values at both times */
 } sl_signal_fit;
 
 sl_signal_fit sl_signals_fit(const sl_signals *signals, double from, double to);

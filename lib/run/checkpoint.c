@@ -96,6 +96,8 @@ static void transfer_numbers(transfer way, const sl_space *space, const sl_case 
         state->control.order = clock->levels;
         return;
     }
+    count(way, "blind_steps", 0, SL_MAX_STEPS, &state->blind_steps);
+    real(way, "blind_time", &state->blind_time);
     real(way, "turned", &state->turned);
     transfer_control(within(way, "control"), &state->control);
     transfer_error(within(way, "time_error"), space, spec, &state->time_error);

@@ -22,8 +22,10 @@ typedef struct {
     double ceilings[SL_MAX_UNKNOWNS]; /* how large each unknown may be, given the data so far */
     sl_spread spreads[SL_MAX_UNKNOWNS];
     sl_error_record time_error, space_error;
-    double turned; /* see sl_estimates */
-    double change; /* the relative rate of change in the last step */
+    int blind_steps;   /* fixed ones that passed over a change of the data, */
+    double blind_time; /* and the start of the first */
+    double turned;     /* see sl_estimates */
+    double change;     /* the relative rate of change in the last step */
 
     int field_count;
     double *fields; /* the case's fields, then the arrays below */

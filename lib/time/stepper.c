@@ -239,11 +239,15 @@ static bool accept(sl_stepper *stepper, const sl_situation *now, sl_error *error
     const bool forget = sl_control_learn(&next->control, now, report->plan, &report->estimates);
     const sl_signal_fit data =
         sl_step_is_fixed(timing)
-            ? sl_signals_fit(&stepper->signals, sl_just_after(next->clock.time, report->plan.step),
-                             report->plan.arrival - 1e-5 * report->plan.step)
+            ? sl_signals_fit(&stepper->signals,
+                             next->clock.steps ? next->clock.time
+                                               : sl_just_after(next->clock.time, report->plan.step),
+                             report->plan.arrival)
             : (sl_signal_fit){0};
     if (data.error > report->estimates.time.size)
         report->estimates.time = (sl_error_estimate){data.error, -1, 0};
+    if (data.hidden && next->blind_steps++ == 0)
+        next->blind_time = next->clock.time;
     sl_clock_advance(&next->clock, timing, report->plan);
     if (forget)
         next->clock.levels = 1;
