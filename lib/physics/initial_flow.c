@@ -151,8 +151,7 @@ bool sl_fit_initial_velocity(const sl_projection *projection, const sl_initial_f
     const bool fits = misfit <= 2e-3 * size;
     if (!fits)
         sl_field_copy(space, 2, projected, flow->fields);
-    else if (ok)
-        sl_field_combine(space, 2, -1, gradient, 1, flow->fields);
+
     sl_pool_destroy(&scratch);
     *impulsive = misfit > 2e-2 * size ||
                  slips(projection->problem, flow->fields, size / sqrt(space->total_area));
