@@ -34,6 +34,18 @@ static void show_progress(double share, const sl_clock *clock) {
             clock->steps, clock->time, share < 1 ? "" : "\033[K");
 }
 
+/* For a log: lines that come ever more seldom, from 10 seconds to 10 minutes apart. */
+static void log_progress(double share, const sl_clock *clock) {
+    static double began, due = 10;
+    began = began > 0 ? began : sl_wall_seconds();
+    const double seconds = sl_wall_seconds() - began;
+    if (share >= 1 || seconds < due)
+        return;
+    due = seconds + sl_min(600, seconds / 2 + 5);
+    fprintf(stderr, "sl-run: step %d, t = %g, dt = %.3g: %.0f%% after %.0f s\n", clock->steps,
+            clock->time, clock->last_step, 100 * share, seconds);
+}
+
 static void print_profile(sl_profile *profile, const sl_space *space) {
     static const char *const names[SL_PHASES] = {"setup",    "feet",     "transport", "diffusion",
                                                  "pressure", "formulas", "monitor",   "output"};
@@ -82,7 +94,9 @@ static bool run(const sl_call *call) {
         .from = sl_option_text(call, "from"),
         .resume = sl_option_text(call, "resume"),
         .interrupted = &interrupted,
-        .progress = call->error->notify && isatty(STDERR_FILENO) ? show_progress : NULL,
+        .progress = !call->error->notify    ? NULL
+                    : isatty(STDERR_FILENO) ? show_progress
+                                            : log_progress,
         .profile = &profile,
     };
     if (!sl_run(call->pool, input, spec, &run_options, call->error))
@@ -100,7 +114,7 @@ int main(int argc, char **argv) {
         .description = "Solves the problem of a case file with the mesh and operators of a "
                        "document from sl-ops, and adds the snapshots and the history of the run.",
         .example =
-            "  sl-mesh square.geo | sl-ops -p 3 | sl-run case.ini --set time.dt=0.01 -o run.h5",
+            "  sl-mesh square.geo | sl-ops -p 3 | sl-run case.ini --set time.end=5 -o run.h5",
         .most_operands = 2,
         .options = options,
         .run = run,
