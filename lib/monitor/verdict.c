@@ -57,24 +57,22 @@ static judgement judge(const sl_stepper *stepper, const sl_error_record *record,
                        sl_error_estimate last) {
     const sl_clock *clock = &stepper->state.clock;
     if (sl_stepper_is_steady(stepper))
-        return (judgement){last.size,
-                           {.size = last.size,
-                            .time = clock->time,
-                            .unknown = last.unknown,
-                            .triangle = last.triangle}};
+        return (judgement){
+            last.size, {.time = clock->time, .unknown = last.unknown, .triangle = last.triangle}};
     return (judgement){record->integral / (clock->time - clock->start), *record};
 }
 
 static sl_error describe(const sl_problem *problem, const char *kind, judgement j) {
     const sl_vec place = sl_triangle_centroid(problem->space->mesh, j.worst.triangle);
     sl_error text = {0};
-    sl_error_set(&text,
-                 "warning: too coarse in %s: %s_error is %.2g in the mean, and %.2g at t = %.4g, ",
-                 kind, kind, j.mean, j.worst.size, j.worst.time);
+    sl_error_set(
+        &text,
+        "warning: too coarse in %s: the relative error is about %.2g, and greatest at t = %.4g, ",
+        kind, j.mean, j.worst.time);
     if (j.worst.unknown < 0)
         sl_error_append(&text, "where the data change within a step");
     else
-        sl_error_append(&text, "most of it in %s near (%.4g, %.4g)",
+        sl_error_append(&text, "in %s near (%.4g, %.4g)",
                         problem->spec->unknowns[j.worst.unknown].name, place.x, place.y);
     return text;
 }
@@ -83,8 +81,8 @@ static sl_error describe(const sl_problem *problem, const char *kind, judgement 
 static void warn_of_errors(const sl_stepper *stepper, const sl_error *error) {
     const sl_problem *problem = stepper->problem;
     const sl_timing *timing = &problem->spec->time;
-    const judgement time =
-                        judge(stepper, &stepper->state.time_error, stepper->report.estimates.time),
+    const judgement time = judge(stepper, &stepper->state.time_error,
+                                 sl_lasting_error(&stepper->report.estimates)),
                     space = judge(stepper, &stepper->state.space_error,
                                   stepper->report.estimates.space);
     const double in_time =

@@ -66,7 +66,7 @@ static void transfer_error(transfer way, const sl_space *space, const sl_case *s
                            sl_error_record *record) {
     real(way, "integral", &record->integral);
     real(way, "weight", &record->weight);
-    real(way, "size", &record->size);
+
     real(way, "time", &record->time);
     count(way, "unknown", -1, spec->unknown_count - 1, &record->unknown);
     count(way, "triangle", 0, space->triangles - 1, &record->triangle);

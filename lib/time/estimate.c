@@ -200,6 +200,8 @@ static void accumulate(const sl_estimator *estimator, const sl_attempt *step, do
                  factor = sl_accumulation(step->now->turned, problem->spec->time.scheme->order);
     estimates->turned =
         (step->now->turned + sl_min(1, turn)) / (1 + step->plan.step * (fading + flushing));
+    estimates->memory =
+        fading + flushing > 0 ? turn / (step->plan.step * (fading + flushing)) : INFINITY;
     estimates->time.size *= factor;
     for (int k = 1; k <= SL_MAX_LEVELS; k++)
         estimates->orders[k].size *= factor;

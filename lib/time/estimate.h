@@ -26,7 +26,16 @@ typedef struct {
     sl_error_estimate time, space; /* of the step as it was taken */
     double change;                 /* the relative rate of change at fixed points */
     double turn, turned;           /* omega dt, and its sum as far as the fluid remembers */
+    double memory;                 /* the turn that it can remember */
 } sl_estimates;
+
+/* The control takes no credit for viscosity that damps an error within a radian, but a warning
+ * does. */
+static inline sl_error_estimate sl_lasting_error(const sl_estimates *estimates) {
+    sl_error_estimate error = estimates->time;
+    error.size *= error.unknown < 0 ? 1 : sl_max(0.1, sl_min(1, estimates->memory));
+    return error;
+}
 
 /* How many times the error of a short turn has added up. It is bounded so that it costs at most
  * three times the steps, since a flow that turns for so long is chaotic as a rule. */

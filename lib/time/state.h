@@ -10,7 +10,7 @@
 /* An estimated error over the run so far, and the step that added the most to it. */
 typedef struct {
     double integral; /* over time */
-    double weight, size, time;
+    double weight, time;
     int unknown, triangle;
 } sl_error_record;
 

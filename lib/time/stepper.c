@@ -226,8 +226,8 @@ static void record_error(sl_error_record *record, sl_error_estimate estimate, co
         estimate.size * sl_min(1, pow(20 * (clock->time - clock->start) / (end - clock->start), 2));
     record->integral += clock->last_step * sl_min(1, estimate.size);
     if (weight > record->weight)
-        *record = (sl_error_record){record->integral, weight,           estimate.size,
-                                    clock->time,      estimate.unknown, estimate.triangle};
+        *record = (sl_error_record){record->integral, weight, clock->time, estimate.unknown,
+                                    estimate.triangle};
 }
 
 static bool accept(sl_stepper *stepper, const sl_situation *now, sl_error *error) {
@@ -253,7 +253,7 @@ static bool accept(sl_stepper *stepper, const sl_situation *now, sl_error *error
         next->clock.levels = 1;
     next->change = report->estimates.change;
     next->turned = report->estimates.turned;
-    record_error(&next->time_error, report->estimates.time, next, timing->end);
+    record_error(&next->time_error, sl_lasting_error(&report->estimates), next, timing->end);
     record_error(&next->space_error, report->estimates.space, next, timing->end);
     return apply_bounds(stepper, next, error);
 }
