@@ -5,6 +5,7 @@
 static void tell_bounds(const sl_state *state, const sl_error *error) {
     static const char *const names[SL_BOUNDS] = {"the start",
                                                  "time.accuracy",
+                                                 "the accuracy that this mesh allows",
                                                  "the change of the data",
                                                  "time.cfl",
                                                  "time.dt_max",
@@ -47,7 +48,8 @@ static void tell_steadiness(const sl_stepper *stepper, const sl_error *error) {
                   state->change);
 }
 
-/* The mean over the run, and its worst step; of a steady run, only the end counts. */
+/* The mean over the run, and its worst step; of a steady run, only the end counts. Without
+ * diffusion an error stays, even if it has wiped out what showed it. */
 typedef struct {
     double mean;
     sl_error_record worst;
@@ -59,7 +61,11 @@ static judgement judge(const sl_stepper *stepper, const sl_error_record *record,
     if (sl_stepper_is_steady(stepper))
         return (judgement){
             last.size, {.time = clock->time, .unknown = last.unknown, .triangle = last.triangle}};
-    return (judgement){record->integral / (clock->time - clock->start), *record};
+    const bool lasts =
+        record->unknown >= 0 && stepper->problem->spec->unknowns[record->unknown].diffusivity == 0;
+    return (judgement){
+        sl_max(record->integral / (clock->time - clock->start), lasts ? record->weight / 4 : 0),
+        *record};
 }
 
 static sl_error describe(const sl_problem *problem, const char *kind, judgement j) {

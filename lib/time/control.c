@@ -223,10 +223,14 @@ bool sl_control_retries_failure(sl_control *control, const sl_situation *now, do
     return true;
 }
 
+static double aim_of(const sl_situation *now, const sl_estimates *estimates) {
+    return sl_max(timing_of(now)->accuracy, estimates->noise);
+}
+
 static double accurate_step(const sl_situation *now, double step, const sl_estimates *estimates,
                             int order) {
-    return step * pow(timing_of(now)->accuracy / sl_max(estimates->orders[order].size, 1e-30),
-                      1.0 / order);
+    return step *
+           pow(aim_of(now, estimates) / sl_max(estimates->orders[order].size, 1e-30), 1.0 / order);
 }
 
 bool sl_control_is_building_up(const sl_control *control, const sl_situation *now) {
@@ -246,10 +250,9 @@ static void choose_order(sl_control *control, const sl_situation *now,
     }
     const double size = errors[order].size;
     const int vote =
-        order > 2 && size > 0.1 * timing_of(now)->accuracy && errors[order - 1].size < 0.7 * size
-            ? -1
-        : order < SL_MAX_LEVELS && errors[order + 1].size < 0.7 * size ? 1
-                                                                       : 0;
+        order > 2 && size > 0.1 * aim_of(now, estimates) && errors[order - 1].size < 0.7 * size ? -1
+        : order < SL_MAX_LEVELS && errors[order + 1].size < 0.7 * size                          ? 1
+                                                                                                : 0;
     control->order_votes = vote * control->order_votes > 0 ? control->order_votes + vote : vote;
     if (abs(control->order_votes) < VOTES)
         return;
@@ -269,7 +272,7 @@ static void watch_stability(sl_stability *watch, const sl_situation *now, double
         watch->drift = 0;
     }
     const bool alarming = settled && error > 2 * watch->calm &&
-                          error > sl_max(0.1 * timing_of(now)->accuracy, change / 3);
+                          error > sl_max(0.1 * aim_of(now, estimates), change / 3);
     watch->alarms = alarming ? watch->alarms + 1 : 0;
     if (watch->alarms == VOTES) {
         watch->limit = 0.8 * step;
@@ -280,8 +283,7 @@ static void watch_stability(sl_stability *watch, const sl_situation *now, double
 bool sl_control_rejects(sl_control *control, const sl_situation *now, double step,
                         const sl_estimates *estimates, int attempts) {
     if (sl_step_is_fixed(timing_of(now)) || sl_control_is_building_up(control, now) ||
-        attempts >= MOST_ATTEMPTS / 2 ||
-        estimates->time.size <= REJECTION * timing_of(now)->accuracy)
+        attempts >= MOST_ATTEMPTS / 2 || estimates->time.size <= REJECTION * aim_of(now, estimates))
         return false;
     const double accurate = accurate_step(now, step, estimates, sl_control_order(control, now));
     shrink(control, sl_max(0.1 * step, SAFETY * sl_min(0.8 * step, accurate)), SL_BY_ACCURACY);
@@ -298,9 +300,12 @@ bool sl_control_learn(sl_control *control, const sl_situation *now, sl_step_plan
         accurate_step(now, plan.step, estimates, sl_control_order(control, now));
     control->accurate = sl_control_is_building_up(control, now) ? sl_max(accurate, control->wanted)
                                                                 : sl_max(accurate, 0.5 * plan.step);
-    control->bounded_steps[automatic && control->age < OPENING && control->bound == SL_BY_ACCURACY
-                               ? SL_BY_START
-                               : control->bound]++;
+    int bound = control->bound;
+    if (bound == SL_BY_ACCURACY)
+        bound = control->age < OPENING                        ? SL_BY_START
+                : estimates->noise > timing_of(now)->accuracy ? SL_BY_MESH
+                                                              : bound;
+    control->bounded_steps[bound]++;
     control->age = plan.reaches_jump ? 0 : control->age + 1;
     /* The first step lets data that do not fit each other settle, which is no trend to extrapolate.
      */

@@ -8,6 +8,7 @@
 typedef enum {
     SL_BY_START,
     SL_BY_ACCURACY,
+    SL_BY_MESH,
     SL_BY_DATA,
     SL_BY_CFL,
     SL_BY_DT_MAX,

@@ -6,6 +6,9 @@
 
 /* A jump in a wall's velocity spoils the differences this many steps' travel around it. */
 #define SINGULAR_STEPS 4
+/* Each step smooths the jumps however short it is, so this share of them shows in the differences.
+ */
+#define MESH_NOISE 0.01
 
 sl_estimator sl_estimator_create(sl_pool *pool, const sl_problem *problem,
                                  const sl_signals *signals) {
@@ -56,7 +59,7 @@ static double wall_jump(const sl_problem *problem, const sl_unknown *unknown, co
 }
 
 static void estimate_in_space(const sl_estimator *estimator, const sl_attempt *step, int u,
-                              double scale, sl_estimates *estimates) {
+                              sl_scales scale, sl_estimates *estimates) {
     const sl_space *space = estimator->problem->space;
     const sl_unknown *unknown = &estimator->problem->spec->unknowns[u];
     total jumps = {0};
@@ -67,7 +70,9 @@ static void estimate_in_space(const sl_estimator *estimator, const sl_attempt *s
             wall_jump(estimator->problem, unknown, step->next->fields, b);
     for (int t = 0; t < space->triangles; t++)
         add(&jumps, t, estimator->weights[t] * estimator->jumps[t]);
-    keep_worse(&estimates->space, sqrt(jumps.value) / 2, scale, u, jumps.triangle);
+    keep_worse(&estimates->space, sqrt(jumps.value) / 2, scale.space, u, jumps.triangle);
+    estimates->noise =
+        sl_max(estimates->noise, MESH_NOISE * sl_min(0.3, sqrt(jumps.value) / 2 / scale.time));
 }
 
 /* How much larger the difference of order k would be with equal steps. */
@@ -203,6 +208,7 @@ static void accumulate(const sl_estimator *estimator, const sl_attempt *step, do
     estimates->memory =
         fading + flushing > 0 ? turn / (step->plan.step * (fading + flushing)) : INFINITY;
     estimates->time.size *= factor;
+    estimates->noise *= factor;
     for (int k = 1; k <= SL_MAX_LEVELS; k++)
         estimates->orders[k].size *= factor;
 }
@@ -221,7 +227,7 @@ sl_estimates sl_estimate(const sl_estimator *estimator, const sl_attempt *step,
                                              step->next->fields, u, step->plan.step);
         if (!(scale.time > 0))
             continue;
-        estimate_in_space(estimator, step, u, scale.space, &estimates);
+        estimate_in_space(estimator, step, u, scale, &estimates);
         if (!trail)
             continue;
         if (trail->levels)

@@ -26,14 +26,17 @@ typedef struct {
     sl_error_estimate time, space; /* of the step as it was taken */
     double change;                 /* the relative rate of change at fixed points */
     double turn, turned;           /* omega dt, and its sum as far as the fluid remembers */
-    double memory;                 /* the turn that it can remember */
+    double noise;  /* what the mesh alone can add to the error in time, when the step changes */
+    double memory; /* the turn that it can remember */
 } sl_estimates;
 
 /* The control takes no credit for viscosity that damps an error within a radian, but a warning
  * does. */
 static inline sl_error_estimate sl_lasting_error(const sl_estimates *estimates) {
     sl_error_estimate error = estimates->time;
-    error.size *= error.unknown < 0 ? 1 : sl_max(0.1, sl_min(1, estimates->memory));
+    if (error.unknown >= 0)
+        error.size =
+            sl_max(0, error.size - estimates->noise) * sl_max(0.1, sl_min(1, estimates->memory));
     return error;
 }
 

@@ -218,12 +218,16 @@ static bool explain(const sl_stepper *stepper, outcome result, sl_error *error) 
     return false;
 }
 
-/* An impulsive start is rough on any mesh, so its first steps are not held up as the worst. */
-static void record_error(sl_error_record *record, sl_error_estimate estimate, const sl_state *state,
-                         double end) {
-    const sl_clock *clock = &state->clock;
+/* An impulsive start is rough on any mesh, so where diffusion heals that, its first steps are not
+ * held up as the worst. */
+static void record_error(sl_error_record *record, sl_error_estimate estimate, const sl_case *spec,
+                         const sl_clock *clock) {
+    const bool heals = estimate.unknown >= 0 && spec->unknowns[estimate.unknown].diffusivity > 0;
     const double weight =
-        estimate.size * sl_min(1, pow(20 * (clock->time - clock->start) / (end - clock->start), 2));
+        estimate.size *
+        (heals ? sl_min(1,
+                        pow(20 * (clock->time - clock->start) / (spec->time.end - clock->start), 2))
+               : 1);
     record->integral += clock->last_step * sl_min(1, estimate.size);
     if (weight > record->weight)
         *record = (sl_error_record){record->integral, weight, clock->time, estimate.unknown,
@@ -253,8 +257,9 @@ static bool accept(sl_stepper *stepper, const sl_situation *now, sl_error *error
         next->clock.levels = 1;
     next->change = report->estimates.change;
     next->turned = report->estimates.turned;
-    record_error(&next->time_error, sl_lasting_error(&report->estimates), next, timing->end);
-    record_error(&next->space_error, report->estimates.space, next, timing->end);
+    record_error(&next->time_error, sl_lasting_error(&report->estimates), stepper->problem->spec,
+                 &next->clock);
+    record_error(&next->space_error, report->estimates.space, stepper->problem->spec, &next->clock);
     return apply_bounds(stepper, next, error);
 }
 
