@@ -11,7 +11,7 @@ include $(filter-out $(COLLECTIONS),$(sort $(wildcard *.mk))) $(COLLECTIONS)
 help: ## list these targets
 	@sed -n 's/^\([a-z0-9-]*\):.*## \(.*\)/\1\t\2/p' $(MAKEFILE_LIST) | expand -t 22
 	@echo
-	@echo "QUICK=1 makes the paper's studies coarse. LAUNCH='srun -n1' goes before each sl-run."
+	@echo "QUICK=1 makes studies coarse or short. LAUNCH='srun -n1' goes before each sl-run."
 
 clean: ## remove the results
 	rm -rf $(RESULTS)

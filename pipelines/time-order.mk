@@ -1,5 +1,5 @@
 time-order: ## the order in time of the paper's r2 and of the bdf schemes
-$(call study,time-order,vortex.tsv drift.tsv scalars.tsv walls.tsv vortex.png)
+$(call study,time-order,vortex.tsv drift.tsv scalars.tsv walls.tsv no-slip.tsv vortex.png)
 
 out := $(RESULTS)/time-order
 case := $(CASES)/moving-vortex
@@ -29,4 +29,12 @@ $(out)/vortex.png: $(out)/vortex.tsv
 box = $(call run,time-order/box-$1,$(CASES)/swirl/domain.geo,6,$(CASES)/stirred-box/case.ini --set time.steps=$1)
 $(out)/walls.tsv: $(foreach n,1280 40 80 160,$(call box,$n))
 	@sl-err --against $(runs) --field velocity | \
-		sl-table --columns dt,l2,order --check 'order != order || order >= 1.8' --no-fail -o $@
+		sl-table --columns dt,l2,order --check 'order != order || order >= 2.8' --no-fail -o $@
+
+# The order is taken over the whole series, since one halving can pass a change of the error's sign.
+walls := $(CASES)/walls-in-time
+$(out)/no-slip.tsv: $(foreach s,bdf3 bdf4,$(foreach nu,0.01 1,$(foreach n,20 40 80 160, \
+	$(call run,time-order/no-slip-$s-$(nu)-$n,$(walls)/domain.geo,7, \
+	$(walls)/case.ini --set time.scheme=$s --set constants.nu=$(nu) --set time.steps=$n))))
+	@sl-err $(runs) | sl-table --by scheme,viscosity,field --reduce 'coarse = first(l2)' --reduce 'fine = last(l2)' \
+		--add 'order = log2(coarse / fine) / 3' --join $(walls)/orders.tsv --check 'order >= least_order' --no-fail -o $@

@@ -18,6 +18,7 @@ remember = printf '%s\n' '$(subst ','\'',$(strip $2))' > $1
 
 # $(call run,STUDY/NAME,GEO [OPTIONS],DEGREE,CASE [OPTIONS]) defines $(RESULTS)/STUDY/NAME.h5 and
 # gives that path. A run starts again when its files or options change, and otherwise resumes.
+# What it says goes to NAME.log.
 run = $(eval $(call run_rules,$(RESULTS)/$(strip $1),$2,$3,$4))$(RESULTS)/$(strip $1).h5
 define run_rules
 $1.ops $1.h5 $1.attempt.tsv: MESH := $2
@@ -27,13 +28,13 @@ $1.ops: $(firstword $2) $(firstword $4) $$(TOOLS) $(call outdated,$1.options,$2 
 	$$(prepare)
 $1.h5: $1.ops
 	@echo "  RUN $$@"
-	@$$(solve) -o $$@ && touch $$@
+	@$$(solve) -o $$@ 2>> $1.log && touch $$@ || { tail -n 1 $1.log >&2; false; }
 endef
 
-solve = $(LAUNCH) sl-run -q --resume $(CASE) $<
+solve = $(LAUNCH) sl-run --resume $(CASE) $<
 define prepare
 @mkdir -p $(@D)
-@rm -rf $(@:.ops=.h5) $(@:.ops=.h5.part)
+@rm -rf $(@:.ops=.h5) $(@:.ops=.h5.part) $(@:.ops=.log)
 @sl-mesh $(MESH) | sl-ops -p $(DEGREE) -o $@
 @$(call remember,$(@:.ops=.options),$(MESH) $(DEGREE) $(CASE))
 endef
