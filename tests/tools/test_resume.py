@@ -47,6 +47,9 @@ class Resume(ToolTest):
     def test_killed_bdf3_ends_bit_for_bit_the_same(self):
         self.kill_fifty_times("--set time.cfl=0.2")
 
+    def test_a_killed_automatic_run_ends_bit_for_bit_the_same(self):
+        self.kill_fifty_times("--set time.dt= --set 'boundary hot.theta=1 + (t > 5) + sin(t) / 4'")
+
     def test_a_running_run_can_be_read_and_interrupted(self):
         for number in (signal.SIGINT, signal.SIGTERM):
             with self.start(f"{RUN} --set time.end=100000 -o a.h5") as process:
