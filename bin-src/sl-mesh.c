@@ -33,7 +33,8 @@ static bool run(const sl_call *call) {
     sl_bytes bytes;
     sl_mesh mesh;
     if (!output ||
-        !(is_geo ? sl_geo_mesh(call->pool, path, parameters, &bytes, call->error)
+        !(is_geo ? sl_geo_mesh(call->pool, path, &(sl_geo_request){parameters, !periodic[0]},
+                               &bytes, call->error)
                  : sl_file_read(call->pool, path, SL_MAX_MESH_BYTES, &bytes, call->error)) ||
         !sl_mesh_import(call->pool, bytes, label, periodic, &mesh, call->error))
         return false;

@@ -1,6 +1,8 @@
+#include "base/cleanup.h"
 #include "cli/tool.h"
 #include "run/run.h"
 
+#include <stdatomic.h>
 #include <unistd.h>
 
 static const sl_option options[] = {
@@ -19,8 +21,23 @@ static const sl_option options[] = {
 
 static volatile sig_atomic_t interrupted;
 
+/* A second signal ends the run at once. Not so its echo: `timeout` sends one to the run and then
+ * one to its whole group. */
 static void interrupt(int number) {
+    static atomic_llong first; /* milliseconds */
+    long long before = 0, now = 1 + (long long)(1000 * sl_wall_seconds());
+    if (!atomic_compare_exchange_strong(&first, &before, now) && now - before > 1000)
+        sl_cleanup_and_die(number);
     interrupted = number;
+}
+
+static void stop_gently_on_signals(void) {
+    const struct sigaction action = {.sa_handler = interrupt, .sa_flags = SA_RESTART};
+    struct sigaction hangup;
+    sigaction(SIGINT, &action, NULL);
+    sigaction(SIGTERM, &action, NULL);
+    if (sigaction(SIGHUP, NULL, &hangup) == 0 && hangup.sa_handler != SIG_IGN) /* as by nohup */
+        sigaction(SIGHUP, &action, NULL);
 }
 
 static void show_progress(double share, const sl_clock *clock) {
@@ -83,11 +100,7 @@ static bool run(const sl_call *call) {
         return false;
 
     sl_threads_choose(threads, (double)input->space->triangles * input->space->count);
-    /* A second signal ends the run at once. */
-    const struct sigaction action = {.sa_handler = interrupt,
-                                     .sa_flags = (int)(SA_RESTART | SA_RESETHAND)};
-    sigaction(SIGINT, &action, NULL);
-    sigaction(SIGTERM, &action, NULL);
+    stop_gently_on_signals();
     const sl_run_options run_options = {
         .output = sl_option_text(call, "output"),
         .command = call->command,

@@ -8,7 +8,8 @@
 
 typedef struct {
     char message[1024];
-    bool usage;                   /* the command line is at fault */
+    bool usage;   /* the command line is at fault */
+    bool unheard; /* the program that read the output has gone, which needs no message */
     void (*notify)(const char *); /* receives notices and warnings; may be NULL */
 } sl_error;
 

@@ -3,7 +3,6 @@
 #include "base/machine.h"
 #include "base/text.h"
 
-#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
@@ -47,25 +46,34 @@ bool sl_file_peek(const char *path, char first[SL_PEEK]) {
     return true;
 }
 
+bool sl_read_more(int descriptor, sl_bytes *bytes, size_t *capacity, sl_error *error) {
+    if (!bytes->data || bytes->size + 1 >= *capacity) {
+        *capacity = bytes->data ? 2 * *capacity : *capacity + 65536;
+        if (!sl_memory_check((double)*capacity, "reading it", error))
+            return false;
+        char *larger = realloc(bytes->data, *capacity);
+        if (!larger)
+            return sl_out_of_memory(error);
+        bytes->data = larger;
+    }
+    const size_t room = *capacity - bytes->size - 1,
+                 most = (size_t)1 << 30; /* macOS refuses 2 GiB */
+    const ssize_t got = read(descriptor, bytes->data + bytes->size, room < most ? room : most);
+    if (got < 0)
+        return sl_fail(error, "cannot read: %s", strerror(errno));
+    bytes->size += (size_t)got;
+    bytes->data[bytes->size] = '\0';
+    return true;
+}
+
 static bool read_all(int descriptor, size_t limit, sl_bytes *bytes, sl_error *error) {
     struct stat status;
-    size_t known = fstat(descriptor, &status) == 0 ? (size_t)status.st_size : 0, capacity = 0;
-    while (known <= limit && bytes->size <= limit) {
-        if (bytes->size + 1 >= capacity) {
-            capacity = capacity ? 2 * capacity : known + 65536;
-            if (!sl_memory_check((double)capacity, "reading it", error))
-                return false;
-            char *larger = realloc(bytes->data, capacity);
-            if (!larger)
-                return sl_out_of_memory(error);
-            bytes->data = larger;
-        }
-        ssize_t got = read(descriptor, bytes->data + bytes->size, capacity - bytes->size - 1);
-        if (got < 0)
-            return sl_fail(error, "cannot read: %s", strerror(errno));
-        bytes->size += (size_t)got;
-        bytes->data[bytes->size] = '\0';
-        if (got == 0)
+    const size_t known = fstat(descriptor, &status) == 0 ? (size_t)status.st_size : 0;
+    for (size_t capacity = known, before = 0; known <= limit && bytes->size <= limit;
+         before = bytes->size) {
+        if (!sl_read_more(descriptor, bytes, &capacity, error))
+            return false;
+        if (bytes->size == before)
             return true;
     }
     return sl_fail(error, "larger than the limit of %zu MiB for this kind of file", limit >> 20);
@@ -97,95 +105,4 @@ char *sl_file_read_text(sl_pool *pool, const char *path, size_t limit, sl_error 
     if (!text)
         sl_error_prefix(error, "%s", sl_path_label(path));
     return text;
-}
-
-void sl_folder_remove(const char *path) {
-    DIR *folder = opendir(path);
-    if (!folder)
-        return;
-    for (const struct dirent *entry; (entry = readdir(folder));)
-        unlinkat(dirfd(folder), entry->d_name, 0);
-    closedir(folder);
-    rmdir(path);
-}
-
-static void release_folder(void *path) {
-    sl_folder_remove(path);
-}
-
-const char *sl_folder_temporary(sl_pool *pool, sl_error *error) {
-    const char *base = getenv("TMPDIR");
-    char *path = sl_pool_format(pool, "%s/sl-XXXXXX", base && *base == '/' ? base : "/tmp");
-    if (!sl_pool_ok(pool, error))
-        return NULL;
-    if (mkdtemp(path) && sl_pool_defer(pool, release_folder, path))
-        return path;
-    sl_error_set(error, "%s: cannot make a temporary folder: %s; set TMPDIR", path,
-                 strerror(errno));
-    return NULL;
-}
-
-static void release_output(void *object) {
-    sl_output *output = object;
-    if (output->stream && output->stream != stdout)
-        fclose(output->stream);
-    if (output->temporary)
-        unlink(output->temporary);
-}
-
-/* The temporary file is a hidden neighbour, so that renaming it is atomic. */
-static FILE *open_temporary(sl_pool *pool, sl_output *output, const char *path) {
-    char *target = realpath(path, NULL); /* write through a link, and keep the link */
-    output->path = sl_pool_format(pool, "%s", target ? target : path);
-    free(target);
-    if (!output->path || (sl_path_exists(path) && access(path, W_OK) != 0))
-        return NULL;
-    const char *name = sl_path_name(output->path);
-    char *temporary =
-        sl_pool_format(pool, "%.*s.%.200s.XXXXXX", (int)(name - output->path), output->path, name);
-    int descriptor = temporary ? mkostemp(temporary, O_CLOEXEC) : -1;
-    if (descriptor < 0)
-        return NULL;
-    output->temporary = temporary;
-    mode_t mask = umask(0);
-    umask(mask);
-    fchmod(descriptor, 0666 & ~mask);
-    return fdopen(descriptor, "w");
-}
-
-sl_output *sl_output_open(sl_pool *pool, const char *path, sl_error *error) {
-    sl_output *output = sl_new(pool, sl_output, 1);
-    if (output)
-        sl_pool_defer(pool, release_output, output);
-    if (!output || !sl_pool_ok(pool, error))
-        return NULL;
-    struct stat status;
-    output->label = sl_path_is_stream(path) ? "standard output" : path;
-    errno = ENOENT;
-    if (sl_path_is_stream(path))
-        output->stream = stdout;
-    else if (stat(path, &status) == 0 && !S_ISREG(status.st_mode))
-        output->stream = fopen(path, "we");
-    else if (*path)
-        output->stream = open_temporary(pool, output, path);
-    return output->stream || sl_output_fail(output, error) ? output : NULL;
-}
-
-bool sl_output_fail(const sl_output *output, sl_error *error) {
-    const char *cause = errno == EPIPE ? "the program that reads it has closed the pipe"
-                                       : strerror(errno ? errno : EIO);
-    return sl_fail(error, "%s: cannot write: %s", output->label, cause);
-}
-
-bool sl_output_commit(sl_output *output, sl_error *error) {
-    if (fflush(output->stream) != 0 || ferror(output->stream))
-        return sl_output_fail(output, error);
-    if (!output->temporary)
-        return true;
-    if (fsync(fileno(output->stream)) != 0 && errno != EINVAL)
-        return sl_output_fail(output, error);
-    if (rename(output->temporary, output->path) != 0)
-        return sl_output_fail(output, error);
-    output->temporary = NULL;
-    return true;
 }

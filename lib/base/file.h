@@ -1,5 +1,4 @@
-/* Whole files in, and files out that appear under their name only when they are complete.
- * A path of NULL or "-" is standard input or output. */
+/* Paths, and whole files in. A path of NULL or "-" is standard input or output. */
 #ifndef SL_BASE_FILE_H
 #define SL_BASE_FILE_H
 
@@ -28,22 +27,7 @@ bool sl_file_peek(const char *path, char first[SL_PEEK]);
 bool sl_file_read(sl_pool *pool, const char *path, size_t limit, sl_bytes *bytes, sl_error *error);
 char *sl_file_read_text(sl_pool *pool, const char *path, size_t limit, sl_error *error);
 
-/* A new folder for temporary files, removed with the pool. */
-const char *sl_folder_temporary(sl_pool *pool, sl_error *error);
-/* Removes a folder and the files in it. */
-void sl_folder_remove(const char *path);
-
-typedef struct {
-    FILE *stream;
-    const char *label;
-    const char *path;      /* NULL for a pipe or a device, which is written directly */
-    const char *temporary; /* what is written until the commit; removed with the pool */
-} sl_output;
-
-sl_output *sl_output_open(sl_pool *pool, const char *path, sl_error *error);
-/* Brings the data to the disk, then gives them their name. */
-bool sl_output_commit(sl_output *output, sl_error *error);
-/* Fails with the cause in errno. */
-bool sl_output_fail(const sl_output *output, sl_error *error);
+/* One read, into memory that the caller frees. *capacity starts as the size to expect. */
+bool sl_read_more(int descriptor, sl_bytes *bytes, size_t *capacity, sl_error *error);
 
 #endif

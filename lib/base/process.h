@@ -1,17 +1,25 @@
-/* Runs another program, without a shell. */
+/* Runs another program, without a shell. What it writes comes back through pipes, since neither
+ * Gmsh nor gnuplot notices a write to a file that fails. */
 #ifndef SL_BASE_PROCESS_H
 #define SL_BASE_PROCESS_H
 
-#include "base/pool.h"
+#include "base/file.h"
 
 typedef struct {
     const char *const *arguments; /* ends with NULL; the first is looked up in PATH */
     const char *package;          /* named when the program is missing */
-    int output;                   /* descriptor for standard output; -1 joins it to the log */
+    const char *variable;         /* NAME=VALUE for its environment, or NULL */
+    int descriptor;               /* where it writes its result: 1, or 3 to leave 1 for the log */
 } sl_process;
 
-/* Waits for the program. False only if it cannot start; *log is what it said. */
-bool sl_process_run(sl_pool *pool, const sl_process *process, bool *succeeded, char **log,
+typedef struct {
+    bool succeeded;
+    sl_bytes result;
+    char *log; /* what it said */
+} sl_process_outcome;
+
+/* Waits for the program. False only if it cannot be run or heard. */
+bool sl_process_run(sl_pool *pool, const sl_process *process, sl_process_outcome *outcome,
                     sl_error *error);
 
 #endif

@@ -1,7 +1,7 @@
 /* The values of options. */
 #include "cli/tool.h"
 
-#include "base/file.h"
+#include "base/output.h"
 #include "base/text.h"
 
 #include <math.h>

@@ -1,6 +1,7 @@
 /* From argv to an exit status. */
 #include "cli/tool.h"
 
+#include "base/cleanup.h"
 #include "base/escape.h"
 #include "base/file.h"
 #include "base/machine.h"
@@ -135,8 +136,10 @@ static bool record_command(const sl_tool *tool, sl_call *call) {
     return (text && sl_pool_defer(call->pool, free, text)) || sl_out_of_memory(call->error);
 }
 
+static const char *tool_name;
+
 static void print_notice(const char *message) {
-    fprintf(stderr, "%s: %s\n", program_invocation_short_name, message);
+    fprintf(stderr, "%s: %s\n", tool_name, message);
 }
 
 /* A resumed run only adds to its output, which may thus be its input too. */
@@ -171,7 +174,9 @@ int sl_tool_main(const sl_tool *tool, int argc, char **argv) {
     sl_pool pool = {0};
     sl_error error = {0};
     sl_call call = {.pool = &pool, .error = &error};
+    tool_name = tool->name;
     sl_memory_prepare();
+    sl_cleanup_on_signals();
     signal(SIGPIPE, SIG_IGN); /* a failed write is reported like any error */
     signal(SIGXFSZ, SIG_IGN);
     bool ok = parse(tool, argc, argv, &call);
@@ -180,8 +185,10 @@ int sl_tool_main(const sl_tool *tool, int argc, char **argv) {
     ok = ok && dispatch(tool, &call);
     if (!ok && error.usage)
         sl_error_append(&error, " (see %s --help)", tool->name);
-    if (!ok)
+    if (!ok && !error.unheard)
         fprintf(stderr, "%s: %s\n", tool->name, error.message);
     sl_pool_destroy(&pool);
+    if (!ok && error.unheard)
+        sl_cleanup_and_die(SIGPIPE); /* in silence, as any filter would */
     return ok ? 0 : error.usage ? 2 : 1;
 }

@@ -6,7 +6,7 @@
 #ifndef SL_IO_DOCUMENT_H
 #define SL_IO_DOCUMENT_H
 
-#include "base/file.h"
+#include "base/output.h"
 
 #include <stdint.h>
 

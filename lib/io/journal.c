@@ -51,15 +51,26 @@ static void release(void *object) {
     close(c->descriptor);
 }
 
+/* Who may not read the result that it will replace may not read it either. */
+static mode_t folder_mode(const sl_journal *journal) {
+    char result[PATH_MAX];
+    struct stat status;
+    snprintf(result, sizeof result, "%.*s", (int)(strlen(journal->folder) - strlen(".part")),
+             journal->folder);
+    if (stat(result, &status) != 0)
+        return 0777;
+    return 0700 | (status.st_mode & S_IRGRP ? 070 : 0) | (status.st_mode & S_IROTH ? 07 : 0);
+}
+
 bool sl_journal_claim(const sl_journal *journal) {
     claim *c = sl_new(journal->pool, claim, 1);
     if (!sl_pool_ok(journal->pool, journal->error))
         return false;
+    const bool there = mkdir(journal->folder, folder_mode(journal)) == 0
+                           ? sl_sync_parent(journal->folder)
+                           : errno == EEXIST;
     *c = (claim){journal->folder,
-                 mkdir(journal->folder, 0777) == 0 || errno == EEXIST
-                     ? open(journal->folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC)
-                     : -1,
-                 false};
+                 there ? open(journal->folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC) : -1, false};
     if (c->descriptor < 0)
         return sl_fail(journal->error, "%s: cannot write: %s", journal->folder, strerror(errno));
     c->locked = flock(c->descriptor, LOCK_EX | LOCK_NB) == 0 ||

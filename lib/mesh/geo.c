@@ -1,90 +1,166 @@
-/* The one place that runs Gmsh. */
+/* The one place that runs Gmsh. It reads the user's file and then one of ours, which meshes unless
+ * the first has, and saves in our format whatever the first has asked for. */
 #include "mesh/import.h"
 
 #include "base/limits.h"
+#include "base/output.h"
 #include "base/process.h"
 #include "base/text.h"
+#include "mesh/geo_scan.h"
 
 #include <ctype.h>
 #include <string.h>
 
-/* With `assigned`, only where the name stands before a single '='. */
-static bool mentions(const char *script, const char *name, bool assigned) {
-    for (const char *at = strstr(script, name); at; at = strstr(at + 1, name)) {
-        const char *rest = at + strlen(name), *next = rest + strspn(rest, " \t");
-        const int before = at > script ? (unsigned char)at[-1] : ' ', after = (unsigned char)*rest;
-        if (!isalnum(before) && before != '_' && !isalnum(after) && after != '_' &&
-            (!assigned || (next[0] == '=' && next[1] != '=')))
-            return true;
-    }
-    return false;
-}
+enum { MOST_WARNINGS = 5 };
 
-/* Gmsh takes any name in silence, and a plain assignment in the file overrides it. */
-static bool is_parameter(const char *script, const char *name) {
-    const bool declares = strstr(script, "DefineConstant") || strstr(script, "Exists");
-    return mentions(script, "Include", false) ||
-           (mentions(script, name, false) && (declares || !mentions(script, name, true)));
-}
+static const char ending[] = "If (%d || Mesh.NbTriangles + Mesh.NbQuadrangles == 0)\n"
+                             "  Mesh 2;\n"
+                             "EndIf\n"
+                             "Mesh.Format = 1;\n"
+                             "Mesh.MshFileVersion = 4.1;\n"
+                             "Mesh.Binary = 1;\n"
+                             "Mesh.PartitionSplitMeshFiles = 0;\n"
+                             "Save \"/dev/fd/3\";\n";
 
 /* Appends -setnumber NAME VALUE, neither of which can be taken for anything else. */
-static bool add_parameter(sl_pool *pool, const char *script, const char *parameter,
-                          const char **arguments, sl_error *error) {
+static bool add_parameter(sl_pool *pool, const char *path, const char *script,
+                          const char *parameter, const char **arguments, sl_error *error) {
     size_t length = 0;
     double value;
     while (isalnum((unsigned char)parameter[length]) || parameter[length] == '_')
         length++;
     if (!length || parameter[length] != '=' || !sl_text_number(parameter + length + 1, &value))
         return sl_fail_usage(error, "--set takes NAME=NUMBER, not '%.80s'", parameter);
+    const char *name = arguments[1] = sl_pool_text(pool, parameter, length);
     arguments[0] = "-setnumber";
-    arguments[1] = sl_pool_text(pool, parameter, length);
     arguments[2] = sl_pool_format(pool, "%.17g", value);
     if (!sl_pool_ok(pool, error))
         return false;
-    return is_parameter(script, arguments[1]) ||
+    const sl_parameter_use use = sl_geo_parameter_use(path, script, name);
+    if (use == SL_PARAMETER_UNREAD)
+        sl_notice(error, "%s: warning: the parameter '%s' is declared but never used", path, name);
+    if (use == SL_PARAMETER_ASSIGNED)
+        return sl_fail(error,
+                       "the file assigns '%s' itself, which would undo --set; write "
+                       "DefineConstant[%s = ...]; in place of that",
+                       name, name);
+    return use != SL_PARAMETER_ABSENT ||
            sl_fail(error, "there is no parameter '%s'; declare it with DefineConstant[%s = ...];",
-                   arguments[1], arguments[1]);
+                   name, name);
 }
 
-/* Gmsh's first error, without its heading. */
-static const char *complaint(char *log) {
-    for (char *line; (line = sl_text_line(&log));)
-        if (strncmp(line, "Error", 5) == 0)
-            return line + 5 + strspn(line + 5, " :");
-    return NULL;
+/* The file for Gmsh to read. Exit would end Gmsh before our part, so a script that has it is read
+ * from a copy: beside it if that can be written, since its paths start from its own folder. */
+static const char *input_for(sl_pool *pool, const char *path, const char *script,
+                             const char *folder, sl_error *error) {
+    const char *dot = *path == '-' ? "./" : "", *name = sl_path_name(path);
+    char *copy = sl_geo_without_exit(pool, script);
+    if (!copy)
+        return sl_pool_format(pool, "%s%s", dot, path);
+    const char *beside = sl_pool_format(pool, "%s%.*s.%s.geo", dot, (int)(name - path), path,
+                                        sl_path_name(folder)),
+               *apart = sl_pool_format(pool, "%s/copy.geo", folder);
+    const sl_bytes content = {copy, strlen(copy)};
+    if (!sl_pool_ok(pool, error))
+        return NULL;
+    return sl_file_temporary(pool, beside, content, error)  ? beside
+           : sl_file_temporary(pool, apart, content, error) ? apart
+                                                            : NULL;
 }
 
-bool sl_geo_mesh(sl_pool *pool, const char *path, const char *const *parameters, sl_bytes *bytes,
+/* What follows a heading such as "Warning : ", or NULL. */
+static const char *message_of(const char *line, const char *heading) {
+    return strncmp(line, heading, strlen(heading)) == 0
+               ? line + strlen(heading) + strspn(line + strlen(heading), " :")
+               : NULL;
+}
+
+/* What Gmsh says of every periodic mesh, and its summary of what it has said already. */
+static bool is_routine(const char *warning) {
+    static const char *const texts[] = {"ANN support",        "-----",      "error summary",
+                                        "Check the full log", "Aborting '", NULL};
+    const char *count = warning + strspn(warning, " 0123456789");
+    for (int i = 0; texts[i]; i++)
+        if (strstr(warning, texts[i]))
+            return true;
+    return count > warning &&
+           (strncmp(count, "warning", 7) == 0 || strncmp(count, "error", 5) == 0);
+}
+
+/* Gmsh logs a Periodic Curve that does not fit as mere information, and meshes it as two walls. */
+static bool read_log(char *log, const char *path, bool periodic_counts, sl_error *error) {
+    const char *warnings[MOST_WARNINGS + 1] = {NULL};
+    int count = 0, more = 0;
+    for (char *line; (line = sl_text_line(&log));) {
+        const char *fault = message_of(line, "Error"), *info = message_of(line, "Info"),
+                   *warning = message_of(line, "Warning");
+        if (fault)
+            return sl_fail(error, "%s: Gmsh failed: %s", path, fault);
+        if (info && strstr(info, "Error in transformation") && periodic_counts)
+            return sl_fail(error,
+                           "%s: a Periodic Curve does not fit, so Gmsh has dropped it: %s; mend "
+                           "its Translate, or choose with --periodic",
+                           path, info);
+        if (!warning || is_routine(warning) || sl_names_find(warnings, warning) >= 0)
+            continue;
+        if (count < MOST_WARNINGS)
+            warnings[count++] = warning;
+        else
+            more++;
+    }
+    for (int i = 0; i < count; i++)
+        sl_notice(error, "%s: warning: Gmsh says: %s", path, warnings[i]);
+    if (more)
+        sl_notice(error, "%s: Gmsh has %d more warnings; run it on the file to see them", path,
+                  more);
+    return true;
+}
+
+bool sl_geo_mesh(sl_pool *pool, const char *path, const sl_geo_request *request, sl_bytes *bytes,
                  sl_error *error) {
     sl_bytes script;
     const char *folder = sl_file_read(pool, path, SL_MAX_TABLE_BYTES, &script, error)
                              ? sl_folder_temporary(pool, error)
-                             : NULL;
-    if (!folder)
-        return false;
+                             : NULL,
+               *input = folder ? input_for(pool, path, script.data, folder, error) : NULL;
+    if (!input)
+        return pool->failed && sl_out_of_memory(error);
     size_t count = 0;
-    while (parameters[count])
+    while (request->parameters[count])
         count++;
-    const char *output = sl_pool_format(pool, "%s/mesh.msh", folder),
-               *input = sl_pool_format(pool, "%s%s", *path == '-' ? "./" : "", path);
-    const char *fixed[] = {"gmsh", input,     "-2",    "-nt",  "1",  "-v",
-                           "2",    "-format", "msh41", "-bin", "-o", output};
-    const size_t fixed_count = sizeof fixed / sizeof *fixed;
-    const char **arguments = sl_new(pool, const char *, fixed_count + 3 * count + 1);
-    if (!sl_pool_ok(pool, error))
+    char *text = sl_pool_format(pool, ending, !sl_geo_meshes_itself(path, script.data));
+    const char *ours = sl_pool_format(pool, "%s/save.geo", folder),
+               *options = sl_pool_format(pool, "%s%s.opt", *path == '-' ? "./" : "", path),
+               *home = sl_pool_format(pool, "GMSH_HOME=%s",
+                                      folder); /* so that no saved option counts */
+    const char **arguments = sl_new(pool, const char *, 3 * count + 10), **next = arguments;
+    if (!sl_pool_ok(pool, error) ||
+        !sl_file_temporary(pool, ours, (sl_bytes){text, strlen(text)}, error))
         return false;
-    memcpy(arguments, fixed, sizeof fixed);
+    for (const char *const *word =
+             (const char *[]){"gmsh", "-parse_and_exit", "-nt", "1", "-v", "4", input, NULL};
+         *word; word++)
+        *next++ = *word;
+    if (sl_path_exists(options))
+        sl_notice(error, "%s: Gmsh also reads the options in %s.opt, which can change the mesh",
+                  path, path);
+    if (sl_path_exists(options) && !sl_path_same(input, path))
+        *next++ = options;
+    *next++ = ours;
     for (size_t i = 0; i < count; i++)
-        if (!add_parameter(pool, script.data, parameters[i], arguments + fixed_count + 3 * i,
-                           error))
+        if (!add_parameter(pool, path, script.data, request->parameters[i], next + 3 * i, error))
             return sl_fail_at(error, "%s", path);
 
-    bool succeeded;
-    char *log;
-    if (!sl_process_run(pool, &(sl_process){arguments, "gmsh", -1}, &succeeded, &log, error))
+    sl_process_outcome gmsh;
+    if (!sl_process_run(pool, &(sl_process){arguments, "gmsh", home, 3}, &gmsh, error) ||
+        !read_log(gmsh.log, path, request->periodic_counts, error))
         return false;
-    const char *cause = complaint(log);
-    if (cause || !succeeded || !sl_path_exists(output))
-        return sl_fail(error, "%s: Gmsh failed: %s", path, cause ? cause : "it wrote no mesh");
-    return sl_file_read(pool, output, SL_MAX_MESH_BYTES, bytes, error);
+    *bytes = gmsh.result;
+    if (!gmsh.succeeded)
+        return sl_fail(error, "%s: Gmsh crashed or was killed; run it on the file to see why",
+                       path);
+    return bytes->size || sl_fail(error,
+                                  "%s: Gmsh ended before it had saved the mesh; take Exit out of "
+                                  "the files that this one includes",
+                                  path);
 }

@@ -10,8 +10,13 @@
 bool sl_mesh_import(sl_pool *pool, sl_bytes bytes, const char *label, const char *const *periodic,
                     sl_mesh *mesh, sl_error *error);
 
-/* Has Gmsh mesh a .geo file, and gives the bytes of the .msh. `parameters` are NAME=VALUE. */
-bool sl_geo_mesh(sl_pool *pool, const char *path, const char *const *parameters, sl_bytes *bytes,
+typedef struct {
+    const char *const *parameters; /* NAME=VALUE; ends with NULL */
+    bool periodic_counts;          /* the file's Periodic Curves will be used */
+} sl_geo_request;
+
+/* Has Gmsh mesh a .geo file, and gives the bytes of the .msh. */
+bool sl_geo_mesh(sl_pool *pool, const char *path, const sl_geo_request *request, sl_bytes *bytes,
                  sl_error *error);
 
 #endif

@@ -4,7 +4,6 @@
 #include "base/process.h"
 #include "base/text.h"
 
-#include <stdint.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -40,7 +39,10 @@ bool sl_script_open(sl_pool *pool, const char *picture_path, const char *script_
     else if (!*script_path)
         script->path = sl_pool_format(pool, "%.*s.gp", (int)(strlen(picture_path) - strlen(".png")),
                                       picture_path);
-    script->picture = sl_pool_ok(pool, error) ? sl_output_open(pool, picture_path, error) : NULL;
+    if (!sl_pool_ok(pool, error) ||
+        (!script_path && !sl_file_temporary(pool, script->path, (sl_bytes){"", 0}, error)))
+        return false;
+    script->picture = sl_output_open(pool, picture_path, error);
     script->script = script->picture ? sl_output_open(pool, script->path, error) : NULL;
     script->stream = script->script ? script->script->stream : NULL;
     return script->stream != NULL;
@@ -79,32 +81,32 @@ void sl_script_text(const sl_script *script, const char *before, const char *tex
     fputs(after, script->stream);
 }
 
+/* Gnuplot leaves ">" as it is, and XML forbids "]]>" in text. It writes no CDATA for this terminal.
+ */
+static void put_svg(sl_bytes picture, FILE *stream) {
+    const char *rest = picture.data;
+    for (const char *end; (end = strstr(rest, "]]>")); rest = end + 3)
+        fprintf(stream, "%.*s]]&gt;", (int)(end - rest), rest);
+    fputs(rest, stream);
+}
+
 bool sl_script_run(const sl_script *script, sl_error *error) {
-    /* Gnuplot does not notice a failed write, so the picture passes through here. */
-    const char *folder =
-        sl_output_commit(script->script, error) ? sl_folder_temporary(script->pool, error) : NULL;
-    const char *drawn = folder ? sl_pool_format(script->pool, "%s/picture", folder) : NULL,
-               *path = sl_pool_format(script->pool, "%s%s", *script->path == '/' ? "" : "./",
-                                      script->path);
-    sl_output *output = folder && sl_pool_ok(script->pool, error)
-                            ? sl_output_open(script->pool, drawn, error)
-                            : NULL;
-    bool succeeded;
-    char *log, *cause = NULL;
-    if (!output ||
-        !sl_process_run(script->pool,
-                        &(sl_process){(const char *[]){"gnuplot", "--default-settings", path, NULL},
-                                      "gnuplot-nox", fileno(output->stream)},
-                        &succeeded, &log, error))
+    const char *path = sl_pool_format(script->pool, "%s%s", *script->path == '/' ? "" : "./",
+                                      script->path),
+               *cause = NULL;
+    const sl_process gnuplot = {(const char *[]){"gnuplot", "--default-settings", path, NULL},
+                                "gnuplot-nox", NULL, STDOUT_FILENO};
+    sl_process_outcome drawn;
+    if (!sl_pool_ok(script->pool, error) || !sl_output_commit(script->script, error) ||
+        !sl_process_run(script->pool, &gnuplot, &drawn, error))
         return false;
-    for (char *line; (line = sl_text_line(&log));)
+    for (char *line; (line = sl_text_line(&drawn.log));)
         cause = *sl_text_trim(line) ? line : cause;
-    sl_bytes picture;
-    if (!sl_file_read(script->pool, output->temporary, SIZE_MAX / 4, &picture, error))
-        return false;
-    if (!succeeded || picture.size == 0)
+    if (!drawn.succeeded || drawn.result.size == 0)
         return sl_fail(error, "gnuplot failed: %s", cause ? cause : "it drew nothing");
-    if (fwrite(picture.data, 1, picture.size, script->picture->stream) != picture.size)
-        return sl_output_fail(script->picture, error);
+    if (strcmp(script->terminal, "svg") == 0)
+        put_svg(drawn.result, script->picture->stream);
+    else
+        fwrite(drawn.result.data, 1, drawn.result.size, script->picture->stream);
     return sl_output_commit(script->picture, error);
 }

@@ -3,7 +3,7 @@
 #ifndef SL_PLOT_SCRIPT_H
 #define SL_PLOT_SCRIPT_H
 
-#include "base/file.h"
+#include "base/output.h"
 
 typedef struct {
     sl_pool *pool;

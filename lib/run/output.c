@@ -2,12 +2,8 @@
 
 #include "run/checkpoint.h"
 
-#include <sys/stat.h>
-
 bool sl_run_output_open(sl_pool *pool, sl_run_output *output) {
-    struct stat status;
-    if (sl_path_is_stream(output->path) ||
-        (stat(output->path, &status) == 0 && !S_ISREG(status.st_mode))) {
+    if (sl_output_is_direct(output->path)) {
         output->stream = sl_document_create(pool, output->path, output->error);
         return output->stream != NULL;
     }
