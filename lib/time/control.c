@@ -170,6 +170,8 @@ static sl_step_plan plan_to(const sl_control *control, const sl_situation *now, 
     double usual = sl_min(control->wanted, sl_clock_interval(clock, timing));
     if (!sl_step_is_fixed(timing) && control->age < OPENING)
         usual = sl_max(usual, time_scale(now));
+    for (int j = 1; j < clock->levels; j++) /* the levels hold the divergence of their own steps */
+        usual = sl_max(usual, 2 * (clock->ages[j] - clock->ages[j - 1]));
     plan.pressure_share = sl_min(1, pow(4 * plan.step / usual, 2));
     return plan;
 }

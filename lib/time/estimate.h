@@ -30,13 +30,13 @@ typedef struct {
     double memory; /* the turn that it can remember */
 } sl_estimates;
 
-/* The control takes no credit for viscosity that damps an error within a radian, but a warning
+/* The control takes no credit for viscosity that damps an error within a few radians, but a warning
  * does. */
 static inline sl_error_estimate sl_lasting_error(const sl_estimates *estimates) {
     sl_error_estimate error = estimates->time;
     if (error.unknown >= 0)
-        error.size =
-            sl_max(0, error.size - estimates->noise) * sl_max(0.1, sl_min(1, estimates->memory));
+        error.size = sl_max(0, error.size - estimates->noise) *
+                     sl_max(0.1, sl_min(1, estimates->memory / 4));
     return error;
 }
 
