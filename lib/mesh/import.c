@@ -19,6 +19,8 @@ static bool check_plane(const sl_msh *file, sl_error *error) {
             low = sl_min(low, node->z);
             high = sl_max(high, node->z);
         }
+    if (high - low > 1e-8 * size && sl_msh_is_one_layer(file))
+        return sl_fail(error, SL_ONE_LAYER);
     return high - low <= 1e-8 * size ||
            sl_fail(error,
                    "the mesh is a surface in space, with z from %g to %g; draw it in the xy plane",
@@ -71,6 +73,8 @@ static bool add_cells(sl_pool *pool, const sl_msh *file, sl_mesh *mesh, sl_conne
     int triangles = 0;
     for (int c = 0; c < file->cell_count; c++)
         triangles += file->cells[c].nodes[3] < 0 ? 1 : 2;
+    if (triangles == 0 && sl_msh_is_one_layer(file))
+        return sl_fail(error, SL_ONE_LAYER);
     if (triangles == 0)
         return sl_fail(error, "there are no triangles; add a Physical Surface, since Gmsh saves "
                               "only physical groups once there are any, and mesh in 2D");
@@ -123,7 +127,8 @@ static bool add_groups(sl_pool *pool, sl_msh *file, const sl_connector *connecto
     sl_group *group = NULL;
     for (int i = 0; i < file->line_count; i++) {
         int side = boundary_side(connector, &file->lines[i]), number = file->lines[i].physical;
-        if (side == SL_NO_SIDE || number == 0 || listed_in[side] == number)
+        if (side == SL_NO_SIDE || number < 0 ||
+            (group && group->number == number && listed_in[side] == mesh->group_count))
             continue;
         if (!group || group->number != number) {
             if (mesh->group_count == SL_MAX_GROUPS)
@@ -136,7 +141,7 @@ static bool add_groups(sl_pool *pool, sl_msh *file, const sl_connector *connecto
             group = &mesh->groups[mesh->group_count++];
             *group = (sl_group){name, number, 0, sides};
         }
-        listed_in[side] = number;
+        listed_in[side] = mesh->group_count;
         *sides++ = side;
         group->side_count++;
     }

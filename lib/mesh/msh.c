@@ -142,14 +142,21 @@ static const struct {
     {"$Periodic", "$EndPeriodic", read_periodic},
 };
 
+/* After binary data the end need not start a line. */
 static void skip_section(sl_scanner *in, const char *name, size_t name_length) {
-    while (in->at < in->end) {
-        size_t length;
-        const char *line = sl_scan_line(in, &length);
-        if (length == name_length + 3 && memcmp(line, "$End", 4) == 0 &&
-            memcmp(line + 4, name + 1, name_length - 1) == 0)
-            return;
+    for (const char *at = in->at; (at = memmem(at, (size_t)(in->end - at), "$End", 4)); at += 4) {
+        const char *before = at;
+        while (before[-1] == ' ' || before[-1] == '\t')
+            before--;
+        if ((size_t)(in->end - at) < name_length + 3 ||
+            memcmp(at + 4, name + 1, name_length - 1) != 0 ||
+            !strchr(" \t\r\n", at[name_length + 3]) ||
+            !(in->has_binary || before[-1] == '\n' || before[-1] == '\r'))
+            continue;
+        in->at = at + name_length + 3;
+        return;
     }
+    in->at = in->end;
     sl_scan_fail(in, "section %.*s has no end; the file is cut short",
                  name_length < 40 ? (int)name_length : 40, name);
 }
@@ -214,7 +221,8 @@ bool sl_msh_read(sl_pool *pool, sl_bytes bytes, const char *label, sl_msh *file,
         size_t length;
         const char *line = sl_scan_line(&in, &length);
         int s = find_section(line, length);
-        if (s < SECTIONS)
+        if (s < SECTIONS &&
+            !(s == ENTITIES && file->version == 20)) /* -save_topology's is of another form */
             read_section(&in, file, s, seen);
         else if (length && *line == '$')
             skip_section(&in, line, length);

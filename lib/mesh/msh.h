@@ -20,7 +20,7 @@ typedef struct {
 
 /* A line in several groups has a record for each. */
 typedef struct {
-    int nodes[2], curve, physical;
+    int nodes[2], curve, physical; /* the last is -1 for no group */
 } sl_msh_line;
 
 typedef struct {
@@ -49,6 +49,7 @@ typedef struct {
     sl_pool *pool;
     int version; /* 20, 40 or 41 */
     bool curved;
+    bool has_groups; /* some element is in a group other than 0 */
     int node_count, cell_count, line_count, name_count, link_count, entity_count;
     sl_msh_node *nodes; /* sorted by tag */
     sl_msh_cell *cells;
@@ -76,6 +77,11 @@ int64_t sl_msh_tag(sl_scanner *in, const sl_msh *file);
 int sl_msh_section_header(sl_scanner *in, const sl_msh *file, int *blocks);
 int sl_msh_node_index(sl_scanner *in, const sl_msh *file, int64_t tag);
 const sl_msh_entity *sl_msh_find_entity(const sl_msh *file, int dimension, int tag);
+/* Whether the nodes lie in two planes of constant z, as many in each. */
+bool sl_msh_is_one_layer(const sl_msh *file);
+#define SL_ONE_LAYER                                                                               \
+    "the mesh is an extrusion of one layer, as for OpenFOAM; take the Extrude out, and name the "  \
+    "plane surface and its curves"
 /* Pass the result of an allocation through this. */
 void *sl_msh_allocated(sl_scanner *in, void *memory);
 

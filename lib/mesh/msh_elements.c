@@ -23,10 +23,12 @@ static const element_shape shapes[] = {
     [59] = {4, 32}, [60] = {4, 36},  [61] = {4, 40},
 };
 
-static element_shape find_shape(sl_scanner *in, int type) {
+static element_shape find_shape(sl_scanner *in, const sl_msh *file, int type) {
     if (type >= 0 && type < (int)(sizeof shapes / sizeof *shapes) && shapes[type].nodes)
         return shapes[type];
     bool volume = (type >= 4 && type <= 33) || (type >= 71 && type <= 132);
+    if (volume && sl_msh_is_one_layer(file))
+        sl_scan_fail(in, SL_ONE_LAYER);
     if (volume)
         sl_scan_fail(in,
                      "the mesh has volume elements (type %d), but the solver is 2D; mesh a plane "
@@ -60,7 +62,7 @@ static void read_nodes(sl_scanner *in, sl_msh *file, element_shape shape, int64_
         add_line(in, file,
                  (sl_msh_line){{cell.nodes[0], cell.nodes[1]},
                                entity->parent,
-                               entity->physical_count ? entity->physicals[i] : 0});
+                               entity->physical_count ? entity->physicals[i] : -1});
     if (shape.corners < 3 || entity->ghost || in->failed)
         return;
     file->cells[file->cell_count++] = cell;
@@ -79,8 +81,11 @@ static void read_tagged(sl_scanner *in, sl_msh *file, element_shape shape, int64
         if (i < 4)
             tags[i] = value;
     }
-    sl_msh_entity entity = {
-        .parent = tags[1], .partition = tags[3], .physical_count = 1, .physicals = tags};
+    sl_msh_entity entity = {.parent = tags[1],
+                            .partition = tags[3],
+                            .physical_count = tag_count > 0,
+                            .physicals = tags};
+    file->has_groups |= tags[0] != 0;
     if (tag_count >= 4 && (tags[2] > 1 || tags[3] > 1))
         file->partitions_known = 2;
     read_nodes(in, file, shape, tag, &entity);
@@ -88,7 +93,7 @@ static void read_tagged(sl_scanner *in, sl_msh *file, element_shape shape, int64
 
 static int read_text_element(sl_scanner *in, sl_msh *file) {
     int64_t tag = sl_msh_tag(in, file);
-    element_shape shape = find_shape(in, sl_scan_int(in));
+    element_shape shape = find_shape(in, file, sl_scan_int(in));
     read_tagged(in, file, shape, tag, sl_scan_count(in, sl_scan_int(in)));
     return 1;
 }
@@ -101,7 +106,7 @@ static int block_size(sl_scanner *in, int64_t claimed, int room) {
 }
 
 static int read_binary_run(sl_scanner *in, sl_msh *file, int room) {
-    element_shape shape = find_shape(in, sl_scan_int(in));
+    element_shape shape = find_shape(in, file, sl_scan_int(in));
     int count = block_size(in, sl_scan_int(in), room),
         tag_count = sl_scan_count(in, sl_scan_int(in));
     for (int i = 0; i < count && !in->failed; i++)
@@ -114,11 +119,19 @@ static int read_block(sl_scanner *in, sl_msh *file, int room) {
     const sl_msh_entity unlisted = {.parent = file->version == 41 ? second : first};
     const sl_msh_entity *entity =
         sl_msh_find_entity(file, file->version == 41 ? first : second, unlisted.parent);
-    element_shape shape = find_shape(in, sl_scan_int(in));
+    element_shape shape = find_shape(in, file, sl_scan_int(in));
     int count = block_size(in, sl_scan_size(in), room);
     for (int i = 0; i < count && !in->failed; i++)
         read_nodes(in, file, shape, sl_msh_tag(in, file), entity ? entity : &unlisted);
     return count;
+}
+
+/* In version 2 the number 0 also stands for no group, which all have when all are saved. */
+static void drop_group_zero(sl_msh *file) {
+    for (int i = 0; i < file->name_count; i++)
+        file->has_groups |= file->names[i].number == 0;
+    for (int i = 0; !file->has_groups && i < file->line_count; i++)
+        file->lines[i].physical = -1;
 }
 
 void sl_msh_read_elements(sl_scanner *in, sl_msh *file) {
@@ -126,6 +139,8 @@ void sl_msh_read_elements(sl_scanner *in, sl_msh *file) {
     file->cells = sl_msh_allocated(in, sl_new(file->pool, sl_msh_cell, room));
     while (file->version == 20 && room > 0 && !in->failed)
         room -= in->binary ? read_binary_run(in, file, room) : read_text_element(in, file);
+    if (file->version == 20)
+        drop_group_zero(file);
     for (int b = 0; file->version != 20 && b < blocks && !in->failed; b++)
         room -= read_block(in, file, room);
 }

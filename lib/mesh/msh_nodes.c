@@ -87,3 +87,15 @@ void sl_msh_read_nodes(sl_scanner *in, sl_msh *file) {
 void sl_msh_read_parametric_nodes(sl_scanner *in, sl_msh *file) {
     read_nodes(in, file, true);
 }
+
+bool sl_msh_is_one_layer(const sl_msh *file) {
+    sl_range z = SL_EMPTY_RANGE;
+    int low = 0, high = 0;
+    for (int i = 0; i < file->node_count; i++)
+        z = sl_range_with(z, file->nodes[i].z);
+    for (int i = 0; i < file->node_count; i++) {
+        low += file->nodes[i].z - z.low < 1e-6 * (z.high - z.low);
+        high += z.high - file->nodes[i].z < 1e-6 * (z.high - z.low);
+    }
+    return low >= 3 && low == high && low + high == file->node_count;
+}

@@ -73,6 +73,66 @@ static bool glue_link(const sl_gluing *gluing, const sl_msh *file, int index, co
     return true;
 }
 
+static int next_free_side(const sl_mesh *mesh, int side) {
+    side = sl_side_next(side);
+    while (!is_free(mesh, side) && !sl_side_is_periodic(mesh, side))
+        side = sl_side_next(mesh->across[side]);
+    return side;
+}
+
+static bool is_linked(const sl_msh *file, int curve) {
+    for (int l = 0; l < file->link_count; l++)
+        if (file->links[l].dimension == 1 && (!curve || file->links[l].entity == curve))
+            return true;
+    return false;
+}
+
+/* Glues the sides from one linked point to the next, if all have a partner at this shift. */
+static bool glue_chain(const sl_gluing *gluing, const int *mark, int first, sl_vec shift) {
+    const sl_mesh *mesh = gluing->mesh;
+    for (int pass = 0; pass < 2; pass++)
+        for (int side = first, count = 0; side != SL_NO_SIDE; count++) {
+            const int other = sl_outline_partner(gluing->outline, side, shift),
+                      next = mark[mesh->corners[sl_side_next(side)]] ? SL_NO_SIDE
+                                                                     : next_free_side(mesh, side);
+            if (count == gluing->outline->count || !is_free(mesh, side) || other == SL_NO_SIDE ||
+                !is_free(mesh, other))
+                return false;
+            if (pass)
+                glue(gluing, side, shift);
+            side = next;
+        }
+    return true;
+}
+
+/* For curve links that list no nodes: the links of their end points give the shifts. */
+static bool glue_by_points(const sl_gluing *gluing, const sl_msh *file, const int *curve,
+                           const int *mark, sl_error *error) {
+    const sl_mesh *mesh = gluing->mesh;
+    bool glued = false;
+    for (const sl_msh_link *link = file->links; link < file->links + file->link_count; link++)
+        for (int i = 0; link->dimension == 0 && link->pair_count && i < gluing->outline->count;
+             i++) {
+            const int side = gluing->outline->entries[i].side;
+            const sl_vec shift =
+                sl_sub(file->nodes[link->pairs[0][1]].point, file->nodes[link->pairs[0][0]].point);
+            if (mark[mesh->corners[side]] && sl_norm(shift) > 0 && is_linked(file, curve[side]) &&
+                !glue_chain(gluing, mark, side, shift))
+                glue_chain(gluing, mark, side, sl_scale(-1, shift));
+        }
+    for (int i = 0; i < gluing->outline->count; i++) {
+        const int side = gluing->outline->entries[i].side;
+        glued |= !is_free(mesh, side);
+        if (is_free(mesh, side) && curve[side] && is_linked(file, curve[side]))
+            return sl_fail(error,
+                           "curve %d is periodic, but no translation that the file gives fits it; "
+                           "choose with --periodic",
+                           curve[side]);
+    }
+    return glued || sl_fail(error, "the file has periodic curves, but no translation that it gives "
+                                   "fits them; choose with --periodic");
+}
+
 bool sl_glue_links(const sl_gluing *gluing, const sl_msh *file, const int *curve, sl_error *error) {
     int *mark = sl_new(file->pool, int, file->node_count);
     if (!sl_pool_ok(file->pool, error))
@@ -80,10 +140,15 @@ bool sl_glue_links(const sl_gluing *gluing, const sl_msh *file, const int *curve
     for (int l = 0; l < file->link_count; l++)
         for (int i = 0; i < file->links[l].pair_count; i++)
             mark[file->links[l].pairs[i][0]] = mark[file->links[l].pairs[i][1]] = -1;
-    for (int l = 0; l < file->link_count; l++)
-        if (file->links[l].dimension == 1 && !glue_link(gluing, file, l, curve, mark, error))
+    bool bare = false;
+    for (int l = 0; l < file->link_count; l++) {
+        const sl_msh_link *link = &file->links[l];
+        if (link->dimension == 1 && !glue_link(gluing, file, l, curve, mark, error))
             return false;
-    return true;
+        bare |= link->dimension == 1 && link->pair_count == 0 &&
+                (file->version == 20 || !link->has_affine);
+    }
+    return !bare || glue_by_points(gluing, file, curve, mark, error);
 }
 
 static bool lies_on(const sl_mesh *mesh, int side, int axis, double level) {

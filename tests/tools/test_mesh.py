@@ -11,6 +11,9 @@ PLATE = """SetFactory("OpenCASCADE"); Rectangle(1) = {0, 0, 0, 2, 1}; Rectangle(
 BooleanDifference(3) = {Surface{1}; Delete;}{Surface{2}; Delete;}; Mesh.MeshSizeMin = 0.25; Mesh.MeshSizeMax = 0.25;
 Physical Curve("all the walls") = {Abs(Boundary{Surface{3};})}; Physical Surface("a") = {3}; Physical Surface("b") = {3};
 """
+SMALL = """Point(1) = {0, 0, 0, 0.3}; Point(2) = {1, 0, 0, 0.3}; Point(3) = {1, 1, 0, 0.3}; Point(4) = {0, 1, 0, 0.3};
+Line(1) = {1, 2}; Line(2) = {2, 3}; Line(3) = {4, 3}; Line(4) = {1, 4}; Curve Loop(1) = {1, 2, -3, -4}; Plane Surface(1) = {1};
+"""
 PUBLISHED = ROOT.parent / "shared/meshes"
 
 
@@ -73,6 +76,39 @@ class Mesh(ToolTest):
         self.write("a.msh", msh({**CORNERS, 5: (1, 0.5)}, [(2, 1, 1, 2, 5), (2, 1, 1, 5, 4), (2, 1, 5, 3, 4)]))
         self.refused("sl-mesh a.msh --periodic x", "(1, 0) to (1, 0.5)", "no periodic partner")
 
+    def test_periodic_curves_known_by_their_end_points_alone(self):
+        nodes = {**CORNERS, 5: (1, 0.3), 6: (0, 0.3)}
+        cells = [(2, 9, 1, 2, 5), (2, 9, 1, 5, 6), (2, 9, 6, 5, 3), (2, 9, 6, 3, 4)]
+        lines = [(1, 2, 2, 5), (1, 2, 5, 3), (1, 4, 4, 6), (1, 4, 6, 1)]
+        for more in ([], lines):
+            self.write("a.msh", msh(nodes, cells + more, tail="$Periodic\n3\n0 2 1\n1\n2 1\n0 3 4\n1\n3 4\n1 2 4\n0\n$EndPeriodic\n"))
+            self.expect("a.msh", periodic_pairs=2, boundary_edges=2)
+            self.write("a.msh", msh(nodes, cells + more, tail="$Periodic\n1\n1 2 4\n0\n$EndPeriodic\n"))
+            self.refused("sl-mesh a.msh", "periodic", "--periodic")
+        self.write("a.msh", msh(nodes, cells, tail="$Periodic\n5\n0 2 1\n1\n2 1\n0 3 2\n1\n3 2\n0 4 1\n1\n4 1\n1 2 4\n0\n1 3 1\n0\n$EndPeriodic\n"))
+        self.expect("a.msh", periodic_pairs=3, boundary_edges=0)
+
+    def test_group_zero_topology_and_binary_data(self):
+        self.write("a.geo", SMALL + "Physical Line(0) = {1}; Physical Line(1) = {2}; Physical Surface(1) = {1};\n")
+        for form in ("msh22", "msh22 -save_topology", "msh22 -save_topology -bin", "msh40", "msh41 -bin"):
+            self.sh(f"gmsh a.geo -2 -format {form} -o a.msh")
+            self.expect("a.msh", boundaries="0,1", area=1)
+        with open(self.folder / "a.msh", "ab") as file:
+            file.write(b'$NodeData\n1\n"a"\n0\n3\n0\n1\n1\n' + struct.pack("<id", 1, 0.3) + b"$EndNodeData\n")
+        self.expect("a.msh", boundaries="0,1", area=1)
+        self.case(model="equations = advection-diffusion; diffusivity = 1", time="end = 9", boundary_0="c = 2", boundary_any="", exact="c = 2")
+        self.sh("sl-mesh a.geo | sl-ops -p 1 | sl-run case.ini | sl-err --max 1e-4")
+        self.sh("gmsh a.geo -2 -format msh22 -save_all -o a.msh")
+        self.expect("a.msh", boundaries="")
+
+    def test_an_extrusion_of_one_layer_is_named(self):
+        for names in ("", 'Physical Volume(1) = {1};'):
+            self.write("a.geo", SMALL + "Extrude{0, 0, 0.1} {Surface{1}; Layers{1}; Recombine;}\n" + names + "\n")
+            self.sh("gmsh a.geo -3 -o a.msh")
+            self.refused("sl-mesh a.msh", "extrusion of one layer")
+        self.write("a.geo", SMALL + "Extrude{0, 0, 0.1} {Surface{1}; Layers{1}; Recombine;}\n")
+        self.refused("sl-mesh a.geo", "extrusion of one layer")
+
     def test_refusals_name_cause_and_remedy(self):
         turned = "$Periodic\n1\n1 2 1\n2\n1 1\n4 2\n$EndPeriodic\n"
         for text, *parts in [
@@ -118,3 +154,49 @@ class Mesh(ToolTest):
             self.assertEqual(info["periodic_pairs"] > 0, row["periodic"] == "yes", path)
             self.close(info["area"] / float(row["area"]), 1, 1e-10)
             self.diffuse(path)
+
+
+class Gmsh(ToolTest):
+    def triangles(self, script, options=""):
+        self.write("a.geo", script + "\n")
+        return self.info(f"sl-mesh a.geo {options} | sl-info")["triangles"]
+
+    def test_a_periodic_curve_that_is_dropped_is_an_error(self):
+        self.write("a.geo", SMALL + "Periodic Curve{2} = {4} Translate{1.00001, 0, 0};\n")
+        self.refused("sl-mesh a.geo", "a.geo", "curve 4", "Translate")
+        self.assertEqual(self.info("sl-mesh a.geo --periodic x | sl-info")["periodic_pairs"], 4)
+
+    def test_warnings_are_passed_on_but_not_noise(self):
+        self.assertEqual(self.attempt(f"sl-mesh {SQUARE} -o a.h5").stderr, "")
+        self.write("a.geo", SMALL + 'For i In {1:3}\nWarning("mind the gap");\nEndFor\n')
+        self.assertEqual(self.attempt("sl-mesh a.geo -o a.h5").stderr, "sl-mesh: a.geo: warning: Gmsh says: mind the gap\n")
+
+    def test_saved_options_do_not_count_and_an_opt_file_is_noticed(self):
+        plain, finer = self.triangles(SMALL), "Mesh.MeshSizeFactor = 0.25;\n"
+        self.environment.update(HOME=str(self.folder), GMSH_HOME=str(self.folder))
+        for name in (".gmsh-options", ".gmshrc"):
+            self.write(name, finer)
+            self.assertEqual(self.triangles(SMALL), plain)
+        self.write("a.geo.opt", finer)
+        for ending in ("", "Exit;"):
+            self.assertGreater(self.triangles(SMALL + ending), 8 * plain)
+            self.assertIn("a.geo.opt", self.attempt("sl-mesh a.geo -o a.h5").stderr)
+
+    def test_a_script_may_mesh_itself_choose_a_format_and_exit(self):
+        plain = self.triangles(SMALL)
+        self.write("part.geo", SMALL)
+        for ending, factor in (("Exit;", 1), ("Mesh.Format = 16;", 1), ("Mesh.MshFileVersion = 1;", 1), ("Mesh 1;", 1), ("Mesh 2; Plugin(NewView).Run;", 1),
+                               ('Mesh 2; RefineMesh; Save "own.msh"; Exit; RefineMesh;', 4)):
+            self.assertEqual(self.triangles('Include "part.geo"; // Exit;\n' + ending), factor * plain, ending)
+        self.assertEqual(self.sh("ls -A"), "a.geo\nown.msh\npart.geo\n")
+
+    def test_a_parameter_is_set_or_refused(self):
+        sized = SMALL.replace("0.3", "size")
+        self.write("sizes.geo", "DefineConstant[size = 0.3];\n")
+        fine = self.triangles(SMALL.replace("0.3", "0.1"))
+        for start in ('DefineConstant[n = 1, size = {0.3, Name "size"}];', "If (!Exists(size))\nsize = 0.3;\nEndIf", 'Include "sizes.geo";', "", "DefineConstant[size = 1]; size = 1 * size;"):
+            self.assertEqual(self.triangles(f"{start}\n{sized}", "--set size=0.1"), fine, start)
+        for script, part in (("DefineConstant[n = 1]; size = 0.3;\n" + sized, "assigns 'size'"), ('Include "sizes.geo"; size = 0.3;\n' + sized, "assigns 'size'"),
+                             ('// the size\n/* size */ Printf("size");\n' + SMALL, "no parameter 'size'")):
+            self.write("a.geo", script)
+            self.refused("sl-mesh a.geo --set size=0.1", "a.geo", part)

@@ -70,8 +70,8 @@ TEST(the_laplacian_has_one_zero_eigenvalue_and_then_about_one) {
                         tolerance[] = {0.01, 1e-3, 1e-4, 1e-6};
     sl_bytes bytes;
     sl_mesh mesh;
-    assert_ok(sl_geo_mesh(&pool, "cases/taylor-green/square.geo", (const char *[]){NULL}, &bytes,
-                          &error) &&
+    assert_ok(sl_geo_mesh(&pool, "cases/taylor-green/square.geo",
+                          &(sl_geo_request){(const char *[]){NULL}, true}, &bytes, &error) &&
               sl_mesh_import(&pool, bytes, "square", (const char *[]){NULL}, &mesh, &error));
     for (int p = 0; p < 4; p++) {
         const sl_space *space = space_on(&mesh, p);

@@ -1,5 +1,6 @@
 #include "support.h"
 
+#include "base/output.h"
 #include "base/process.h"
 #include "mesh/import.h"
 #include "mesh/order.h"
@@ -46,12 +47,10 @@ static sl_bytes save_with_gmsh(const char *geo, const char *format, const char *
     const char *path = sl_pool_format(&pool, "%s/mesh.msh", sl_folder_temporary(&pool, &error));
     const char *arguments[] = {"gmsh",    geo,    "-2", "-setnumber", "size", "3",
                                "-format", format, "-o", path,         binary, NULL};
-    bool succeeded;
-    char *log;
+    sl_process_outcome gmsh;
     sl_bytes bytes;
-    assert_ok(
-        sl_process_run(&pool, &(sl_process){arguments, "gmsh", -1}, &succeeded, &log, &error) &&
-        succeeded && sl_file_read(&pool, path, SIZE_MAX / 4, &bytes, &error));
+    assert_ok(sl_process_run(&pool, &(sl_process){arguments, "gmsh", NULL, 1}, &gmsh, &error) &&
+              gmsh.succeeded && sl_file_read(&pool, path, SIZE_MAX / 4, &bytes, &error));
     return bytes;
 }
 
