@@ -49,12 +49,12 @@ static bool add_parameter(sl_pool *pool, const char *path, const char *script,
                    name, name);
 }
 
-/* The file for Gmsh to read. Exit would end Gmsh before our part, so a script that has it is read
- * from a copy: beside it if that can be written, since its paths start from its own folder. */
+/* The file for Gmsh to read. A mended copy lies beside it if that can be written, since its paths
+ * start from its own folder. */
 static const char *input_for(sl_pool *pool, const char *path, const char *script,
                              const char *folder, sl_error *error) {
     const char *dot = *path == '-' ? "./" : "", *name = sl_path_name(path);
-    char *copy = sl_geo_without_exit(pool, script);
+    char *copy = sl_geo_mended(pool, script);
     if (!copy)
         return sl_pool_format(pool, "%s%s", dot, path);
     const char *beside = sl_pool_format(pool, "%s%.*s.%s.geo", dot, (int)(name - path), path,

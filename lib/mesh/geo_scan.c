@@ -120,18 +120,23 @@ bool sl_geo_meshes_itself(const char *path, const char *script) {
     return s.meshes;
 }
 
-char *sl_geo_without_exit(sl_pool *pool, const char *script) {
-    char *copy = NULL, *end = NULL;
-    const char *rest = script;
+char *sl_geo_mended(sl_pool *pool, const char *script) {
+    const char *rest = script, *last_line = strrchr(script, '\n');
+    bool exits = false;
+    int ends = 0;
     for (token t = first_token(script); t.length; t = after(t)) {
-        if (!is(t, "Exit"))
+        exits |= is(t, "Exit");
+        ends +=
+            (!last_line || t.text > last_line) && (is(t, ";") || is(t, "EndIf") || is(t, "EndFor"));
+    }
+    char *copy = exits || ends > 1 ? sl_new(pool, char, 2 * strlen(script) + 2) : NULL, *end = copy;
+    for (token t = first_token(script); copy && t.length; t = after(t)) {
+        if (!is(t, "Exit") || t.text < rest)
             continue;
-        if (!copy && !(end = copy = sl_new(pool, char, 2 * strlen(script) + 1)))
-            return NULL;
         end += sprintf(end, "%.*sAbort", (int)(t.text - rest), rest);
         rest = t.text + strcspn(t.text, ";");
     }
     if (copy)
-        memcpy(end, rest, strlen(rest) + 1);
+        sprintf(end, "%s\n", rest);
     return copy;
 }

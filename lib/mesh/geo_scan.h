@@ -17,7 +17,9 @@ sl_parameter_use sl_geo_parameter_use(const char *path, const char *script, cons
 /* Whether it has a command that makes a mesh. */
 bool sl_geo_meshes_itself(const char *path, const char *script);
 
-/* A copy in which Abort, which ends only this file, stands for each Exit. NULL if it has none. */
-char *sl_geo_without_exit(sl_pool *pool, const char *script);
+/* A copy that Gmsh reads as it is meant, or NULL if it needs none. Abort, which ends only this
+ * file, stands for each Exit; and it ends in a line break, without which Gmsh takes only the first
+ * statement of the last line. */
+char *sl_geo_mended(sl_pool *pool, const char *script);
 
 #endif

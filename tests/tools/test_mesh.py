@@ -190,6 +190,10 @@ class Gmsh(ToolTest):
             self.assertEqual(self.triangles('Include "part.geo"; // Exit;\n' + ending), factor * plain, ending)
         self.assertEqual(self.sh("ls -A"), "a.geo\nown.msh\npart.geo\n")
 
+    def test_the_last_line_counts_without_a_line_break(self):
+        self.write("a.geo", SMALL + 'Physical Surface(1) = {1}; Physical Curve("a") = {1}; Physical Curve("b") = {2};')
+        self.assertEqual(self.info("sl-mesh a.geo | sl-info")["boundaries"], "a,b")
+
     def test_a_parameter_is_set_or_refused(self):
         sized = SMALL.replace("0.3", "size")
         self.write("sizes.geo", "DefineConstant[size = 0.3];\n")
