@@ -49,6 +49,7 @@ static void transfer_control(transfer way, sl_control *control) {
     real(way, "calm", &control->stability.calm);
     real(way, "drift", &control->stability.drift);
     count(way, "alarms", 0, SL_MAX_STEPS, &control->stability.alarms);
+    count(way, "cuts", 0, SL_MAX_STEPS, &control->stability.cuts);
     real(way, "stable_step", &control->stability.limit);
     real(way, "stable_drift", &control->stability.limit_drift);
     flag(way, "grew", &control->grew);
@@ -106,6 +107,7 @@ static void transfer_numbers(transfer way, const sl_space *space, const sl_case 
         const transfer own = within(way, spec->unknowns[u].name);
         real(own, "spread", &state->spreads[u].spread);
         real(own, "recent_spread", &state->spreads[u].recent);
+        real(own, "travel", &state->spreads[u].travel);
         real(own, "peak_spread", &state->spreads[u].peak);
     }
 }

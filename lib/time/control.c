@@ -264,11 +264,16 @@ static void choose_order(sl_control *control, const sl_situation *now,
 
 static void watch_stability(sl_stability *watch, const sl_situation *now, double step,
                             const sl_estimates *estimates) {
-    const double error = estimates->time.size, change = estimates->change * step;
+    const double error = estimates->time.size /
+                         sl_accumulation(now->state->turned, timing_of(now)->scheme->order),
+                 change = estimates->change * step;
     const bool settled = step == now->state->clock.last_step && now->state->repeats > SL_MAX_LEVELS;
     watch->drift += change;
     watch->limit_drift += change;
-    watch->limit = watch->limit_drift < 0.5 ? watch->limit : 0;
+    if (watch->limit_drift > 0.5) {
+        watch->limit = 0;
+        watch->cuts = 0;
+    }
     if (!settled || watch->drift > 0.03 || error < watch->calm || watch->calm == 0) {
         watch->calm = settled ? error : 0;
         watch->drift = 0;
@@ -276,7 +281,9 @@ static void watch_stability(sl_stability *watch, const sl_situation *now, double
     const bool alarming = settled && error > 2 * watch->calm &&
                           error > sl_max(0.1 * aim_of(now, estimates), change / 3);
     watch->alarms = alarming ? watch->alarms + 1 : 0;
-    if (watch->alarms == VOTES) {
+    if (watch->alarms == VOTES &&
+        watch->cuts < 3) { /* what half the step does not cure is no fault of the step */
+        watch->cuts++;
         watch->limit = 0.8 * step;
         watch->limit_drift = 0;
     }

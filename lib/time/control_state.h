@@ -29,6 +29,7 @@ typedef struct {
     double drift;       /* how far the flow has changed since then*/
     int alarms;         /* steps in a row with a much larger estimate */
     double limit;       /* on the step, or 0 */
+    int cuts;           /* of it */
     double limit_drift; /* likewise, since it was set */
 } sl_stability;
 

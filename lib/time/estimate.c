@@ -83,62 +83,79 @@ static double evenness(const sl_clock *clock, double step, int k) {
     return factor;
 }
 
-static void estimate_differences(const sl_estimator *estimator, const sl_attempt *step,
-                                 const sl_step_trail *trail, int u, double scale,
-                                 sl_estimates *estimates) {
+/* The size of sum weight_j x_j over an unknown's lowest modes: its mean and the rest, each on its
+ * own scale. */
+typedef struct {
+    int count;
+    double weights[SL_MAX_LEVELS + 1];
+    const double *fields[SL_MAX_LEVELS + 1];
+} combination;
+
+static double combined(const combination *c, size_t at) {
+    double sum = 0;
+    for (int j = 0; j < c->count; j++)
+        sum += c->weights[j] * c->fields[j][at];
+    return sum;
+}
+
+static sl_error_estimate size_of(const sl_estimator *estimator, const combination *c, int u,
+                                 sl_scales scale) {
     const sl_space *space = estimator->problem->space;
     const sl_unknown *unknown = &estimator->problem->spec->unknowns[u];
-    const sl_clock *clock = &step->now->clock;
-    sl_multistep_weights weights[SL_MAX_LEVELS + 1];
-    total totals[SL_MAX_LEVELS + 1] = {0};
-    for (int k = 1; k <= trail->levels; k++)
-        weights[k] = sl_multistep(k, clock->ages, step->plan.step);
-    const int modes = sl_basis_count(space->degree / 3);
+    const size_t modes = (size_t)sl_basis_count(space->degree / 3);
+    double means[2] = {0, 0}, share = 1e-300;
+    total squares = {0};
     for (int t = 0; t < space->triangles; t++) {
-        double squares[SL_MAX_LEVELS + 1] = {0};
-        for (int f = unknown->field; f < unknown->field + unknown->components; f++)
-            for (int n = 0; n < modes; n++) {
-                const size_t at = sl_at(space, f, t) + (size_t)n;
-                for (int k = 1; k <= trail->levels; k++) {
-                    double difference = 0;
-                    for (int j = 0; j < k; j++)
-                        difference +=
-                            weights[k].end[j] * (step->next->fields[at] - trail->carried[j][at]);
-                    squares[k] += difference * difference;
-                }
-            }
-        for (int k = 1; k <= trail->levels; k++)
-            add(&totals[k], t, estimator->weights[t] * squares[k]);
+        share += estimator->weights[t];
+        for (int d = 0; d < unknown->components; d++)
+            means[d] += estimator->weights[t] * combined(c, sl_at(space, unknown->field + d, t));
     }
+    for (int t = 0; t < space->triangles; t++) {
+        double square = 0;
+        for (int d = 0; d < unknown->components; d++)
+            for (size_t n = 0; n < modes; n++) {
+                const double value = combined(c, sl_at(space, unknown->field + d, t) + n) -
+                                     (n ? 0 : means[d] / share);
+                square += value * value;
+            }
+        add(&squares, t, estimator->weights[t] * square);
+    }
+    return (sl_error_estimate){
+        hypot(sqrt(squares.value) / scale.time, hypot(means[0], means[1]) / scale.mean), u,
+        squares.triangle};
+}
+
+static void estimate_differences(const sl_estimator *estimator, const sl_attempt *step,
+                                 const sl_step_trail *trail, int u, sl_scales scale,
+                                 sl_estimates *estimates) {
+    const sl_clock *clock = &step->now->clock;
     for (int k = 1; k <= trail->levels; k++) {
-        keep_worse(&estimates->orders[k],
-                   sqrt(totals[k].value) * evenness(clock, step->plan.step, k), scale, u,
-                   totals[k].triangle);
+        const sl_multistep_weights weights = sl_multistep(k, clock->ages, step->plan.step);
+        combination difference = {k + 1, {1}, {step->next->fields}};
+        for (int j = 0; j < k; j++) {
+            difference.weights[j + 1] = -weights.end[j];
+            difference.fields[j + 1] = trail->carried[j];
+        }
+        const sl_error_estimate e = size_of(estimator, &difference, u, scale);
+        keep_worse(&estimates->orders[k], e.size * evenness(clock, step->plan.step, k), 1, u,
+                   e.triangle);
         if (k == step->order)
-            keep_worse(&estimates->time, sqrt(totals[k].value), scale, u, totals[k].triangle);
+            keep_worse(&estimates->time, e.size, 1, u, e.triangle);
     }
     estimates->turn = estimates->orders[1].size;
 }
 
 /* The stages give no difference beyond the first, omega dt, so its power stands for the others. */
 static void estimate_from_tendency(const sl_estimator *estimator, const sl_attempt *step,
-                                   const double *tendency, int u, double scale,
+                                   const double *tendency, int u, sl_scales scale,
                                    sl_estimates *estimates) {
-    const sl_space *space = estimator->problem->space;
-    const sl_unknown *unknown = &estimator->problem->spec->unknowns[u];
-    total squares = {0};
-    for (int t = 0; t < space->triangles; t++) {
-        double square = 0;
-        for (int f = unknown->field; f < unknown->field + unknown->components; f++)
-            square += tendency[sl_at(space, f, t)] * tendency[sl_at(space, f, t)];
-        add(&squares, t, estimator->weights[t] * square);
-    }
-    const double rate = sl_max(squares.value > 0 ? sqrt(squares.value) / scale : 0,
-                               estimator->problem->wind ? step->rates.mean_deformation : 0);
-    keep_worse(&estimates->time, pow(rate * step->plan.step, step->order) / step->order, 1, u,
-               squares.triangle);
+    const sl_error_estimate rate = size_of(estimator, &(combination){1, {1}, {tendency}}, u, scale);
+    const double turn =
+        step->plan.step *
+        sl_max(rate.size, estimator->problem->wind ? step->rates.mean_deformation : 0);
+    keep_worse(&estimates->time, pow(turn, step->order) / step->order, 1, u, rate.triangle);
     estimates->orders[step->order] = estimates->time;
-    estimates->turn = sl_max(estimates->turn, rate * step->plan.step);
+    estimates->turn = sl_max(estimates->turn, turn);
 }
 
 static double rate_of_change(const sl_estimator *estimator, const sl_attempt *step, int u,
@@ -231,9 +248,9 @@ sl_estimates sl_estimate(const sl_estimator *estimator, const sl_attempt *step,
         if (!trail)
             continue;
         if (trail->levels)
-            estimate_differences(estimator, step, trail, u, scale.time, &estimates);
+            estimate_differences(estimator, step, trail, u, scale, &estimates);
         else
-            estimate_from_tendency(estimator, step, trail->carried[0], u, scale.time, &estimates);
+            estimate_from_tendency(estimator, step, trail->carried[0], u, scale, &estimates);
         estimates.change =
             sl_max(estimates.change, rate_of_change(estimator, step, u, scale.change));
         fading = sl_min(fading, fading_rate(estimator, step, u));

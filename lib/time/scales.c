@@ -11,14 +11,15 @@ void sl_update_spreads(const sl_problem *problem, const double *before, const do
     for (int u = 0; u < problem->spec->unknown_count; u++) {
         const sl_unknown *unknown = &problem->spec->unknowns[u];
         const size_t at = sl_at(space, unknown->field, 0);
-        double means[2], drift = 0; /* a uniform field has no spread, and can still change */
+        double means[2], drift = 0;
         sl_spread *s = &spreads[u];
         s->spread = sl_field_spread(space, unknown->components, after + at, means);
         for (int d = 0; d < unknown->components; d++)
             drift =
                 hypot(drift, means[d] - sl_field_integral(space, before + at + sl_at(space, d, 0)) /
                                             space->total_area);
-        s->recent = sl_max(sl_max(s->spread, 3 * drift), FADING * s->recent);
+        s->travel += drift;
+        s->recent = sl_max(s->spread, FADING * s->recent);
         s->peak = sl_max(s->peak, s->recent);
     }
 }
@@ -60,10 +61,12 @@ sl_scales sl_scales_of(const sl_problem *problem, const sl_signals *signals,
                      sl_max(1e-2 * signals->value_swing[u], 0.1 * reach * signals->source_swing[u]),
                  usual = sl_max(s->recent, sl_max(driven, 1e-3 * s->peak)),
                  rounding = 1e-12 / spec->time.accuracy;
+    sl_scales scales = {sl_max(usual, rounding * size),
+                        sl_max(sl_max(usual, 0.1 * s->peak), 1e-9 * size),
+                        sl_max(s->spread, sl_max(1e-4 * s->peak + 1e-6 * s->travel, 1e-9 * size)),
+                        sl_max(sl_max(usual, rounding * size), s->travel)};
     if (unknown->components == 1)
-        return (sl_scales){sl_max(usual, rounding * size),
-                           sl_max(sl_max(usual, 0.1 * s->peak), 1e-9 * size),
-                           sl_max(s->spread, sl_max(1e-4 * s->peak, 1e-9 * size))};
+        return scales;
 
     /* Forces that the pressure balances leave small currents, which are no flow to be resolved. */
     const double source = problem->sources.fields
@@ -74,7 +77,9 @@ sl_scales sl_scales_of(const sl_problem *problem, const sl_signals *signals,
                  solved =
                      sl_min(1e-4, sl_max(100 * rounding, 0.1 * spec->numerics.solver.tolerance /
                                                              spec->time.accuracy));
-    return (sl_scales){sl_max(usual, sl_max(1e-5 * buoyant, solved * forced)),
-                       sl_max(sl_max(usual, 0.1 * s->peak), sl_max(1e-2 * buoyant, 1e-4 * forced)),
-                       sl_max(size, sl_max(1e-4 * sl_max(s->peak, buoyant), 1e-6 * forced))};
+    scales.time = sl_max(usual, sl_max(1e-5 * buoyant, solved * forced));
+    scales.space = sl_max(scales.space, sl_max(1e-2 * buoyant, 1e-4 * forced));
+    scales.change = sl_max(size, sl_max(1e-4 * sl_max(s->peak, buoyant), 1e-6 * forced));
+    scales.mean = sl_max(scales.time, s->travel);
+    return scales;
 }

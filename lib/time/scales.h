@@ -10,11 +10,13 @@
 typedef struct {
     double spread; /* about its mean */
     double recent; /* the spread, or what it was a few steps ago if that is more */
+    double travel; /* of its mean, so far */
     double peak;   /* the greatest so far */
 } sl_spread;
 
 typedef struct {
     double time, space, change;
+    double mean; /* for the error in time of its mean, since a uniform field can still change */
 } sl_scales;
 
 /* Takes in the fields after a step. `before` may be the same fields, at the start of a run. */

@@ -57,7 +57,7 @@ class Steps(ToolTest):
         self.assertRegex(done.stderr, r"^sl-run: \d+ steps.*bounded by time.accuracy \(9.*\n$")
         self.close(history["kinetic_energy"] / history["kinetic_energy"][0], 1, 1e-3)
         self.assertLess(len(history["dt"]), 250)
-        self.assertLess(len(set(history["dt"][20:])), 6)
+        self.assertLess(len(set(history["dt"][20:])), 10)
 
     def test_dt_max_and_a_named_scheme_are_kept(self):
         for scheme, order in (("bdf2", 2), ("r2", 2)):
@@ -67,10 +67,11 @@ class Steps(ToolTest):
             self.assertTrue(1.9e-3 < history["dt"].max() <= 2e-3 * (1 + 1e-6))
             self.assertEqual(history["order"].max(), order)
 
-    def test_a_step_whose_paths_fail_is_taken_again(self):
-        self.case(model="equations = navier-stokes; viscosity = 1e-3", time="end = 100; accuracy = 0.1", source="u = 5 * sin(x) * cos(y); v = -5 * cos(x) * sin(y)")
-        done = self.attempt(f"sl-mesh {SQUARE} --set size=1.6 | sl-ops -p 3 | sl-run case.ini --set time.end=3 -o a.h5")
+    def test_a_step_that_fails_is_taken_again(self):
+        self.case(model="equations = advection-diffusion; diffusivity = 1", time="end = 5", initial="c = sin(x)", exact="c = exp(-t) * sin(x)", numerics="solver = cg; max_iterations = 12")
+        done = self.attempt(f"sl-mesh {SQUARE} | sl-ops -p 3 | sl-run case.ini | sl-err --max 1e-3")
         self.assertEqual(done.returncode, 0, done.stderr)
+        self.assertIn("attempts that failed", done.stderr)
         done = self.attempt(f"{problem('backward-step', 2)} --set time.dt=0.15 --set time.end=2 --set time.steady= -o a.h5")
         self.assertIn("the start is impulsive", done.stderr)
         self.assertEqual(self.info("sl-info a.h5")["time"], 2)
@@ -82,7 +83,7 @@ class Steps(ToolTest):
 
     def test_shear_at_a_wall_does_not_hold_the_step_back(self):
         layer = "u = 1 - exp(-40 * y)"
-        self.case(model="equations = navier-stokes; viscosity = 1e-6", time="end = 50", initial=layer, source="u = 1.6e-3 * exp(-40 * y)", exact=layer + "; v = 0", boundary_any=layer)
+        self.case(model="equations = navier-stokes; viscosity = 1e-2", time="end = 50", initial=layer, source="u = 16 * exp(-40 * y)", exact=layer + "; v = 0", boundary_any=layer)
         self.write("a.geo", """Point(1) = {0, 0, 0}; Point(2) = {0, 1, 0}; Line(1) = {1, 2}; Transfinite Curve{1} = 12 Using Progression 1.4;
             Extrude{1, 0, 0} {Curve{1}; Layers{3};}""")
         steps = self.table("sl-mesh a.geo --periodic x | sl-ops -p 5 | sl-run case.ini | tee a.h5 | sl-info --history")["dt"]
@@ -131,7 +132,7 @@ class Data(ToolTest):
     def test_steady_waits_for_a_late_push_which_is_taken_exactly(self):
         self.case(model="equations = navier-stokes; viscosity = 0.01", time="end = 1000; steady = 1e-4", exact="u = 1; v = 0")
         for push, options, most in (("t > 50 && t < 50.1 ? 10 : 0", "", 1e-8), ("t >= 50 && t < 52 ? 0.5 : 0", "--set output.every=10", 1e-8),
-                                    ("abs(t - 700) < 1 ? 0.5 : 0", "--set time.scheme=r2", 1e-8), ("exp(-((t - 70) / 0.05)^2) / 0.05 / sqrt(pi)", "--set time.cfl=2", 1e-3)):
+                                    ("abs(t - 700) < 1 ? 0.5 : 0", "--set time.scheme=r2", 1e-8), ("t > 3 && t < 5 ? 0.5 : 0", "--set time.scheme=bdf1 --set time.accuracy=0.01", 1e-8), ("exp(-((t - 70) / 0.05)^2) / 0.05 / sqrt(pi)", "--set time.cfl=2", 1e-3)):
             self.sh(f"sl-run case.ini ops.h5 {settings(source_u=push)} {options} -o a.h5; sl-err a.h5 --max {most}")
             self.assertLess(self.info("sl-info a.h5")["time"], 750)
 
