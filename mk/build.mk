@@ -6,20 +6,23 @@ PACKAGE_LIBS = $(call once,PACKAGE_LIBS,scripts/flags link)
 
 WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes -Wmissing-prototypes \
 	-Wformat=2 -Wno-format-nonliteral
-SL_CFLAGS = -std=c11 -D_GNU_SOURCE -fopenmp -fno-math-errno -Ilib -I$(BUILD) $(PACKAGE_CFLAGS)
-LINK = $(CC) -fopenmp $(CFLAGS) $(LDFLAGS) -o $@ $^ -Wl,--as-needed $(PACKAGE_LIBS)
+TARGET = $(call once,TARGET,$(CC) -dumpmachine 2>/dev/null)
+OPENMP ?= -fopenmp
+SL_CFLAGS = -std=c11 -D_GNU_SOURCE -D_DARWIN_C_SOURCE $(OPENMP) -fno-math-errno -Ilib -I$(BUILD) $(PACKAGE_CFLAGS)
+ONLY_NEEDED := -Wl,--as-needed
+LINK = $(CC) $(OPENMP) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(if $(findstring darwin,$(TARGET)),,$(ONLY_NEEDED)) $(PACKAGE_LIBS)
 
-VECTOR_SOURCES := lib/kernel/avx2.c lib/kernel/avx512.c
-LIB_SOURCES := $(filter-out $(if $(filter x86_64 amd64,$(shell uname -m)),,$(VECTOR_SOURCES)), \
-	$(sort $(wildcard lib/*/*.c)))
+LIB_SOURCES := $(sort $(wildcard lib/*/*.c))
 TOOLS := $(patsubst bin-src/%.c,$(BUILD)/bin/%,$(wildcard bin-src/*.c))
 LIBRARY := $(BUILD)/libsl.a
 
 .PHONY: all
 all: $(TOOLS) ## build the tools
 
-$(BUILD)/lib/kernel/avx2.o: FILE_CFLAGS := -mavx2 -mfma -ffp-contract=fast
-$(BUILD)/lib/kernel/avx512.o: FILE_CFLAGS := -mavx512f -mfma -ffp-contract=fast
+# For another processor these two files are empty.
+on_x86 = $(if $(filter x86_64-% amd64-%,$(TARGET)),$1)
+$(BUILD)/lib/kernel/avx2.o: FILE_CFLAGS = $(call on_x86,-mavx2 -mfma -ffp-contract=fast)
+$(BUILD)/lib/kernel/avx512.o: FILE_CFLAGS = $(call on_x86,-mavx512f -mfma -ffp-contract=fast)
 $(BUILD)/lib/element/basis.o: FILE_CFLAGS := -ffinite-math-only
 PLOT_SCRIPTS := $(patsubst plots/%.gp,$(BUILD)/plots/%.inc,$(wildcard plots/*.gp))
 $(BUILD)/lib/plot/script.o: $(PLOT_SCRIPTS)

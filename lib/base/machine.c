@@ -1,6 +1,8 @@
 #include "base/machine.h"
 
-#include <malloc.h>
+#include "base/cgroup.h"
+
+#include <dlfcn.h>
 #include <math.h>
 #include <omp.h>
 #include <stdint.h>
@@ -12,29 +14,54 @@
 #include <time.h>
 #include <unistd.h>
 
-/* Present only when OpenBLAS is the BLAS. */
-extern void openblas_set_num_threads(int) __attribute__((weak));
-extern int blas_thread_shutdown_(void) __attribute__((weak));
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
-static double limit_in(const char *path) {
-    char line[64] = "";
-    FILE *file = fopen(path, "r");
-    if (!file)
-        return INFINITY;
-    double limit = fgets(line, sizeof line, file) ? strtod(line, NULL) : 0;
-    fclose(file);
-    return limit > 0 ? limit : INFINITY;
+static double address_space(void) {
+    struct rlimit space;
+    return getrlimit(RLIMIT_AS, &space) == 0 && space.rlim_cur != RLIM_INFINITY
+               ? (double)space.rlim_cur
+               : INFINITY;
+}
+
+static sl_cgroup_limits group_limits(void) {
+    return sl_cgroup_read("/proc/self/cgroup", "/sys/fs/cgroup");
 }
 
 double sl_memory_limit(void) {
-    double limit = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
-    limit = fmin(limit, limit_in("/sys/fs/cgroup/memory.max"));
-    limit = fmin(limit, limit_in("/sys/fs/cgroup/memory/memory.limit_in_bytes"));
-    struct rlimit space;
-    if (getrlimit(RLIMIT_AS, &space) == 0 && space.rlim_cur != RLIM_INFINITY)
-        limit = fmin(limit, (double)space.rlim_cur);
-    return limit;
+    const double physical = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+    return fmin(physical, fmin(group_limits().bytes, address_space()));
 }
+
+bool sl_memory_is_free(size_t bytes) {
+    void *trial =
+        isinf(address_space()) ? NULL : mmap(NULL, bytes, PROT_NONE, MAP_PRIVATE | MAP_ANON, -1, 0);
+    return trial != MAP_FAILED && (!trial || munmap(trial, bytes) == 0);
+}
+
+#ifdef __GLIBC__
+/* As it is loaded, OpenBLAS starts a thread for each core, and each waits for ever for a buffer
+ * that a limit on the address space denies it. Only its variable prevents that, and before the
+ * libraries start, the only way to set one is to start again. */
+static void restart_without_blas_threads(int count, char **arguments, char **environment) {
+    static char setting[] = "OPENBLAS_NUM_THREADS=1";
+    char *extended[4096] = {setting};
+    size_t length = 0;
+    while (environment[length] && length + 2 < sizeof extended / sizeof *extended &&
+           strcmp(environment[length], setting) != 0)
+        length++;
+    if (count == 0 || isinf(address_space()) || environment[length])
+        return;
+    char path[4096] = "";
+    memcpy(extended + 1, environment, length * sizeof *environment);
+    if (readlink("/proc/self/exe", path, sizeof path - 1) > 0)
+        execve(path, arguments, extended);
+}
+
+__attribute__((used, section(".preinit_array"))) static void (*const first_of_all)(
+    int, char **, char **) = restart_without_blas_threads;
+#endif
 
 bool sl_memory_check(double bytes, const char *what, sl_error *error) {
     const double too_small_to_ask = 1e7;
@@ -62,34 +89,57 @@ void sl_memory_prepare(void) {
 
 double sl_memory_peak(void) {
     struct rusage usage;
-    return getrusage(RUSAGE_SELF, &usage) == 0 ? 1024.0 * (double)usage.ru_maxrss : NAN;
+#ifdef __APPLE__
+    const double unit = 1;
+#else
+    const double unit = 1024;
+#endif
+    return getrusage(RUSAGE_SELF, &usage) == 0 ? unit * (double)usage.ru_maxrss : NAN;
 }
 
 int sl_thread_count(void) {
     return omp_get_max_threads();
 }
 
+/* Make lists its options, and after " -- " the variables of its command line. */
 static bool under_parallel_make(void) {
     const char *flags = getenv("MAKEFLAGS");
-    return flags && strstr(flags, " -j") && !strstr(flags, " -j1 ");
+    bool parallel = false;
+    for (const char *word = flags;
+         word && *(word += strspn(word, " ")) && strncmp(word, "-- ", 3) != 0;
+         word += strcspn(word, " "))
+        if (strncmp(word, "-j", 2) == 0)
+            parallel = word[2] == ' ' || strtol(word + 2, NULL, 10) != 1;
+    return parallel;
 }
 
 void sl_threads_choose(int wanted, double unknowns) {
     const double unknowns_per_thread = 4000;
     if (wanted == 0) {
-        bool shared = under_parallel_make() && !getenv("OMP_NUM_THREADS");
+        const double most = getenv("OMP_NUM_THREADS") ? INFINITY
+                            : under_parallel_make()   ? 1
+                                                      : ceil(group_limits().cores);
         wanted =
-            shared ? 1 : (int)fmax(1, fmin(omp_get_max_threads(), unknowns / unknowns_per_thread));
+            (int)fmax(1, fmin(fmin(omp_get_max_threads(), most), unknowns / unknowns_per_thread));
     }
     omp_set_num_threads(wanted);
 }
 
+/* These functions are there only when OpenBLAS is the BLAS. */
 void sl_threads_quiet_blas(void) {
-    int threads = omp_get_max_threads(); /* an OpenMP build of OpenBLAS changes it */
-    if (openblas_set_num_threads)
-        openblas_set_num_threads(1);
-    if (blas_thread_shutdown_)
-        blas_thread_shutdown_();
+    const int threads = omp_get_max_threads(); /* an OpenMP build of OpenBLAS changes it */
+    union {
+        void *address;
+        void (*call)(int);
+    } set_threads = {dlsym(RTLD_DEFAULT, "openblas_set_num_threads")};
+    union {
+        void *address;
+        int (*call)(void);
+    } shut_down = {dlsym(RTLD_DEFAULT, "blas_thread_shutdown_")};
+    if (set_threads.address)
+        set_threads.call(1);
+    if (shut_down.address)
+        shut_down.call();
     omp_set_num_threads(threads);
 }
 

@@ -4,10 +4,14 @@
 
 #include "base/error.h"
 
+#include <stddef.h>
+
 /* The least of physical memory, the control group's limit and the address space, in bytes. */
 double sl_memory_limit(void);
 /* Refuses `bytes` past that limit. `what` is the subject of the message. */
 bool sl_memory_check(double bytes, const char *what, sl_error *error);
+/* Whether the address space has room for so much more. */
+bool sl_memory_is_free(size_t bytes);
 /* Puts the start of the heap on huge pages, where it can. Page faults are otherwise a third of a
  * short run. Call it first. */
 void sl_memory_prepare(void);

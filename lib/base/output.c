@@ -153,6 +153,22 @@ bool sl_output_fail(const sl_output *output, sl_error *error) {
     return sl_fail(error, "%s: cannot write: %s", output->label, strerror(errno ? errno : EIO));
 }
 
+/* macOS and some file systems cannot, and there zeros are written. */
+bool sl_output_reserve(const sl_output *output, size_t bytes) {
+    static const char zeros[1 << 16];
+    const int descriptor = fileno(output->stream);
+#if defined(_POSIX_ADVISORY_INFO) && _POSIX_ADVISORY_INFO > 0
+    errno = posix_fallocate(descriptor, 0, (off_t)bytes);
+    if (errno != EINVAL && errno != EOPNOTSUPP)
+        return errno == 0;
+#endif
+    for (off_t at = lseek(descriptor, 0, SEEK_END); at >= 0 && (size_t)at < bytes;
+         at += (off_t)sizeof zeros)
+        if (pwrite(descriptor, zeros, sizeof zeros, at) != (ssize_t)sizeof zeros)
+            return false;
+    return true;
+}
+
 /* Some file systems cannot sync a folder, and one that may be written need not be readable. */
 bool sl_sync_parent(const char *path) {
     char parent[PATH_MAX];

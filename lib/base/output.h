@@ -18,6 +18,8 @@ bool sl_output_is_direct(const char *path);
 sl_output *sl_output_open(sl_pool *pool, const char *path, sl_error *error);
 /* Brings the data to the disk, then gives them their name, and brings that to the disk too. */
 bool sl_output_commit(sl_output *output, sl_error *error);
+/* Claims room on the disk. False with the cause in errno. */
+bool sl_output_reserve(const sl_output *output, size_t bytes);
 /* Fails with the cause in errno. */
 bool sl_output_fail(const sl_output *output, sl_error *error);
 

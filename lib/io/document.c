@@ -5,7 +5,7 @@
 #include "base/machine.h"
 
 #include <errno.h>
-#include <fcntl.h>
+
 #include <hdf5.h>
 #include <stdarg.h>
 #include <stdlib.h>
@@ -192,8 +192,7 @@ static sl_document *create(sl_pool *pool, const char *label, sl_output *output, 
         H5Fcreate(path ? path : memory_name(document, name), H5F_ACC_TRUNC, creation, access), "/");
     H5Pclose(creation);
     H5Pclose(access);
-    if (path && !document->failed &&
-        (errno = posix_fallocate(fileno(output->stream), 0, (off_t)reserved)))
+    if (path && !document->failed && !sl_output_reserve(output, reserved))
         sl_document_check(document, -1, "/");
     sl_write_text(document, "/", "format", FORMAT_NAME);
     sl_write_number(document, "/", "format_version", SL_INTEGER, SL_FORMAT_VERSION);

@@ -7,6 +7,7 @@
 #include <omp.h>
 
 enum { KEPT = 2 }; /* r1 alternates between two weights */
+enum { BLAS_BUFFER = 140 << 20 };
 
 typedef struct {
     cholmod_factor *factor;
@@ -21,6 +22,7 @@ struct sl_cholesky {
     kept_factor kept[KEPT]; /* the latest first */
     cholmod_dense *input, *solution, *work[2];
     double factor_entries;
+    bool has_used_blas;
 };
 
 static void release(void *object) {
@@ -57,6 +59,7 @@ sl_cholesky *sl_cholesky_create(sl_pool *pool, size_t size, size_t mass_entries,
         return NULL;
     cholmod_l_start(&c->common);
     c->common.print = 0;
+    c->common.final_ll = true; /* its simplicial LDL' would take a negative pivot in silence */
     c->entries[SL_MASS] =
         cholmod_l_allocate_triplet(size, size, mass_entries, 1, CHOLMOD_REAL, &c->common);
     c->entries[SL_STIFFNESS] =
@@ -144,6 +147,13 @@ bool sl_cholesky_factor(sl_cholesky *cholesky, double mass, double weight, sl_er
         return false;
     kept[0] = (kept_factor){cholmod_l_copy_factor(cholesky->pattern, common), mass, weight};
     cholmod_sparse *matrix = combine(cholesky, mass, weight);
+    /* OpenBLAS would wait for its buffer for ever. */
+    if (kept[0].factor && cholesky->pattern->is_super && !cholesky->has_used_blas &&
+        !sl_memory_is_free(BLAS_BUFFER + (size_t)(16 * cholesky->factor_entries))) {
+        cholmod_l_free_factor(&kept[0].factor, common);
+        common->status = CHOLMOD_OUT_OF_MEMORY;
+    }
+    cholesky->has_used_blas = kept[0].factor != NULL;
     int levels = omp_get_max_active_levels();
     omp_set_max_active_levels(0); /* CHOLMOD would start four threads, whatever the cores */
     bool ok = matrix && kept[0].factor && cholmod_l_factorize(matrix, kept[0].factor, common) &&

@@ -1,9 +1,13 @@
 #include "support.h"
 
+#include "base/cgroup.h"
+#include "base/output.h"
 #include "base/table.h"
 #include "base/text.h"
 
 #include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 TEST(every_encoding_gives_the_same_text) {
     static const struct {
@@ -58,6 +62,40 @@ TEST(a_size_that_overflows_is_refused) {
     assert_refused(sl_pool_ok(&pool, &error), "out of memory");
 }
 
-MAIN(ENTRY(every_encoding_gives_the_same_text), ENTRY(numbers_are_read_whole_or_not_at_all),
+static void put_file(const char *folder, const char *name, const char *text) {
+    char *path = sl_pool_format(&pool, "%s/%s", folder, name);
+    assert_ok(sl_file_temporary(&pool, path, (sl_bytes){copy_of(text), strlen(text)}, &error));
+}
+
+static void remove_folder(void *path) {
+    rmdir(path);
+}
+
+TEST(the_limits_of_a_control_group_are_found_at_any_depth) {
+    const char *root = sl_folder_temporary(&pool, &error);
+    for (const char *const *name =
+             (const char *[]){"job", "job/step", "memory", "memory/a", "cpu,cpuacct", NULL};
+         *name; name++) {
+        char *path = sl_pool_format(&pool, "%s/%s", root, *name);
+        assert_true(mkdir(path, 0700) == 0 && sl_pool_defer(&pool, remove_folder, path));
+    }
+    put_file(root, "two", "0::/job/step/hidden\n");
+    put_file(root, "job/memory.max", "5000\n");
+    put_file(root, "job/step/memory.max", "max\n");
+    put_file(root, "job/cpu.max", "max 100000\n");
+    put_file(root, "job/step/cpu.max", "150000 100000\n");
+    put_file(root, "one", "5:memory:/a\n3:cpu,cpuacct:/b\n1:name=systemd:/job\n");
+    put_file(root, "memory/a/memory.limit_in_bytes", "7000\n");
+    put_file(root, "cpu,cpuacct/cpu.cfs_quota_us", "300000\n");
+    put_file(root, "cpu,cpuacct/cpu.cfs_period_us", "100000\n");
+    const sl_cgroup_limits two = sl_cgroup_read(sl_pool_format(&pool, "%s/two", root), root),
+                           one = sl_cgroup_read(sl_pool_format(&pool, "%s/one", root), root),
+                           none = sl_cgroup_read("", root);
+    assert_true(two.bytes == 5000 && two.cores == 1.5 && one.bytes == 7000 && one.cores == 3 &&
+                isinf(none.bytes) && isinf(none.cores));
+}
+
+MAIN(ENTRY(the_limits_of_a_control_group_are_found_at_any_depth),
+     ENTRY(every_encoding_gives_the_same_text), ENTRY(numbers_are_read_whole_or_not_at_all),
      ENTRY(tables_take_any_separator), ENTRY(a_decimal_comma_in_a_table_names_its_line),
      ENTRY(a_size_that_overflows_is_refused))

@@ -90,5 +90,19 @@ TEST(the_laplacian_has_one_zero_eigenvalue_and_then_about_one) {
     }
 }
 
-MAIN(ENTRY(cg_and_direct_agree_and_solve_the_system), ENTRY(a_solve_that_does_not_converge_says_so),
+TEST(a_negative_pivot_is_refused_in_either_form) {
+    for (int dense = 0; dense < 2; dense++) {
+        sl_cholesky *matrix = sl_cholesky_create(&pool, 2, 2, 3, &error);
+        assert_ok(matrix);
+        for (size_t i = 0; i < 2; i++)
+            sl_cholesky_add(matrix, SL_MASS, i, i, 1);
+        sl_cholesky_add(matrix, SL_STIFFNESS, 0, 1, 1);
+        assert_ok(sl_cholesky_analyse(matrix, NULL, dense, &error) &&
+                  sl_cholesky_factor(matrix, 1, 0.5, &error));
+        assert_refused(sl_cholesky_factor(matrix, 1, 2, &error), "not positive definite");
+    }
+}
+
+MAIN(ENTRY(a_negative_pivot_is_refused_in_either_form),
+     ENTRY(cg_and_direct_agree_and_solve_the_system), ENTRY(a_solve_that_does_not_converge_says_so),
      ENTRY(the_laplacian_has_one_zero_eigenvalue_and_then_about_one))
