@@ -74,6 +74,10 @@ static hid_t creation_list(sl_layout layout) {
     if (element_count(layout) == 0)
         return list;
     H5Pset_chunk(list, layout.rank, chunk);
+    /* Zeros pass Fletcher's sum, so a hole in the file would read as a field. They are no deflate
+     * stream, and at level 0 that only frames the bytes. */
+    if (H5Zfilter_avail(H5Z_FILTER_DEFLATE) > 0)
+        H5Pset_deflate(list, 0);
     H5Pset_fletcher32(list);
     return list;
 }
@@ -103,6 +107,19 @@ void sl_write_array(sl_document *document, const char *path, sl_layout layout, c
     H5Sclose(space);
 }
 
+static void check_filters(sl_document *document, const char *path, hid_t list) {
+    for (int i = 0; i < H5Pget_nfilters(list); i++) {
+        char name[64] = "";
+        const H5Z_filter_t filter =
+            H5Pget_filter2(list, (unsigned)i, NULL, NULL, NULL, sizeof name, name, NULL);
+        if (H5Zfilter_avail(filter) <= 0)
+            sl_document_fail(document,
+                             "%s is packed with the HDF5 filter %d (%.60s), which these tools "
+                             "lack; save it with gzip or with none",
+                             path, filter, *name ? name : "no name");
+    }
+}
+
 /* Returns the array, and its rank and extents. */
 static hid_t open_array(sl_document *document, const char *path, int *rank,
                         hsize_t extents[H5S_MAX_RANK]) {
@@ -120,6 +137,7 @@ static hid_t open_array(sl_document *document, const char *path, int *rank,
     if (*rank < 1 || H5Pget_external_count(list) != 0 || H5Pget_layout(list) == H5D_VIRTUAL ||
         (status == H5D_SPACE_STATUS_NOT_ALLOCATED && H5Sget_simple_extent_npoints(space) > 0))
         sl_document_fail(document, "the document is damaged: %s holds no data of its own", path);
+    check_filters(document, path, list);
     H5Pclose(list);
     H5Sclose(space);
     return array;
