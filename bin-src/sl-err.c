@@ -6,7 +6,7 @@
 #include <math.h>
 
 static const sl_option options[] = {
-    {"field", 0, "NAME", "only velocity, p, c or theta (default: all that can be compared)"},
+    {"field", 0, "NAMES", "only velocity, p, c or theta (default: all that can be compared)"},
     {"against", 0, "RUN", "compare with another run, on any mesh, instead of [exact]"},
     {"max", 0, "E", "fail if an error is above E"},
     {"min-order", 0, "Q", "fail if an order is below Q"},
@@ -17,11 +17,11 @@ static const sl_option options[] = {
 
 static bool run(const sl_call *call) {
     sl_convergence study = {.pool = call->pool,
-                            .field = sl_option_text(call, "field"),
+                            .fields = sl_option_list(call, "field"),
                             .against = sl_option_text(call, "against")};
     sl_table table = {.pool = call->pool};
     double most_error = NAN, least_order = NAN;
-    if (!sl_option_numbers(call, "max", 1, &most_error) ||
+    if (!study.fields || !sl_option_numbers(call, "max", 1, &most_error) ||
         !sl_option_numbers(call, "min-order", 1, &least_order))
         return false;
     for (int i = 0; i == 0 || i < call->operand_count; i++)
@@ -45,6 +45,7 @@ int main(int argc, char **argv) {
         .example = "  sl-err coarse.h5 medium.h5 fine.h5 --field velocity --min-order 2.5",
         .most_operands = INT_MAX,
         .options = options,
+        .repeatable = " field ",
         .run = run,
     };
     sl_threads_choose(1, 0);

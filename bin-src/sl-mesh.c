@@ -57,6 +57,7 @@ int main(int argc, char **argv) {
         .example = "  sl-mesh square.geo --refine 2 -o mesh.h5",
         .most_operands = 1,
         .options = options,
+        .repeatable = " set periodic ",
         .run = run,
     };
     return sl_tool_main(&tool, argc, argv);

@@ -42,6 +42,11 @@ static bool draw_table(const sl_call *call, const sl_script *script, sl_table *t
     const char *field = sl_option_text(call, "field");
     const bool picks_rows = field && sl_names_find(table->names, "field") >= 0;
     int log = -1;
+    const char **fields = sl_option_list(call, "field");
+    if (fields && field && (picks_rows ? fields[1] != NULL : sl_option_text(call, "y") != NULL))
+        return sl_fail_usage(call->error,
+                             picks_rows ? "--field picks the rows of one field here"
+                                        : "give the columns with --field or with --y, not both");
     if (!sl_option_choice(call, "log", axes, &log))
         return false;
     const char *condition = picks_rows ? sl_pool_format(call->pool, "field=%s", field) : NULL;
@@ -129,6 +134,7 @@ int main(int argc, char **argv) {
                    "coarse.h5 fine.h5 | sl-plot -o convergence.pdf",
         .most_operands = MOST_INPUTS,
         .options = options,
+        .repeatable = " field time y marks by ",
         .run = run,
     };
     return sl_tool_main(&tool, argc, argv);

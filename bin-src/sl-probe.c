@@ -1,13 +1,14 @@
 #include "analysis/probe.h"
 #include "analysis/query.h"
 #include "base/machine.h"
+#include "base/text.h"
 #include "cli/tool.h"
 
 #include <limits.h>
 
 static const sl_option options[] = {
     {"points", 0, "FILE", "the fields at the points of FILE, which has x y on each line"},
-    {"point", 0, "X,Y", "the fields at one point"},
+    {"point", 0, "X,Y", "the fields at one point; points, files and lines may be repeated"},
     {"line", 0, "X0,Y0,X1,Y1", "the fields along a line; nan where it is outside the mesh"},
     {"samples", 'n', "N", "the count of points on the line (default: 101)"},
     {"exact", 0, NULL, "add the case's exact solution to those fields"},
@@ -16,21 +17,27 @@ static const sl_option options[] = {
      "boundary; may be repeated"},
     {"integral", 0, "NAME=FORMULA",
      "the integral over the domain of a formula in x, y, t and the fields; may be repeated"},
-    {"time", 0, "T", "a snapshot's time, or first, last (default) or all"},
+    {"time", 0, "TIMES", "times of snapshots, or first, last (default) or all"},
     SL_FORMAT_OPTION,
     SL_OUTPUT_OPTION,
     {0},
 };
 
-static bool list_points(const sl_call *call, sl_point_list *list) {
-    const char *path = sl_option_text(call, "points");
+static bool is_place(const char *option) {
+    return sl_names_find((const char *[]){"points", "point", "line", NULL}, option) >= 0;
+}
+
+/* Those of the option at this index. */
+static bool list_points(const sl_call *call, int given, sl_point_list *list) {
+    const sl_call one = sl_option_alone(call, given);
+    const char *path = sl_option_text(&one, "points");
     double ends[4] = {0};
     int count = 101;
-    if (sl_option_text(call, "point"))
-        return sl_option_numbers(call, "point", 2, ends) &&
+    if (sl_option_text(&one, "point"))
+        return sl_option_numbers(&one, "point", 2, ends) &&
                sl_points_on_line(call->pool, ends, 1, list, call->error);
     if (!path)
-        return sl_option_numbers(call, "line", 4, ends) &&
+        return sl_option_numbers(&one, "line", 4, ends) &&
                sl_option_integer(call, "samples", 1, 100000000, &count) &&
                sl_points_on_line(call->pool, ends, count, list, call->error);
     if (sl_path_is_stream(path) && sl_path_is_stream(call->operands[0]))
@@ -40,15 +47,14 @@ static bool list_points(const sl_call *call, sl_point_list *list) {
 }
 
 /* Adds the rows of one run, and of one boundary if that is what is asked for. */
-static bool probe(const sl_call *call, sl_result *result, const char *boundary,
+static bool probe(const sl_call *call, sl_result *result, const char *time, const char *boundary,
                   const sl_point_list *list, sl_table *all) {
     const char **integrals = sl_option_all(call, "integral"),
                **boundaries = sl_option_all(call, "boundary");
     sl_table table = {.pool = call->pool, .label = sl_pool_format(call->pool, "%s", result->label)};
     sl_probing probing = {.run = result, .table = &table};
     if (!integrals || !boundaries ||
-        !sl_result_select(probing.run, sl_option_text(call, "time"), &probing.first, &probing.count,
-                          call->error))
+        !sl_result_select(probing.run, time, &probing.first, &probing.count, call->error))
         return false;
     if (!(list       ? sl_probe_points(&probing, list, sl_option_text(call, "exact"), call->error)
           : boundary ? sl_probe_boundary(&probing, boundary, call->error)
@@ -67,25 +73,35 @@ static bool probe(const sl_call *call, sl_result *result, const char *boundary,
     return true;
 }
 
+static bool probe_run(const sl_call *call, sl_result *result, const sl_point_list *lists,
+                      int list_count, sl_table *table) {
+    const char **boundaries = sl_option_all(call, "boundary"),
+               **times = sl_option_list(call, "time");
+    bool ok = boundaries && times;
+    for (int b = 0; ok && (b == 0 || (boundaries[0] && boundaries[b])); b++)
+        for (int t = 0; ok && (t == 0 || (times[0] && times[t])); t++)
+            for (int l = 0; ok && (l == 0 || l < list_count); l++)
+                ok = probe(call, result, times[t], boundaries[b], list_count ? &lists[l] : NULL,
+                           table);
+    return ok;
+}
+
 static bool run(const sl_call *call) {
-    const char **boundaries = sl_option_all(call, "boundary");
-    const int lists = !!sl_option_text(call, "points") + !!sl_option_text(call, "point") +
-                      !!sl_option_text(call, "line");
-    sl_point_list list;
+    sl_point_list *lists = sl_new(call->pool, sl_point_list, call->given_count);
     sl_table table = {.pool = call->pool};
-    if (!boundaries)
+    int list_count = 0;
+    if (!sl_pool_ok(call->pool, call->error))
         return false;
-    if (lists + !!boundaries[0] + !!sl_option_text(call, "integral") != 1)
+    for (int i = 0; i < call->given_count; i++)
+        if (is_place(call->given_names[i]) && !list_points(call, i, &lists[list_count++]))
+            return false;
+    if (!!list_count + !!sl_option_text(call, "boundary") + !!sl_option_text(call, "integral") != 1)
         return sl_fail_usage(call->error,
                              "give one of --points, --point, --line, --boundary and --integral");
-    if (lists && !list_points(call, &list))
-        return false;
     for (int r = 0; r == 0 || r < call->operand_count; r++) {
         sl_pool scratch = {0};
         sl_result *result = sl_result_open(&scratch, call->operands[r], SL_HAS_RUN, call->error);
-        bool ok = result != NULL;
-        for (int b = 0; ok && (b == 0 || (boundaries[0] && boundaries[b])); b++)
-            ok = probe(call, result, boundaries[b], lists ? &list : NULL, &table);
+        const bool ok = result && probe_run(call, result, lists, list_count, &table);
         sl_pool_destroy(&scratch);
         if (!ok)
             return false;
@@ -105,6 +121,7 @@ int main(int argc, char **argv) {
                    "run.h5 --boundary cylinder --time all",
         .most_operands = INT_MAX,
         .options = options,
+        .repeatable = " points point line boundary integral time ",
         .run = run,
     };
     sl_threads_choose(1, 0);

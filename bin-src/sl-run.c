@@ -130,6 +130,7 @@ int main(int argc, char **argv) {
             "  sl-mesh square.geo | sl-ops -p 3 | sl-run case.ini --set time.end=5 -o run.h5",
         .most_operands = 2,
         .options = options,
+        .repeatable = " set ",
         .run = run,
     };
     sl_threads_quiet_blas();

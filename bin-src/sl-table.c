@@ -31,10 +31,8 @@ static bool is(const sl_call *call, int i, const char *name) {
 /* Applies option *i, and with --reduce those that follow it. */
 static bool apply(const sl_call *call, int *i, sl_table *table, size_t *failures) {
     const char *value = call->given_values[*i], **keys = sl_option_list(call, "by");
-    sl_call these = *call;
-    these.given_names += *i;
-    these.given_values += *i;
-    for (these.given_count = 1; is(call, *i, "reduce") && is(call, *i + 1, "reduce"); ++*i)
+    sl_call these = sl_option_alone(call, *i);
+    for (; is(call, *i, "reduce") && is(call, *i + 1, "reduce"); ++*i)
         these.given_count++;
     const char **columns = sl_option_list(&these, "columns"),
                **reductions = sl_option_all(&these, "reduce");
@@ -88,6 +86,7 @@ int main(int argc, char **argv) {
                    "'peak=max(scalar_max)' --check 'peak < 1'",
         .most_operands = INT_MAX,
         .options = options,
+        .repeatable = " add label where join reduce by columns check ",
         .run = run,
     };
     sl_threads_choose(1, 0);

@@ -80,10 +80,12 @@ static bool add_run(sl_convergence *study, sl_pool *scratch, const char *path, s
         return false;
     const char *names[SL_MAX_FIELDS + 1] = {NULL};
     sl_measured fields[SL_MAX_FIELDS];
-    int count = 0, chosen = -1;
+    int count = 0;
+    bool chosen[SL_MAX_FIELDS] = {false};
     for (int i = 0, all = sl_measured_list(run->spec, fields); i < all; i++) {
         if (other ? sl_case_counterpart(run->spec, fields[i].field, other->spec) < 0
-                  : !run->spec->exact[fields[i].field])
+                  : !run->spec->exact[fields[i].field] &&
+                        !run->spec->exact[fields[i].field + fields[i].components - 1])
             continue;
         names[count] = fields[i].name;
         fields[count++] = fields[i];
@@ -93,12 +95,14 @@ static bool add_run(sl_convergence *study, sl_pool *scratch, const char *path, s
             error, "%s: %s", run->label,
             other ? "the two runs have no field in common"
                   : "its case has no [exact] section; add one, or compare with --against RUN");
-    if (study->field &&
-        !sl_names_choose(names, study->field,
-                         "field, or one with nothing to compare with:", &chosen, error))
-        return sl_fail_at(error, "%s", run->label);
+    for (int i = 0, index; study->fields[i]; i++) {
+        if (!sl_names_choose(names, study->fields[i],
+                             "field, or one with nothing to compare with:", &index, error))
+            return sl_fail_at(error, "%s", run->label);
+        chosen[index] = true;
+    }
     for (int i = 0; i < count; i++)
-        if ((chosen < 0 || chosen == i) && !add_row(study, run, other, fields[i], error))
+        if ((!study->fields[0] || chosen[i]) && !add_row(study, run, other, fields[i], error))
             return false;
     return true;
 }

@@ -15,8 +15,8 @@ typedef struct {
 
 typedef struct {
     sl_pool *pool;
-    const char *field;   /* or NULL for all that can be measured */
-    const char *against; /* a run, or NULL for the exact solution */
+    const char *const *fields; /* ends with NULL; empty for all that can be measured */
+    const char *against;       /* a run, or NULL for the exact solution */
     int count;
     sl_error_row *rows;
 } sl_convergence;

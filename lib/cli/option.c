@@ -36,6 +36,14 @@ const char **sl_option_list(const sl_call *call, const char *name) {
     return sl_pool_ok(call->pool, call->error) ? items : NULL;
 }
 
+sl_call sl_option_alone(const sl_call *call, int given) {
+    sl_call one = *call;
+    one.given_names += given;
+    one.given_values += given;
+    one.given_count = 1;
+    return one;
+}
+
 bool sl_option_integer(const sl_call *call, const char *name, int least, int most, int *value) {
     const char *text = sl_option_text(call, name);
     double number;

@@ -111,6 +111,21 @@ static bool parse(const sl_tool *tool, int argc, char **argv, sl_call *call) {
                          call->operands[tool->most_operands]);
 }
 
+/* A second value would replace the first in silence. */
+static bool check_repeats(const sl_tool *tool, const sl_call *call) {
+    for (int i = 0; i < call->given_count; i++) {
+        char word[64];
+        const char *name = call->given_names[i], *last = sl_option_text(call, name);
+        snprintf(word, sizeof word, " %s ", name);
+        if (strcmp(call->given_values[i], last) != 0 &&
+            !(tool->repeatable && strstr(tool->repeatable, word)))
+            return sl_fail_usage(call->error,
+                                 "--%s is given twice, as '%.60s' and '%.60s'; keep one", name,
+                                 call->given_values[i], last);
+    }
+    return true;
+}
+
 /* The command without the options that cannot change its result, so that the same input gives
  * the same bytes wherever it is written. */
 static bool record_command(const sl_tool *tool, sl_call *call) {
@@ -148,9 +163,10 @@ static bool check_output(const sl_call *call) {
     bool reads_it = false;
     for (int i = 0; i < call->operand_count && !sl_option_text(call, "resume"); i++)
         reads_it |= sl_path_same(output, call->operands[i]);
-    for (const char *const *name = (const char *[]){"points", "against", "join", NULL}; *name;
-         name++)
-        reads_it |= sl_path_same(output, sl_option_text(call, *name));
+    for (int i = 0; i < call->given_count; i++)
+        reads_it |= sl_names_find((const char *[]){"points", "against", "join", NULL},
+                                  call->given_names[i]) >= 0 &&
+                    sl_path_same(output, call->given_values[i]);
     return !reads_it ||
            sl_fail_usage(call->error, "%s: the output would replace an input; choose another name",
                          output);
@@ -166,7 +182,8 @@ static bool dispatch(const sl_tool *tool, sl_call *call) {
     else if (sl_option_text(call, "completion"))
         sl_tool_completion(tool, stdout);
     else
-        return check_output(call) && record_command(tool, call) && tool->run(call);
+        return check_repeats(tool, call) && check_output(call) && record_command(tool, call) &&
+               tool->run(call);
     return true;
 }
 

@@ -28,6 +28,7 @@ typedef struct {
     const char *name, *summary, *operands, *description, *example;
     int most_operands;
     const sl_option *options; /* ends with {0} */
+    const char *repeatable;   /* those of which every value counts, each between spaces; or NULL */
     bool (*run)(const sl_call *call);
 } sl_tool;
 
@@ -40,6 +41,9 @@ const char *sl_option_text(const sl_call *call, const char *name);
 const char **sl_option_all(const sl_call *call, const char *name);
 /* The items of all its values, which commas separate. Likewise. */
 const char **sl_option_list(const sl_call *call, const char *name);
+
+/* The call as if it had no option but the one at this index. */
+sl_call sl_option_alone(const sl_call *call, int given);
 
 /* These leave the value alone when the option was not given. */
 bool sl_option_integer(const sl_call *call, const char *name, int least, int most, int *value);
