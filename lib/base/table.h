@@ -31,7 +31,9 @@ bool sl_table_column(const sl_table *table, const char *name, int *column, sl_er
 bool sl_table_number(const sl_table *table, size_t row, int column, double *value, sl_error *error);
 
 /* Reads cells split by tabs, semicolons, commas or spaces, and skips lines that start with '#'.
- * A file that starts with a number has no header: it takes `default_names`, if there are any. */
+ * A title or a row of units beside the header is left out with a notice, and between semicolons or
+ * tabs a comma may be a decimal one. A file that starts with a number has no header: it takes
+ * `default_names`, if there are any. */
 bool sl_table_parse(sl_table *table, char *text, const char *const *default_names, sl_error *error);
 
 typedef enum { SL_TSV, SL_MARKDOWN, SL_LATEX, SL_HTML, SL_ALIGNED } sl_table_format;

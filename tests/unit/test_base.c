@@ -48,10 +48,36 @@ TEST(tables_take_any_separator) {
     }
 }
 
-TEST(a_decimal_comma_in_a_table_names_its_line) {
+TEST(titles_units_and_decimal_commas_are_understood) {
+    for (const char *const *text =
+             (const char *[]){"Run 3, by the wall\na,b\n1,2.5", "a,b\nm,m/s\n1,2.5",
+                              "[m];[m/s]\na;b\n1;2,5", "My data;\na;b\n(m);\n1,0;0,25e1",
+                              "A long title here\na b\nm K\n1 2.5", "a\tb\nmeasured today\n1\t2,5",
+                              "m\tPa\na\tb\n1\t2.5", "a;b\n1;2,500", NULL};
+         *text; text++) {
+        sl_table table = {.pool = &pool, .label = "t"};
+        double value;
+        assert_ok(sl_table_parse(&table, copy_of(*text), NULL, &error) &&
+                  sl_table_number(&table, 0, 1, &value, &error));
+        assert_true(sl_table_rows(&table) == 1 && value == 2.5 && strcmp(table.names[1], "b") == 0);
+    }
+}
+
+TEST(no_row_of_values_is_taken_for_units) {
+    for (const char *const *text =
+             (const char *[]){"a,b\nfoo,\nbar,1", "a,b\nfoo,baz\nbar,1", "a,b\nnan,nan\n1,2",
+                              "a,b\n#N/A,#N/A\n1,2", "a,b\nm,1\n1,2", "a,b\nx,y\nz,w", NULL};
+         *text; text++) {
+        sl_table table = {.pool = &pool, .label = "t"};
+        assert_ok(sl_table_parse(&table, copy_of(*text), NULL, &error));
+        assert_int_equal(sl_table_rows(&table), 2);
+    }
+}
+
+TEST(a_doubtful_comma_in_a_table_names_its_line) {
     sl_table table = {.pool = &pool, .label = "t"}, ragged = table;
     double value;
-    assert_ok(sl_table_parse(&table, copy_of("a;b\n\n1;2,5\n"), NULL, &error));
+    assert_ok(sl_table_parse(&table, copy_of("a;b\n\n1.5;2,5\n"), NULL, &error));
     assert_refused(sl_table_number(&table, 0, 1, &value, &error), "t:3: '2,5'");
     assert_refused(sl_table_parse(&ragged, copy_of("a,b\n1,5,2,5\n"), NULL, &error),
                    "t:2: expected 2 values");
@@ -97,5 +123,6 @@ TEST(the_limits_of_a_control_group_are_found_at_any_depth) {
 
 MAIN(ENTRY(the_limits_of_a_control_group_are_found_at_any_depth),
      ENTRY(every_encoding_gives_the_same_text), ENTRY(numbers_are_read_whole_or_not_at_all),
-     ENTRY(tables_take_any_separator), ENTRY(a_decimal_comma_in_a_table_names_its_line),
-     ENTRY(a_size_that_overflows_is_refused))
+     ENTRY(tables_take_any_separator), ENTRY(a_doubtful_comma_in_a_table_names_its_line),
+     ENTRY(titles_units_and_decimal_commas_are_understood),
+     ENTRY(no_row_of_values_is_taken_for_units), ENTRY(a_size_that_overflows_is_refused))
