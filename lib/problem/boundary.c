@@ -154,23 +154,85 @@ sl_boundary *sl_boundary_create(sl_pool *pool, const sl_space *space, const sl_c
     return sl_pool_ok(pool, error) ? boundary : NULL;
 }
 
+/* Adds the share of [from, to] in the modes along a side, from the samples at the rule's points
+ * there. */
+static void add_modes(const sl_boundary *boundary, double from, double to, const double *samples,
+                      double *modes) {
+    const sl_line_rule *rule = &boundary->rule;
+    for (int q = 0; q < rule->count; q++) {
+        double legendre[SL_MAX_DEGREE + 1];
+        sl_legendre_values(boundary->space->degree, from + (to - from) * rule->point[q], legendre);
+        for (int k = 0; k < boundary->space->modes; k++)
+            modes[k] += (to - from) * rule->weight[q] * samples[q] * legendre[k];
+    }
+}
+
+/* Halves [from, to] for as long as that changes its integral, `whole`, by more than the tolerance.
+ */
+static bool add_modes_finely(const sl_boundary *boundary, const sl_formula *formula, int side,
+                             double time, sl_range part, double whole, double tolerance,
+                             double *modes) {
+    const sl_line_rule *rule = &boundary->rule;
+    const double half = (part.high - part.low) / 2;
+    sl_vec points[2 * SL_MAX_LINE_POINTS];
+    double samples[2 * SL_MAX_LINE_POINTS], halves[2] = {0, 0};
+    for (int h = 0; h < 2; h++)
+        for (int q = 0; q < rule->count; q++)
+            points[h * rule->count + q] =
+                sl_side_point(boundary->space->mesh, side, part.low + half * (h + rule->point[q]));
+    if (!sl_formula_at(formula, 2 * (size_t)rule->count, points, time, samples, &(sl_error){0}))
+        return false;
+    for (int i = 0; i < 2 * rule->count; i++)
+        halves[i / rule->count] += half * rule->weight[i % rule->count] * samples[i];
+    const bool settled = fabs(halves[0] + halves[1] - whole) <= tolerance || half < 1e-6;
+    for (int h = 0; h < 2; h++) {
+        const sl_range piece = {part.low + h * half, part.low + (h + 1) * half};
+        if (settled)
+            add_modes(boundary, piece.low, piece.high, samples + h * rule->count, modes);
+        else if (!add_modes_finely(boundary, formula, side, time, piece, halves[h], tolerance,
+                                   modes))
+            return false;
+    }
+    return true;
+}
+
+/* Whether the highest polynomial that the samples can show is more than a trace of `size`. */
+static bool is_rough(const sl_line_rule *rule, double (*legendre)[SL_MAX_LINE_POINTS],
+                     const double *samples, double size) {
+    double top[2] = {0, 0};
+    for (int q = 0; q < rule->count; q++)
+        for (int k = 0; k < 2; k++)
+            top[k] += rule->weight[q] * samples[q] * legendre[q][rule->count - 1 - k];
+    return fabs(top[0]) + fabs(top[1]) > 1e-4 * size;
+}
+
+/* The volume that a velocity brings must be right even if it has a jump, or the infinite slope of a
+ * power law, so such a side is integrated piece by piece. */
 static bool update_patch(sl_boundary *boundary, const sl_boundary_patch *patch, double time,
                          sl_error *error) {
     const sl_line_rule *rule = &boundary->rule;
     const int modes = boundary->space->modes;
-    double legendre[SL_MAX_LINE_POINTS][SL_MAX_DEGREE + 1];
+    double legendre[SL_MAX_LINE_POINTS][SL_MAX_LINE_POINTS], size = 0;
     if (!sl_formula_at(patch->formula, (size_t)patch->count * (size_t)rule->count, patch->points,
                        time, boundary->samples, error))
         return false;
     for (int q = 0; q < rule->count; q++)
-        sl_legendre_values(modes - 1, rule->point[q], legendre[q]);
+        sl_legendre_values(rule->count - 1, rule->point[q], legendre[q]);
+    for (int i = 0; i < patch->count * rule->count; i++)
+        size = sl_max(size, fabs(boundary->samples[i]));
     for (int i = 0; i < patch->count; i++) {
-        double *values = sl_boundary_row(boundary, patch->row, patch->sides[i]);
+        const double *samples = boundary->samples + i * rule->count;
+        double *values = sl_boundary_row(boundary, patch->row, patch->sides[i]),
+               fine[SL_MAX_DEGREE + 1] = {0};
         memset(values, 0, (size_t)modes * sizeof *values);
         for (int q = 0; q < rule->count; q++)
             for (int k = 0; k < modes; k++)
-                values[k] +=
-                    rule->weight[q] * boundary->samples[i * rule->count + q] * legendre[q][k];
+                values[k] += rule->weight[q] * samples[q] * legendre[q][k];
+        if (patch->row < 2 && boundary->spec->has_flow && is_rough(rule, legendre, samples, size) &&
+            add_modes_finely(boundary, patch->formula,
+                             boundary->space->boundary_sides[patch->sides[i]], time,
+                             (sl_range){0, 1}, values[0], 1e-8 * size, fine))
+            memcpy(values, fine, (size_t)modes * sizeof *values);
     }
     return true;
 }

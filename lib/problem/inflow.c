@@ -93,7 +93,7 @@ bool sl_inflow_check_balance(const sl_boundary *boundary, const sl_nullspace *pi
         if (fabs(pieces->sums[p]) > allowed)
             return sl_fail(error,
                            "%s: the boundary velocities give a net %s of %.4g in a closed domain "
-                           "at t = %g; balance them, with any jump of a profile on a node, or set "
+                           "at t = %g; balance them, or set "
                            "flow = outflow on a boundary",
                            boundary->spec->ini.label, pieces->sums[p] < 0 ? "inflow" : "outflow",
                            fabs(pieces->sums[p]), boundary->time);

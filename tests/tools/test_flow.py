@@ -170,6 +170,12 @@ class Boundaries(ToolTest):
         for setting, part in (("model.viscosity=0", "slips"), ("'boundary hot.theta='", "no value"), ("model.gravity=0,-1", "pours out"), ("model.expansion=1", "no buoyancy")):
             self.assertIn(part, self.attempt(f"sl-run case.ini ops.h5 --set time.end=0.001 --set {setting}").stderr)
 
+    def test_a_rough_inflow_that_balances_is_taken_exactly(self):
+        for profile in ("8 / 7 * (1 - abs(2 * y - 1))^(1 / 7)", "(abs(y - 0.5) < 0.23) / 0.46"):
+            self.case(model="equations = navier-stokes; viscosity = 0.1", time="end = 0.01", boundary_hot=f"u = {profile}", boundary_cold="u = 1", boundary_any="flow = slip")
+            self.close(self.table("sl-run case.ini ops.h5 | sl-probe --boundary hot")["volume_flux"], -1, 2e-6)
+            self.refused("sl-run -q case.ini ops.h5 --set 'boundary cold.u=1.001'", "net outflow of 0.001")
+
     def test_conditions_that_make_no_sense_are_refused(self):
         model = dict(model="equations = boussinesq", time="end = 1; dt = 0.1")
         for sections, *parts in [
