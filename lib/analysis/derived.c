@@ -1,5 +1,6 @@
 #include "analysis/derived.h"
 
+#include "analysis/norm.h"
 #include "base/text.h"
 #include "space/field.h"
 
@@ -39,6 +40,16 @@ bool sl_derived_find(const sl_result *run, const char *name, sl_derived *derived
     return true;
 }
 
+bool sl_derived_load(sl_result *run, int snapshot, sl_derived *derived, sl_error *error) {
+    if (!sl_result_load(run, snapshot))
+        return false;
+    if (derived->kind != SL_DERIVED_ERROR || derived->field != run->spec->pressure)
+        return true;
+    double *offsets = sl_new(run->pool, double, run->space->triangles);
+    derived->offsets = offsets;
+    return sl_pool_ok(run->pool, error) && sl_pressure_offsets(run, offsets, error);
+}
+
 static double computed_value(const sl_result *run, const sl_derived *derived, sl_location at) {
     const sl_space *space = run->space;
     const double *field = sl_result_field(run, derived->field);
@@ -52,7 +63,8 @@ static double computed_value(const sl_result *run, const sl_derived *derived, sl
     case SL_DERIVED_EXACT:
         return 0;
     default:
-        return sl_field_value(space, field, at);
+        return sl_field_value(space, field, at) -
+               (derived->offsets ? derived->offsets[at.triangle] : 0);
     }
 }
 

@@ -16,11 +16,15 @@ typedef struct {
     sl_derived_kind kind;
     int field;
     char name[24];
+    const double *offsets; /* [triangle] taken from an error, or NULL */
 } sl_derived;
 
 /* By name: u, v, p, c, theta, speed, vorticity, NAME_exact or NAME_error. NULL gives the scalar if
  * there is one, and otherwise the speed. */
 bool sl_derived_find(const sl_result *run, const char *name, sl_derived *derived, sl_error *error);
+
+/* Loads a snapshot. The error of the pressure is then without its mean, as in sl-err. */
+bool sl_derived_load(sl_result *run, int snapshot, sl_derived *derived, sl_error *error);
 
 /* At points of the loaded snapshot. A location with the triangle -1 gives NAN. */
 bool sl_derived_values(const sl_result *run, const sl_derived *derived, size_t count,

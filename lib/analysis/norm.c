@@ -94,7 +94,7 @@ static bool keep_region(batch *b, double *values, int *triangles, sl_error *erro
 }
 
 static bool add_squares(sl_pool *pool, const sl_result *run, const sl_result *other, int field,
-                        double *sum, sl_error *error) {
+                        double *sum, double *offsets, sl_error *error) {
     const sl_case *spec = run->spec;
     const double time = run->times[run->loaded];
     const sl_boundary *boundary = sl_boundary_create(pool, run->space, spec, error);
@@ -125,6 +125,8 @@ static bool add_squares(sl_pool *pool, const sl_result *run, const sl_result *ot
                                     : m[p].weight * m[p].mean * m[p].mean);
         area += m[p].weight;
     }
+    for (int t = 0; offsets && t < run->space->triangles; t++)
+        offsets[t] = sl_nullspace_floats(pieces, t) ? m[pieces->piece[t]].mean : 0;
     return area > 0 ||
            sl_fail(error, "%s: 'region' in [exact] holds no point of the mesh", run->label);
 }
@@ -135,9 +137,17 @@ bool sl_error_norm(const sl_result *run, const sl_result *other, sl_measured mea
     double sum = 0;
     bool ok = true;
     for (int d = 0; ok && d < measured.components; d++)
-        ok = add_squares(&scratch, run, other, measured.field + d, &sum, error);
+        ok = add_squares(&scratch, run, other, measured.field + d, &sum, NULL, error);
     sl_pool_destroy(&scratch);
     *norm = sqrt(sum);
+    return ok;
+}
+
+bool sl_pressure_offsets(const sl_result *run, double *offsets, sl_error *error) {
+    sl_pool scratch = {0};
+    const bool ok =
+        add_squares(&scratch, run, NULL, run->spec->pressure, &(double){0}, offsets, error);
+    sl_pool_destroy(&scratch);
     return ok;
 }
 

@@ -18,6 +18,9 @@ int sl_measured_list(const sl_case *spec, sl_measured list[SL_MAX_FIELDS]);
 bool sl_error_norm(const sl_result *run, const sl_result *other, sl_measured measured, double *norm,
                    sl_error *error);
 
+/* For each triangle, the mean that is removed from the distance of its pressure to [exact]. */
+bool sl_pressure_offsets(const sl_result *run, double *offsets, sl_error *error);
+
 /* Of a formula as problem/field_formula.h describes it. */
 bool sl_integrate(const sl_result *run, const char *text, double *integral, sl_error *error);
 

@@ -41,6 +41,13 @@ static void enter(sl_values *in, const char *kind) {
     in->section = sl_ini_find_section(in->ini, kind, "");
 }
 
+/* Or -1, so that a misspelt key is named before what it leaves missing. */
+static int named_equations(const sl_ini *ini) {
+    const sl_ini_entry *entry =
+        sl_ini_find(ini, sl_ini_find_section(ini, "model", ""), "equations");
+    return entry ? sl_names_find(sl_equations_names, entry->value) : -1;
+}
+
 static void read_equations(sl_values *in, sl_case *c) {
     int equations = 0;
     enter(in, "model");
@@ -48,7 +55,7 @@ static void read_equations(sl_values *in, sl_case *c) {
         sl_values_fail(
             in, NULL,
             "[model] needs 'equations': advection-diffusion, navier-stokes or boussinesq");
-    in->failed = in->failed || !sl_case_check_keys(in->ini, equations, in->error);
+
     c->equations = (sl_equations)equations;
     c->has_flow = equations != SL_ADVECTION_DIFFUSION;
     list_fields(c);
@@ -260,7 +267,7 @@ sl_case *sl_case_parse(sl_pool *pool, char *text, const char *label, const char 
         (sl_scope){pool, sl_place_and_time, 0, sl_new(pool, sl_definition, SL_MAX_CONSTANTS)};
     c->boundaries = sl_new(pool, sl_boundary_section, c->ini.section_count);
     c->probes = sl_new(pool, sl_probe_section, c->ini.section_count);
-    if (!sl_pool_ok(pool, error) || !sl_case_check_keys(&c->ini, -1, error))
+    if (!sl_pool_ok(pool, error) || !sl_case_check_keys(&c->ini, named_equations(&c->ini), error))
         return NULL;
 
     sl_values in = {.ini = &c->ini, .scope = &c->scope, .error = error};
@@ -275,8 +282,6 @@ sl_case *sl_case_parse(sl_pool *pool, char *text, const char *label, const char 
     read_formulas(&in, "source", c->names, c->source);
     read_formulas(&in, "exact", c->names, c->exact);
     sl_values_formula(&in, "region", &c->region);
-    if (c->has_flow && !c->exact[0] != !c->exact[1])
-        sl_values_fail(&in, NULL, "[exact] needs both 'u' and 'v', or neither");
     read_named_sections(&in, c);
     check_added_constants(&in, &c->scope);
     return in.failed ? NULL : c;

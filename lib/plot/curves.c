@@ -30,11 +30,13 @@ static bool varies(const sl_table *table, const char *name) {
     return false;
 }
 
-static bool is_numeric(const sl_table *table, int column) {
+/* With `nonzero`, a column of zeros does not count. */
+static bool is_numeric(const sl_table *table, int column, bool nonzero) {
     sl_error ignored;
     double value;
     for (size_t row = 0; row < sl_table_rows(table); row++)
-        if (sl_table_number(table, row, column, &value, &ignored) && !isnan(value))
+        if (sl_table_number(table, row, column, &value, &ignored) && !isnan(value) &&
+            !(nonzero && value == 0))
             return true;
     return false;
 }
@@ -62,10 +64,11 @@ static void choose_defaults(figure *f, const char **y, const char **by, const ch
     f->panels = !r->y[0] && has(table, "step") && has(table, "courant");
     for (int c = 0, count = 0; c < table->columns; c++) {
         const char *name = table->names[c];
-        if (f->convergence ? sl_text_same(name, "l2")
-                           : sl_names_find(places, name) < 0 && !sl_text_same(name, r->x) &&
-                                 sl_names_find(r->by, name) < 0 &&
-                                 sl_names_find(r->marks, name) < 0 && is_numeric(table, c))
+        if (f->convergence
+                ? sl_text_same(name, "l2")
+                : sl_names_find(places, name) < 0 && !sl_text_same(name, r->x) &&
+                      sl_names_find(r->by, name) < 0 && sl_names_find(r->marks, name) < 0 &&
+                      is_numeric(table, c, f->panels))
             y[count++] = name;
     }
     for (int i = 0, count = 0; f->convergence && series[i]; i++)

@@ -13,6 +13,7 @@ enum { MOST_PANELS = 64 };
 #define RIGHT 104.0
 #define HEADING 26.0
 #define GAP 26.0
+#define THINNEST 6.0 /* the ratio of a panel's sides */
 
 typedef struct {
     const sl_script *script;
@@ -81,7 +82,10 @@ static void lay_out(figure *f) {
         box = sl_box_join(box, sl_mesh_box(&f->panels[i].document->mesh));
     if (!isnan(window[0]))
         box = (sl_box){{window[0], window[1]}, {window[2], window[3]}};
-    const double aspect = (box.high.y - box.low.y) / (box.high.x - box.low.x);
+    /* A thin domain is stretched until it and its colour bar can be read; the axes show by how
+     * much. */
+    const double aspect =
+        sl_max(1 / THINNEST, sl_min(THINNEST, (box.high.y - box.low.y) / (box.high.x - box.low.x)));
     const int each = f->count / f->documents, natural = f->documents > 1 && each > 1 ? each
                                                         : aspect < 0.4               ? 1
                                                         : f->count <= 3              ? f->count

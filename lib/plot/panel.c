@@ -43,7 +43,7 @@ bool sl_panel_sample(sl_panel *panel, const sl_canvas *canvas, bool arrows, sl_e
     sl_locator locator;
     panel->pixels = sl_new(run->pool, double, canvas->columns * canvas->rows);
     if (!sl_locator_create(run->pool, &run->mesh, &locator, error) ||
-        !sl_result_load(run, panel->snapshot))
+        !sl_derived_load(run, panel->snapshot, &panel->derived, error))
         return false;
     for (int row = 0; row < canvas->rows; row++) {
         for (int column = 0; column < canvas->columns; column++)

@@ -1,4 +1,5 @@
 """Text in, and tables, pictures and ParaView files out."""
+import re
 import shlex
 import xml.etree.ElementTree as xml
 
@@ -29,11 +30,14 @@ class Input(ToolTest):
                                  ("[time]", "[tmie]", ":5:", "'time'"), ("u = ", "theta = ", ":10:", "not used"), ("0.001", "x", ":4:", "constant")]:
             self.write("case.ini", text.replace(old, new))
             self.refused("sl-run case.ini ops.h5", "case.ini", *parts)
+        self.write("case.ini", text.replace("viscosity", "friction"))
+        self.assertNotIn("diffusivity", self.refused("sl-run case.ini ops.h5", "unknown key 'friction'", "viscosity"))
 
     def test_point_lists_as_people_save_them(self):
         self.case(model="equations = advection-diffusion", time="end = 1; steps = 1", initial="c = x * y^2", boundary_any="")
         self.sh(f"sl-mesh {BOX} | sl-ops -p 3 | sl-run case.ini -o a.h5")
-        for text in ("0.5 0.25\n1 1", "x,y\r\n0.5,0.25\r\n1,1\r\n", "# é\n 5d-1\t.25 # one\n\n1 1\n".encode("latin-1"), "Y;X\n0.25;0.5\n1;1".encode("utf-16")):
+        for text in ("0.5 0.25\n1 1", "x,y\r\n0.5,0.25\r\n1,1\r\n", "# é\n 5d-1\t.25 # one\n\n1 1\n".encode("latin-1"), "Y;X\n0.25;0.5\n1;1".encode("utf-16"),
+                     "Two points\nx y\nm m\n0.5 0.25\n1 1", "My probes, today\n0.5;0.25\n1;1", "x;y\n[m];[m]\n0,5;0,25\n1;1"):
             self.write("points", text)
             self.close(self.table("sl-probe a.h5 --points points")["c"], [1 / 32, 1], 1e-12)
         for text, part in (("0,5 0,25\n", "decimal point"), ("0,5,0,25\n", "decimal comma"), ("0.5\n", "expected 2"), ("2 2\n", "outside"),
@@ -101,6 +105,26 @@ class Output(ToolTest):
             self.assertIn(label, "".join(xml.parse(self.folder / "a.svg").getroot().itertext()))
         self.assertEqual(self.sh("sl-plot 1.h5 -o a.pdf; head -c 4 a.pdf"), "%PDF")
         self.refused("sl-plot 1.h5 --field vortcity -o b.png", "did you mean 'vorticity'")
+
+    def test_no_repeated_option_is_dropped(self):
+        self.sh(f"sl-mesh {SQUARE} | sl-ops -p 2 | sl-run {SHORT} -o a.h5")
+        found = self.table("sl-probe a.h5 --point 1,2 --point 3,4 --line 0,0,1,1 -n 2 --time first --time last")
+        self.assertEqual(list(zip(found["t"], found["x"])), [(t, x) for t in (0, 0.25) for x in (1, 3, 0, 1)])
+        self.assertEqual(list(self.table("sl-err a.h5 --field p --field velocity")["field"]), ["velocity", "p"])
+        for command in ("sl-ops a.h5 -p 2 -p 3", "sl-info a.h5 -o b -o c", "sl-err a.h5 --max 1e-9 --max 1", "sl-plot a.h5 --title a --title b -o a.png"):
+            self.refused(command, "given twice", status=2)
+
+    def test_pictures_leave_out_what_says_nothing(self):
+        def script(options):
+            self.sh(f"sl-plot a.h5 {options} -o a.svg --script")
+            return (self.folder / "a.gp").read_text()
+
+        self.case(model="equations = navier-stokes; gravity = 0, -1", time="end = 1; steps = 2", exact="u = 0; p = 100 - y + 0.01 * x", boundary_any="flow = slip")
+        self.sh(f"sl-mesh {BOX} | sl-ops -p 2 | sl-run case.ini -o a.h5")
+        self.close(self.table("sl-err a.h5")["l2"], [0, 0.01 / 12**0.5], 1e-9)
+        self.close([float(end) for end in re.search(r"cbrange \[(.*):(.*)\]", script("--field p_error")).groups()], [-0.005, 0.005], 1e-4)
+        self.assertNotIn("diffusion_iterations", script("--history"))
+        self.assertGreater(float(re.search(r"terminal svg size \d+, (\d+)", script("--window 0,0,1,0.01"))[1]), 200)
 
     def test_text_stays_text(self):
         name = shlex.quote(NASTY)
