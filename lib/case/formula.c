@@ -150,6 +150,23 @@ bool sl_formula_constant(const sl_formula *formula, double *value) {
     return root->operation == SL_OP_CONSTANT;
 }
 
+bool sl_formula_is_separable(const sl_formula *formula) {
+    bool timed[SL_MAX_NODES_OF_FORMULA];
+    for (const instruction *step = formula->program; step < formula->program + formula->count;
+         step++) {
+        const sl_node *node = &formula->nodes[step->node];
+        const int operation = node->operation;
+        timed[step->node] = step->timelike && operation != SL_OP_CONSTANT;
+        for (int k = 0; k < sl_operation_arity(operation); k++)
+            timed[step->node] |= timed[node->arguments[k]];
+        const bool linear = operation <= SL_OP_MULTIPLY || operation == SL_OP_CHOOSE ||
+                            (operation == SL_OP_DIVIDE && !timed[node->arguments[1]]);
+        if (timed[step->node] && !step->timelike && !linear)
+            return false;
+    }
+    return true;
+}
+
 static bool feeds_space(const sl_formula *formula, int i) {
     for (int later = i + 1; later < formula->count; later++) {
         const sl_node *node = &formula->nodes[formula->program[later].node];

@@ -7,6 +7,7 @@ enum {
     FORMULA_SAMPLES = 10,
     WATCHED = 24, /* times in a step, and points */
     FINE_SURVEY = 32768,
+    MOVING_SURVEY = 8192,
     COARSE_SURVEY = 160,
     SURVEYED = 256,
     MOST_TIMES = 1024,
@@ -19,6 +20,7 @@ struct sl_signal {
     int points;
     sl_vec at[WATCHED];
     sl_range range;
+    double density; /* samples in unit time, for a pattern that moves */
 };
 
 /* Sample i of n + 1 from 0 to 1. They are uneven, so that no period hides among them. */
@@ -42,8 +44,10 @@ static void sample(const sl_formula *formula, sl_vec point, int count, const dou
         x[i] = point.x;
         y[i] = point.y;
     }
-    sl_formula_evaluate(formula, (size_t)count, (const double *[]){x, y, times},
-                        values); /* a part reads neither x nor y */
+    for (int first = 0; first < count; first += MOST_TIMES)
+        sl_formula_evaluate(formula,
+                            (size_t)(count - first < MOST_TIMES ? count - first : MOST_TIMES),
+                            (const double *[]){x, y, times + first}, values + first);
 }
 
 /* Values that are not finite are left to the step that meets them. */
@@ -59,10 +63,14 @@ static double width_of(sl_range range) {
     return sl_max(range.high - range.low, 1e-10 * sl_max(fabs(range.low), fabs(range.high)));
 }
 
-/* The first sample from which the values stay within `margin` of the last. */
-static int settling(int count, const double *values, double margin) {
+/* The first sample from which the values stay near the last, and no longer change at `rate` times
+ * their swing. The second shows a jump that is small beside an earlier one. */
+static int settling(int count, const double *times, const double *values, double swing,
+                    double rate) {
     int i = count - 1;
-    while (i > 0 && !(fabs(values[i - 1] - values[count - 1]) > margin))
+    while (
+        i > 0 && !(fabs(values[i - 1] - values[count - 1]) > NOTICEABLE * swing) &&
+        !(fabs(values[i] - values[i - 1]) > swing * sl_max(1e-9, rate * (times[i] - times[i - 1]))))
         i--;
     return i;
 }
@@ -70,8 +78,8 @@ static int settling(int count, const double *values, double margin) {
 typedef struct {
     sl_pool *pool;
     sl_signals *signals;
-    double start, end;
-    double *fine_times, *values;
+    double start, end, steady;
+    double *fine_times, *moving_times, *values;
     int count;
     double times[MOST_TIMES]; /* for the formula at hand */
     sl_error *error;
@@ -87,22 +95,19 @@ static sl_signal *add_signal(survey *s, const sl_formula *formula) {
     return &list[s->signals->count++];
 }
 
-/* Notes the times at which the whole formula is worth a look. */
-static bool survey_part(survey *s, const sl_formula *part) {
-    sl_signal *signal = add_signal(s, part);
-    if (!signal)
-        return false;
-    sample(part, signal->at[0], FINE_SURVEY, s->fine_times, s->values);
-    signal->range = range_of(signal->range, FINE_SURVEY, s->values);
-    const int settled = settling(FINE_SURVEY, s->values, NOTICEABLE * width_of(signal->range));
+/* At one of its points. Notes the times at which the whole formula is worth a look. */
+static void survey_finely(survey *s, sl_signal *signal, int point, int count, const double *times) {
+    sample(signal->formula, signal->at[point], count, times, s->values);
+    const sl_range range = range_of(SL_EMPTY_RANGE, count, s->values);
+    const int settled = settling(count, times, s->values, width_of(range), s->steady);
     int notable[] = {settled, settled - (settled > 0), 0, 0};
-    for (int i = 0; i < FINE_SURVEY; i++) {
-        notable[2] = s->values[i] == signal->range.low ? i : notable[2];
-        notable[3] = s->values[i] == signal->range.high ? i : notable[3];
+    for (int i = 0; i < count; i++) {
+        notable[2] = s->values[i] == range.low ? i : notable[2];
+        notable[3] = s->values[i] == range.high ? i : notable[3];
     }
     for (int k = 0; k < 4 && s->count < MOST_TIMES; k++)
-        s->times[s->count++] = s->fine_times[notable[k]];
-    return true;
+        s->times[s->count++] = times[notable[k]];
+    signal->range = range_of(signal->range, count, s->values);
 }
 
 static int compare(const void *a, const void *b) {
@@ -116,16 +121,22 @@ static bool survey_formula(survey *s, const sl_formula *formula, int count, cons
         return true;
     const sl_formula **parts = sl_formula_parts_in_time(s->pool, formula, s->error);
     spread_times(s->start, s->end, s->count = COARSE_SURVEY, s->times);
-    for (; parts && *parts; parts++)
-        if (!survey_part(s, *parts))
+    for (; parts && *parts; parts++) {
+        sl_signal *part = add_signal(s, *parts);
+        if (!part)
             return false;
-    qsort(s->times, (size_t)s->count, sizeof *s->times, compare);
+        survey_finely(s, part, 0, FINE_SURVEY, s->fine_times);
+    }
     sl_signal *signal = parts ? add_signal(s, formula) : NULL;
     if (!signal)
         return false;
     signal->points = count < WATCHED ? count : WATCHED;
     for (int i = 0; i < signal->points; i++)
         signal->at[i] = points[(size_t)(2 * i + 1) * (size_t)count / (2 * (size_t)signal->points)];
+    signal->density = sl_formula_is_separable(formula) ? 0 : MOVING_SURVEY / (s->end - s->start);
+    for (int i = 0; signal->density > 0 && i < signal->points; i++)
+        survey_finely(s, signal, i, MOVING_SURVEY, s->moving_times);
+    qsort(s->times, (size_t)s->count, sizeof *s->times, compare);
     const int surveyed = count < SURVEYED ? count : SURVEYED;
     double most = 0;
     for (int i = 0; i < surveyed; i++) {
@@ -137,9 +148,9 @@ static bool survey_formula(survey *s, const sl_formula *formula, int count, cons
     }
     signal->range = range_of(signal->range, surveyed * s->count, s->values);
     for (int i = 0; i < surveyed; i++)
-        s->signals->quiet =
-            sl_max(s->signals->quiet,
-                   s->times[settling(s->count, s->values + i * s->count, NOTICEABLE * most)]);
+        s->signals->quiet = sl_max(
+            s->signals->quiet,
+            s->times[settling(s->count, s->times, s->values + i * s->count, most, s->steady)]);
     *swing = sl_max(*swing, most);
     return true;
 }
@@ -153,6 +164,7 @@ static bool survey_all(survey *s, const sl_problem *problem, sl_vec *centroids) 
     for (int t = 0; t < triangles; t++)
         centroids[t] = sl_triangle_centroid(problem->space->mesh, t);
     spread_times(s->start, s->end, FINE_SURVEY, s->fine_times);
+    spread_times(s->start, s->end, MOVING_SURVEY, s->moving_times);
     for (int d = 0; ok && d < 2; d++)
         ok = survey_formula(s, spec->wind[d], triangles, centroids, &unused);
     for (int u = 0; u < spec->unknown_count; u++)
@@ -184,6 +196,8 @@ bool sl_signals_survey(sl_pool *pool, const sl_problem *problem, double start, s
                 .signals = signals,
                 .start = start,
                 .end = problem->spec->time.end,
+                .steady = problem->spec->time.steady,
+                .moving_times = sl_new(&scratch, double, MOVING_SURVEY),
                 .fine_times = sl_new(&scratch, double, FINE_SURVEY),
                 .values = sl_new(&scratch, double, SURVEYED *MOST_TIMES),
                 .error = error};
@@ -195,7 +209,10 @@ bool sl_signals_survey(sl_pool *pool, const sl_problem *problem, double start, s
 }
 
 static int times_between(const sl_signal *signal, double from, double to, double *times) {
-    const int count = signal->points > 1 ? FORMULA_SAMPLES : PART_SAMPLES;
+    const int count =
+        signal->points > 1
+            ? (int)sl_min(PART_SAMPLES, FORMULA_SAMPLES + signal->density * (to - from))
+            : PART_SAMPLES;
     for (int i = 0; i < count; i++)
         times[i] = from + (to - from) * fraction(i, count - 1);
     times[count - 1] = to;

@@ -33,9 +33,17 @@ static double time_scale(const sl_situation *now) {
     const sl_timing *timing = timing_of(now);
     const sl_clock *clock = &now->state->clock;
     const double rate =
-        sl_max(sl_max(now->rates.courant, now->rates.deformation), buoyancy_rate(now));
-    return sl_min(1 / rate, sl_min(sl_clock_interval(clock, timing),
-                                   sl_min(timing->dt_max, (timing->end - clock->start) / 100)));
+                     sl_max(sl_max(now->rates.courant, now->rates.deformation), buoyancy_rate(now)),
+                 span = timing->end - (now->state->control.age ? clock->start : clock->time);
+    return sl_min(1 / rate,
+                  sl_min(sl_clock_interval(clock, timing), sl_min(timing->dt_max, span / 100)));
+}
+
+/* It is of first order and has no estimate, so its error is made small beforehand. */
+static double first_step(const sl_situation *now) {
+    const double step = sqrt(timing_of(now)->accuracy) / 3 *
+                        sl_min(time_scale(now), sl_diffusion_time(now->problem));
+    return sl_max(step, 1e-11 * fabs(now->state->clock.time));
 }
 
 typedef struct {
@@ -126,12 +134,10 @@ static void grow_if_allowed(sl_control *control, const sl_situation *now, limit 
     control->held = 0;
 }
 
-/* The first step is of first order and has no estimate, so its error is made small beforehand. */
 static void choose_automatic(sl_control *control, const sl_situation *now) {
     const limit allowed = moving_limit(control, now), fixed = fixed_limit(now);
     if (control->age == 0) {
-        control->wanted =
-            sl_min(allowed.step, sqrt(timing_of(now)->accuracy) / 3 * time_scale(now));
+        control->wanted = sl_min(allowed.step, first_step(now));
         control->bound = SL_BY_START;
     } else if (control->wanted > allowed.step * (1 + 1e-6)) {
         shrink(control, SAFETY * allowed.step, allowed.bound);
@@ -225,6 +231,15 @@ bool sl_control_retries_failure(sl_control *control, const sl_situation *now, do
     return true;
 }
 
+bool sl_control_rejects_first(sl_control *control, const sl_situation *after, double step,
+                              int attempts) {
+    if (step <= 3 * first_step(after) || attempts >= MOST_ATTEMPTS)
+        return false;
+    shrink(control, sl_max(first_step(after), 1e-3 * step), SL_BY_START);
+    control->retaken++;
+    return true;
+}
+
 static double aim_of(const sl_situation *now, const sl_estimates *estimates) {
     return sl_max(timing_of(now)->accuracy, estimates->noise);
 }
@@ -284,7 +299,7 @@ static void watch_stability(sl_stability *watch, const sl_situation *now, double
     if (watch->alarms == VOTES &&
         watch->cuts < 3) { /* what half the step does not cure is no fault of the step */
         watch->cuts++;
-        watch->limit = 0.8 * step;
+        watch->limit = 0.75 * step;
         watch->limit_drift = 0;
     }
 }

@@ -29,6 +29,9 @@ bool sl_control_is_building_up(const sl_control *control, const sl_situation *no
 /* After an attempt. Each is true if it is to be made again, shorter. */
 bool sl_control_retries_failure(sl_control *control, const sl_situation *now, double step,
                                 int attempts);
+/* For the first automatic step, by what it has set in motion. */
+bool sl_control_rejects_first(sl_control *control, const sl_situation *after, double step,
+                              int attempts);
 bool sl_control_rejects(sl_control *control, const sl_situation *now, double step,
                         const sl_estimates *estimates, int attempts);
 

@@ -211,6 +211,24 @@ static void leave_out_singularities(const sl_estimator *estimator, const sl_atte
     }
 }
 
+/* Fluid that crosses a coarse mesh is jolted at each edge, which a shorter step only makes worse.
+ * Differences that hold just that stay below the jumps, and tell of a frequency that the
+ * crossing explains and the flow does not. They count as if they had the highest frequency of the
+ * flow. */
+static void discount_crossings(const sl_attempt *step, int levels, sl_estimates *estimates) {
+    const sl_error_estimate *e = estimates->orders;
+    if (levels < 2 || !(e[levels].size > 0))
+        return;
+    const double frequency = sl_min(1, e[levels].size / e[levels - 1].size) / step->plan.step,
+                 highest = 10 * sl_max(step->rates.deformation, step->rates.buoyancy);
+    if (frequency <= highest || frequency > 5 * step->transport->space->modes * step->rates.courant)
+        return;
+    const double share = sl_max(0.1, highest / frequency), jumps = estimates->noise / MESH_NOISE;
+    estimates->time.size -= sl_min(jumps, estimates->time.size) * (1 - pow(share, step->order));
+    for (int k = 2; k <= levels; k++)
+        estimates->orders[k].size -= sl_min(jumps, e[k].size) * (1 - pow(share, k));
+}
+
 /* Errors add up over the turn that the fluid remembers. */
 static void accumulate(const sl_estimator *estimator, const sl_attempt *step, double fading,
                        sl_estimates *estimates) {
@@ -255,7 +273,9 @@ sl_estimates sl_estimate(const sl_estimator *estimator, const sl_attempt *step,
             sl_max(estimates.change, rate_of_change(estimator, step, u, scale.change));
         fading = sl_min(fading, fading_rate(estimator, step, u));
     }
-    if (trail)
-        accumulate(estimator, step, fading, &estimates);
+    if (!trail)
+        return estimates;
+    discount_crossings(step, trail->levels, &estimates);
+    accumulate(estimator, step, fading, &estimates);
     return estimates;
 }

@@ -32,6 +32,13 @@ static double buoyant_force(const sl_case *spec, const sl_spread *spreads) {
     return sl_norm(spec->gravity) * sum;
 }
 
+double sl_diffusion_time(const sl_problem *problem) {
+    double most = 0;
+    for (int u = 0; u < problem->spec->unknown_count; u++)
+        most = sl_max(most, problem->spec->unknowns[u].diffusivity);
+    return problem->space->total_area / (SLOWEST_MODE * most);
+}
+
 double sl_viscous_buoyancy_rate(const sl_problem *problem, const sl_spread *spreads) {
     const double nu = sl_case_viscosity(problem->spec);
     return nu > 0 ? buoyant_force(problem->spec, spreads) * sqrt(problem->space->total_area) /
@@ -79,7 +86,7 @@ sl_scales sl_scales_of(const sl_problem *problem, const sl_signals *signals,
                                                              spec->time.accuracy));
     scales.time = sl_max(usual, sl_max(1e-5 * buoyant, solved * forced));
     scales.space = sl_max(scales.space, sl_max(1e-2 * buoyant, 1e-4 * forced));
-    scales.change = sl_max(size, sl_max(1e-4 * sl_max(s->peak, buoyant), 1e-6 * forced));
+    scales.change = sl_max(size, sl_max(1e-4 * s->peak, 1e-6 * sl_max(buoyant, forced)));
     scales.mean = sl_max(scales.time, s->travel);
     return scales;
 }

@@ -27,6 +27,8 @@ void sl_update_spreads(const sl_problem *problem, const double *before, const do
 sl_scales sl_scales_of(const sl_problem *problem, const sl_signals *signals,
                        const sl_spread *spreads, const double *fields, int u, double step);
 
+/* The least in which an unknown diffuses across the domain. */
+double sl_diffusion_time(const sl_problem *problem);
 /* The fastest that buoyancy can turn the fluid over against viscosity. */
 double sl_viscous_buoyancy_rate(const sl_problem *problem, const sl_spread *spreads);
 

@@ -44,7 +44,8 @@ bool sl_stepper_is_steady(const sl_stepper *stepper) {
     const sl_clock *clock = &stepper->state.clock;
     return stepper->state.change < stepper->problem->spec->time.steady &&
            clock->time - clock->last_step >= stepper->signals.quiet &&
-           stepper->state.control.age > 0;
+           stepper->state.control.age >
+               (sl_step_is_fixed(&stepper->problem->spec->time) ? 0 : SL_MAX_LEVELS);
 }
 
 bool sl_stepper_is_finished(const sl_stepper *stepper) {
@@ -279,6 +280,15 @@ static bool find_next(sl_stepper *stepper, sl_error *error) {
     sl_control_choose(control, &now);
     for (int attempts = 1;; attempts++) {
         const outcome result = attempt(stepper, &now, error);
+        sl_situation after = {stepper->problem, &stepper->signals, &stepper->next, report->rates};
+        if (result == TAKEN && control->age == 0 &&
+            !sl_step_is_fixed(&stepper->problem->spec->time)) {
+            if (!sl_measure_rates(stepper->problem, stepper->next.fields, report->plan.data_time,
+                                  &after.rates, error))
+                return false;
+            if (sl_control_rejects_first(control, &after, report->plan.step, attempts))
+                continue;
+        }
         if (result == TAKEN &&
             !sl_control_rejects(control, &now, report->plan.step, &report->estimates, attempts))
             return accept(stepper, &now, error);

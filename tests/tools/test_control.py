@@ -136,6 +136,26 @@ class Data(ToolTest):
             self.sh(f"sl-run case.ini ops.h5 {settings(source_u=push)} {options} -o a.h5; sl-err a.h5 --max {most}")
             self.assertLess(self.info("sl-info a.h5")["time"], 750)
 
+    def test_a_transient_is_resolved_however_long_the_run(self):
+        self.case(model="equations = advection-diffusion; diffusivity = 1", time="end = 1000.02", boundary_hot="c = t > 1000", boundary_any="", exact="c = erfc(x / sqrt(0.08))")
+        self.sh(f"sl-mesh {BOX} | sl-ops -p 4 -o box.h5; sl-run case.ini box.h5 | sl-err --max 1e-4")
+        run = "sl-run $CASES/heated-cavity/case.ini box.h5 --set constants.Ra=1e4 --set time.dt= --set initial.theta=0.5 --set time.steady=1e-3 --set time.end=1e9"
+        self.close(self.table(f"{run} | sl-info --history")["cold_scalar_flux"][-1] * (0.71e4)**0.5, 2.245, 0.01)
+
+    def test_steady_waits_for_a_small_jump_after_a_large_one(self):
+        self.case(model="equations = advection-diffusion; diffusivity = 1", time="end = 100; steady = 1e-4", boundary_any="c = (t > 50) + 2000 * (t < 0.01)", exact="c = 1")
+        self.sh(f"sl-mesh {BOX} | sl-ops -p 2 | sl-run case.ini | sl-err --max 1e-4")
+
+    def test_a_source_that_sweeps_past(self):
+        self.case(model="equations = advection-diffusion", time="end = 100", source="c = 30 / 0.2 / sqrt(pi) * exp(-((x - 30 * (t - 37)) / 0.2)^2)", exact="c = 1")
+        self.sh("sl-run case.ini ops.h5 -o a.h5; sl-err a.h5 --max 1e-3")
+        self.assertLess(self.info("sl-info a.h5")["steps"], 600)
+
+    def test_a_fast_stream_over_a_coarse_mesh_does_not_shrink_the_step(self):
+        run = f"sl-mesh {SQUARE} --set size=1.6 | sl-ops -p 4 | sl-run $CASES/moving-vortex/case.ini --set constants.U=100 --set time.dt= --set time.scheme= --set time.accuracy=1e-4"
+        self.sh(f"{run} -o a.h5; sl-err a.h5 --field velocity --max 0.03")
+        self.assertLess(self.info("sl-info a.h5")["steps"], 500)
+
     def test_a_wind_that_is_calm_at_round_times(self):
         self.case(model="equations = advection-diffusion", time="end = 1", velocity="u = 0.6 * sin(50 * pi * t)^2", initial="c = sin(2 * pi * x)", exact="c = sin(2 * pi * (x - 0.3))")
         self.sh("sl-run case.ini ops.h5 | sl-err --max 2e-4")
