@@ -51,4 +51,4 @@ DEV_PROGRAMS := $(patsubst %.c,$(BUILD)/%,$(wildcard dev/*.c))
 $(DEV_PROGRAMS): %: %.o $(LIBRARY)
 	@$(LINK)
 
--include $(wildcard $(BUILD)/*/*.d $(BUILD)/*/*/*.d)
+-include $(wildcard $(addprefix $(BUILD)/,bin-src/*.d dev/*.d lib/*/*.d tests/*/*.d))

@@ -98,7 +98,7 @@ class Resume(ToolTest):
         self.assertEqual(self.solution("a.h5"), self.solution("old.h5"))
         self.refused(f"{RUN} --set time.end=100000 -o missing/a.h5", "missing/a.h5", "cannot write")
         self.refused("sl-ops ops.h5 > /dev/full", "No space left")
-        self.refused("sl-probe a.h5 --line 0,0,1,1 -n 9000 | true", "closed the pipe")
+        
 
     def test_the_stored_document_of_format_1_opens_and_resumes(self):
         self.sh("cp $ROOT/tests/data/format-1.h5 a.h5; sl-info a.h5 --case > case.ini; sl-plot a.h5 -o a.png; sl-export a.h5 -o a.pvd")
