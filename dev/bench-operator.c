@@ -1,8 +1,8 @@
 /* The rate of the operator K beside the measured peak of multiply-adds and the memory bandwidth,
  * on one thread. The three are timed in turn, several times, and a row is printed for each round.
  */
-#include "cli/tool.h"
 #include "base/machine.h"
+#include "cli/tool.h"
 #include "io/result.h"
 #include "space/field.h"
 
@@ -68,14 +68,15 @@ static bool run(const sl_call *call) {
 
 int main(int argc, char **argv) {
     static const sl_option options[] = {SL_FORMAT_OPTION, SL_OUTPUT_OPTION, {0}};
-    const sl_tool tool = {"bench-operator",
-                          "time the operator K",
-                          "[DOCUMENT]",
-                          "Times K on the mesh and degree of a document from sl-ops.",
-                          "  bench-operator ops.h5",
-                          1,
-                          options,
-                          run};
+    const sl_tool tool = {.name = "bench-operator",
+                          .summary = "time the operator K",
+                          .operands = "[DOCUMENT]",
+                          .description =
+                              "Times K on the mesh and degree of a document from sl-ops.",
+                          .example = "  bench-operator ops.h5",
+                          .most_operands = 1,
+                          .options = options,
+                          .run = run};
     sl_threads_choose(1, 0);
     return sl_tool_main(&tool, argc, argv);
 }

@@ -240,7 +240,7 @@ bool sl_table_parse(sl_table *table, char *text, const char *const *default_name
         return sl_fail_at(error, "%s:%d", table->label, lines.numbers[header]);
     first = first > header + named ? first : header + named;
     table->lines = lines.numbers + first;
-    const char cut = !named && separator == '\t' ? ' ' : separator;
+    const char cut = (char)(!named && separator == '\t' ? ' ' : separator);
     for (size_t i = first; i < lines.count; i++)
         if (!read_row(table, cut == ' ' ? sl_text_trim(lines.texts[i]) : lines.texts[i], cut,
                       error))

@@ -94,7 +94,9 @@ static void load_field(const sl_field_formula *f, int field, const double *coeff
            *const *derivatives = f->columns + derivative_of(f, field, 0), by[2][SL_MAX_POINTS];
     if (values)
         space->kernels->multiply(&f->to_values, 1, coefficients, 0, values + first);
-    for (int d = 0; (derivatives[0] || derivatives[1]) && d < 2; d++)
+    if (!derivatives[0] && !derivatives[1])
+        return;
+    for (int d = 0; d < 2; d++)
         space->kernels->multiply(&f->to_derivatives[d], 1, coefficients, 0, by[d]);
     for (int d = 0; d < 2; d++)
         for (int q = 0; derivatives[d] && q < f->rule.count; q++)

@@ -25,7 +25,7 @@ struct sl_signal {
 
 /* Sample i of n + 1 from 0 to 1. They are uneven, so that no period hides among them. */
 static double fraction(int i, int n) {
-    return i == 0 || i == n ? i / n : (i + 0.7 * (fmod(0.6180339887498949 * i * i, 1) - 0.5)) / n;
+    return i == 0 || i == n ? i != 0 : (i + 0.7 * (fmod(0.6180339887498949 * i * i, 1) - 0.5)) / n;
 }
 
 /* Times for a whole run: three quarters spread evenly, and the rest crowded towards its start. */

@@ -103,16 +103,17 @@ static sl_error_estimate size_of(const sl_estimator *estimator, const combinatio
     const sl_space *space = estimator->problem->space;
     const sl_unknown *unknown = &estimator->problem->spec->unknowns[u];
     const size_t modes = (size_t)sl_basis_count(space->degree / 3);
+    const int components = unknown->components == 2 ? 2 : 1;
     double means[2] = {0, 0}, share = 1e-300;
     total squares = {0};
     for (int t = 0; t < space->triangles; t++) {
         share += estimator->weights[t];
-        for (int d = 0; d < unknown->components; d++)
+        for (int d = 0; d < components; d++)
             means[d] += estimator->weights[t] * combined(c, sl_at(space, unknown->field + d, t));
     }
     for (int t = 0; t < space->triangles; t++) {
         double square = 0;
-        for (int d = 0; d < unknown->components; d++)
+        for (int d = 0; d < components; d++)
             for (size_t n = 0; n < modes; n++) {
                 const double value = combined(c, sl_at(space, unknown->field + d, t) + n) -
                                      (n ? 0 : means[d] / share);
