@@ -296,8 +296,11 @@ static void watch_stability(sl_stability *watch, const sl_situation *now, double
     const bool alarming = settled && error > 2 * watch->calm &&
                           error > sl_max(0.1 * aim_of(now, estimates), change / 3);
     watch->alarms = alarming ? watch->alarms + 1 : 0;
-    if (watch->alarms == VOTES &&
-        watch->cuts < 3) { /* what half the step does not cure is no fault of the step */
+    /* The mode may reach the accuracy, and shorten the step a little, before it has doubled. */
+    const bool outgrown = settled && estimates->time.size > aim_of(now, estimates) &&
+                          error > sl_max(1.1 * watch->calm, change);
+    /* What half the step does not cure is no fault of the step. */
+    if ((watch->alarms == VOTES || outgrown) && watch->cuts < 3) {
         watch->cuts++;
         watch->limit = 0.75 * step;
         watch->limit_drift = 0;
