@@ -2,6 +2,7 @@
 #include "base/text.h"
 #include "cli/tool.h"
 #include "io/store.h"
+#include "mesh/curve.h"
 #include "mesh/import.h"
 #include "mesh/order.h"
 #include "mesh/refine.h"
@@ -14,15 +15,29 @@ static const sl_option options[] = {
      "glue the sides x, y or xy of the bounding box, or the boundaries NAME:NAME, or none; may be "
      "repeated (default: the file's $Periodic)"},
     {"set", 0, "NAME=VALUE", "set a parameter of a .geo file; may be repeated"},
+    {"straight", 0, NULL, "put a chord in the place of each curved side"},
     SL_OUTPUT_OPTION,
     {0},
 };
+
+static void keep_sound_curves(sl_mesh *mesh, const char *label, const sl_error *error) {
+    const int curves = mesh->curve_count;
+    sl_vec place = {0, 0};
+    const int dropped = sl_mesh_drop_unsound_curves(mesh, &place);
+    if (dropped)
+        sl_notice(error,
+                  "%s: %d of %d curved sides, one at (%g, %g), bend too much for their triangles "
+                  "and are left straight; there the wall is of second order, and slip is wrong; "
+                  "use shorter sides or thicker cells",
+                  label, dropped, curves, place.x, place.y);
+}
 
 static bool run(const sl_call *call) {
     const char *path = call->operands[0], *label = sl_path_label(path);
     const char **parameters = sl_option_all(call, "set"),
                **periodic = sl_option_all(call, "periodic");
-    const bool is_geo = path && sl_text_ends(path, ".geo");
+    const bool is_geo = path && sl_text_ends(path, ".geo"),
+               curved = !sl_option_text(call, "straight");
     int refine = 1;
     if (!parameters || !periodic || !sl_option_integer(call, "refine", 1, INT_MAX, &refine))
         return false;
@@ -30,17 +45,24 @@ static bool run(const sl_call *call) {
         return sl_fail_usage(call->error, "--set is for .geo files");
     sl_document *output =
         sl_document_create(call->pool, sl_option_text(call, "output"), call->error);
-    sl_bytes bytes;
+    sl_mesh_files files = {0};
     sl_mesh mesh;
     if (!output ||
-        !(is_geo ? sl_geo_mesh(call->pool, path, &(sl_geo_request){parameters, !periodic[0]},
-                               &bytes, call->error)
-                 : sl_file_read(call->pool, path, SL_MAX_MESH_BYTES, &bytes, call->error)) ||
-        !sl_mesh_import(call->pool, bytes, label, periodic, &mesh, call->error))
+        !(is_geo
+              ? sl_geo_mesh(call->pool, path, &(sl_geo_request){parameters, !periodic[0], curved},
+                            &files, call->error)
+              : sl_file_read(call->pool, path, SL_MAX_MESH_BYTES, &files.mesh, call->error)) ||
+        !sl_mesh_import(call->pool, files, label, periodic, &mesh, call->error))
         return false;
+    if (!curved) {
+        mesh.curve_count = 0;
+        sl_mesh_index_curves(&mesh);
+    }
+    keep_sound_curves(&mesh, label, call->error);
     if (!sl_mesh_refine(call->pool, &mesh, refine, call->error) ||
         !sl_mesh_order(&mesh, call->error))
         return sl_fail_at(call->error, "%s", label);
+    keep_sound_curves(&mesh, label, call->error);
     sl_document_inherit(NULL, output, call->command);
     sl_store_mesh(output, &mesh);
     return sl_document_commit(output);
@@ -51,9 +73,10 @@ int main(int argc, char **argv) {
         .name = "sl-mesh",
         .summary = "make the staggered mesh from a Gmsh file",
         .operands = "[FILE.msh | FILE.geo]",
-        .description = "Reads a Gmsh mesh, or has Gmsh mesh a .geo file, and writes a document "
-                       "with the triangles, boundary names, periodic edges and dual mesh. A .geo "
-                       "file is a program which Gmsh runs, so use only those that you trust.",
+        .description =
+            "Reads a Gmsh mesh, or has Gmsh mesh a .geo file, and writes a document "
+            "with the triangles, curves, boundary names, periodic edges and dual mesh. A .geo "
+            "file is a program which Gmsh runs, so use only those that you trust.",
         .example = "  sl-mesh square.geo --refine 2 -o mesh.h5",
         .most_operands = 1,
         .options = options,

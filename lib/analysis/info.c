@@ -32,6 +32,8 @@ static void put_mesh(const sl_mesh *mesh, int pieces, FILE *stream) {
     put(stream, "min_angle", s.least_angle);
     put(stream, "max_angle", s.greatest_angle);
     put(stream, "min_quality", s.least_quality);
+    if (mesh->curve_count)
+        put(stream, "curved_edges", mesh->curve_count);
 }
 
 bool sl_info_write(const sl_result *result, FILE *stream) {

@@ -3,6 +3,7 @@
 #include "analysis/derived.h"
 #include "base/escape.h"
 #include "base/machine.h"
+#include "mesh/curve.h"
 #include "mesh/refine.h"
 
 #include <errno.h>
@@ -37,7 +38,10 @@ static void order_lagrange(int n, int *order) {
 
 static bool build_grid(const sl_result *run, int cuts, grid *g, sl_error *error) {
     const double bytes_per_point = 160;
-    const int n = cuts ? cuts : run->space->degree > 1 ? run->space->degree : 1;
+    const int least = run->mesh.curve_count ? 3 : 1, n = cuts ? cuts
+                                                         : run->space->degree > least
+                                                             ? run->space->degree
+                                                             : least;
     const size_t lattice = (size_t)sl_lattice_count(n), parts = cuts ? (size_t)(n * n) : 1,
                  triangles = (size_t)run->space->triangles;
     if (!sl_memory_check(bytes_per_point * (double)(triangles * lattice), "this export", error))
@@ -61,7 +65,8 @@ static bool build_grid(const sl_result *run, int cuts, grid *g, sl_error *error)
     if (!cuts)
         order_lagrange(n, pattern);
     for (size_t i = 0; i < g->points; i++) {
-        g->at[i] = (sl_location){(int)(i / lattice), reference[i % lattice]};
+        const int t = (int)(i / lattice);
+        g->at[i] = (sl_location){t, sl_bend(&run->mesh, t, reference[i % lattice]).point};
         const sl_vec point = sl_triangle_point(&run->mesh, g->at[i].triangle, g->at[i].reference);
         g->coordinates[3 * i] = point.x;
         g->coordinates[3 * i + 1] = point.y;

@@ -1,7 +1,10 @@
 /* /mesh and /ops. */
 #include "io/store.h"
 
+#include "mesh/curve.h"
 #include "mesh/topology.h"
+
+#include <string.h>
 
 static sl_layout rows_of(sl_element_type type, int rows, size_t columns) {
     return (sl_layout){type, columns ? 2 : 1, {(size_t)rows, columns}, 0};
@@ -31,6 +34,24 @@ static void store_dual(sl_document *document, const sl_mesh *mesh) {
     sl_pool_destroy(&scratch);
 }
 
+static void store_curves(sl_document *document, const sl_mesh *mesh) {
+    sl_pool scratch = {0};
+    int *sides = sl_new(&scratch, int, mesh->curve_count);
+    double *bulges = sl_new(&scratch, double, mesh->curve_count *SL_CURVE_TERMS);
+    if (scratch.failed)
+        sl_document_fail(document, "out of memory for the curves");
+    for (int c = 0; !document->failed && c < mesh->curve_count; c++) {
+        sides[c] = mesh->curves[c].side;
+        memcpy(bulges + c * SL_CURVE_TERMS, mesh->curves[c].bulge, sizeof mesh->curves[c].bulge);
+    }
+    sl_document_group(document, "/mesh/curves");
+    sl_write_array(document, "/mesh/curves/sides", rows_of(SL_INTEGER, mesh->curve_count, 0),
+                   sides);
+    sl_write_array(document, "/mesh/curves/bulges",
+                   rows_of(SL_REAL, mesh->curve_count, SL_CURVE_TERMS), bulges);
+    sl_pool_destroy(&scratch);
+}
+
 void sl_store_mesh(sl_document *document, const sl_mesh *mesh) {
     sl_document_group(document, "/mesh");
     sl_write_number(document, "/mesh", "refine", SL_INTEGER, mesh->refinement);
@@ -49,6 +70,8 @@ void sl_store_mesh(sl_document *document, const sl_mesh *mesh) {
         sl_write_number(document, path.text, "number", SL_INTEGER, mesh->groups[g].number);
     }
     store_dual(document, mesh);
+    if (mesh->curve_count)
+        store_curves(document, mesh);
 }
 
 static void *load_rows(sl_document *document, sl_pool *pool, const char *path, sl_layout layout) {
@@ -58,7 +81,36 @@ static void *load_rows(sl_document *document, sl_pool *pool, const char *path, s
     return data;
 }
 
+static void load_curves(sl_document *document, sl_pool *pool, sl_mesh *mesh) {
+    const int count =
+        (int)sl_read_length(document, "/mesh/curves/sides", (size_t)sl_side_count(mesh));
+    const int *sides =
+        load_rows(document, pool, "/mesh/curves/sides", rows_of(SL_INTEGER, count, 0));
+    const double *bulges =
+        load_rows(document, pool, "/mesh/curves/bulges", rows_of(SL_REAL, count, SL_CURVE_TERMS));
+    mesh->curves = sl_new(pool, sl_curve, count);
+    mesh->curve_of = sl_new(pool, int, sl_side_count(mesh));
+    if (pool->failed)
+        sl_document_fail(document, "out of memory");
+    for (int c = 0; c < count && !document->failed; c++) {
+        if (sides[c] < (c ? sides[c - 1] + 1 : 0) || sides[c] >= sl_side_count(mesh) ||
+            mesh->across[sides[c]] != SL_NO_SIDE)
+            sl_document_fail(
+                document, "the mesh is damaged: curve %d is out of order, or not on the boundary",
+                c);
+        mesh->curves[c].side = sides[c];
+        memcpy(mesh->curves[c].bulge, bulges + c * SL_CURVE_TERMS, sizeof mesh->curves[c].bulge);
+    }
+    mesh->curve_count = document->failed ? 0 : count;
+    sl_mesh_index_curves(mesh);
+    for (int c = 0; c < mesh->curve_count && !document->failed; c++)
+        if (!sl_curve_is_sound(mesh, &mesh->curves[c]))
+            sl_document_fail(document, "the mesh is damaged: curve %d does not fit its triangle",
+                             c);
+}
+
 bool sl_load_mesh(sl_document *document, sl_pool *pool, sl_mesh *mesh) {
+    *mesh = (sl_mesh){0};
     mesh->refinement = sl_read_integer(document, "/mesh", "refine", 1, SL_MAX_TRIANGLES);
     mesh->node_count = (int)sl_read_length(document, "/mesh/nodes", SL_MAX_NODES);
     mesh->triangle_count = (int)sl_read_length(document, "/mesh/triangles", SL_MAX_TRIANGLES);
@@ -82,6 +134,8 @@ bool sl_load_mesh(sl_document *document, sl_pool *pool, sl_mesh *mesh) {
     }
     if (!document->failed && !sl_mesh_check(mesh, document->error))
         sl_document_fail(document, "the mesh is damaged: %s", document->error->message);
+    if (!document->failed && sl_document_has(document, "/mesh/curves"))
+        load_curves(document, pool, mesh);
     return !document->failed;
 }
 

@@ -20,7 +20,25 @@ static const char ending[] = "If (%d || Mesh.NbTriangles + Mesh.NbQuadrangles ==
                              "Mesh.MshFileVersion = 4.1;\n"
                              "Mesh.Binary = 1;\n"
                              "Mesh.PartitionSplitMeshFiles = 0;\n"
-                             "Save \"/dev/fd/3\";\n";
+                             "Save \"/dev/fd/3\";\n%s";
+
+/* The lines once more, at high order. Without the surfaces that costs next to nothing. */
+static const char save_curves[] = "Delete { Surface{:}; }\n"
+                                  "Mesh.HighOrderOptimize = 0;\n"
+                                  "Mesh.SecondOrderLinear = 0;\n"
+                                  "SetOrder 8;\n"
+                                  "Mesh.SaveAll = 1;\n"
+                                  "Save \"/dev/fd/3\";\n";
+
+/* Moves the second file of the output, if it is there and whole, to `curves`. */
+static sl_mesh_files split(sl_bytes output, bool whole) {
+    static const char opening[] = "\n$MeshFormat\n4.1 1 ";
+    for (size_t at = 0; at + sizeof opening < output.size; at++)
+        if (output.data[at] == '\n' && memcmp(output.data + at, opening, sizeof opening - 1) == 0)
+            return (sl_mesh_files){{output.data, at + 1},
+                                   {output.data + at + 1, whole ? output.size - at - 1 : 0}};
+    return (sl_mesh_files){.mesh = output};
+}
 
 /* Appends -setnumber NAME VALUE, neither of which can be taken for anything else. */
 static bool add_parameter(sl_pool *pool, const char *path, const char *script,
@@ -116,8 +134,33 @@ static bool read_log(char *log, const char *path, bool periodic_counts, sl_error
     return true;
 }
 
-bool sl_geo_mesh(sl_pool *pool, const char *path, const sl_geo_request *request, sl_bytes *bytes,
-                 sl_error *error) {
+/* Once the mesh is saved, only its curves can be lost. */
+static bool take_files(sl_process_outcome gmsh, const char *path, const sl_geo_request *request,
+                       sl_mesh_files *files, sl_error *error) {
+    char *saved = strstr(gmsh.log, "Done writing '/dev/fd/3'");
+    *files = split(gmsh.result, gmsh.succeeded && saved && !strstr(saved, "\nError"));
+    if (saved)
+        *saved = '\0';
+    if (!read_log(gmsh.log, path, request->periodic_counts, error))
+        return false;
+    if (!gmsh.succeeded && !saved)
+        return sl_fail(error, "%s: Gmsh crashed or was killed; run it on the file to see why",
+                       path);
+    if (!files->mesh.size)
+        return sl_fail(error,
+                       "%s: Gmsh ended before it had saved the mesh; take Exit out of the files "
+                       "that this one includes",
+                       path);
+    if (request->curved && !files->curves.size)
+        sl_notice(error,
+                  "%s: warning: Gmsh could not follow the curves, so they may be polygons; "
+                  "--straight accepts that",
+                  path);
+    return true;
+}
+
+bool sl_geo_mesh(sl_pool *pool, const char *path, const sl_geo_request *request,
+                 sl_mesh_files *files, sl_error *error) {
     sl_bytes script;
     const char *folder = sl_file_read(pool, path, SL_MAX_TABLE_BYTES, &script, error)
                              ? sl_folder_temporary(pool, error)
@@ -128,7 +171,8 @@ bool sl_geo_mesh(sl_pool *pool, const char *path, const sl_geo_request *request,
     size_t count = 0;
     while (request->parameters[count])
         count++;
-    char *text = sl_pool_format(pool, ending, !sl_geo_meshes_itself(path, script.data));
+    char *text = sl_pool_format(pool, ending, !sl_geo_meshes_itself(path, script.data),
+                                request->curved ? save_curves : "");
     const char *ours = sl_pool_format(pool, "%s/save.geo", folder),
                *options = sl_pool_format(pool, "%s%s.opt", *path == '-' ? "./" : "", path),
                *home = sl_pool_format(pool, "GMSH_HOME=%s",
@@ -152,15 +196,6 @@ bool sl_geo_mesh(sl_pool *pool, const char *path, const sl_geo_request *request,
             return sl_fail_at(error, "%s", path);
 
     sl_process_outcome gmsh;
-    if (!sl_process_run(pool, &(sl_process){arguments, "gmsh", home, 3}, &gmsh, error) ||
-        !read_log(gmsh.log, path, request->periodic_counts, error))
-        return false;
-    *bytes = gmsh.result;
-    if (!gmsh.succeeded)
-        return sl_fail(error, "%s: Gmsh crashed or was killed; run it on the file to see why",
-                       path);
-    return bytes->size || sl_fail(error,
-                                  "%s: Gmsh ended before it had saved the mesh; take Exit out of "
-                                  "the files that this one includes",
-                                  path);
+    return sl_process_run(pool, &(sl_process){arguments, "gmsh", home, 3}, &gmsh, error) &&
+           take_files(gmsh, path, request, files, error);
 }

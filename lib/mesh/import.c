@@ -2,6 +2,7 @@
 
 #include "base/limits.h"
 #include "base/machine.h"
+#include "mesh/arcs.h"
 #include "mesh/connect.h"
 #include "mesh/periodic.h"
 
@@ -200,8 +201,8 @@ static void notice_inner_names(const sl_msh *file, const sl_mesh *mesh, const ch
     }
 }
 
-static bool build(sl_pool *pool, sl_msh *file, const char *label, const char *const *periodic,
-                  sl_mesh *mesh, sl_error *error) {
+static bool build(sl_pool *pool, sl_msh *file, const sl_msh *curves, const char *label,
+                  const char *const *periodic, sl_mesh *mesh, sl_error *error) {
     sl_connector connector;
     sl_outline outline;
     if (!add_cells(pool, file, mesh, &connector, error) ||
@@ -221,18 +222,16 @@ static bool build(sl_pool *pool, sl_msh *file, const char *label, const char *co
             "%s: warning: %d coincident nodes, one at (%g, %g), form a crack that acts as a wall; "
             "if that is not meant, join the surfaces with Coherence or BooleanFragments",
             label, coincident, place.x, place.y);
-    if (file->curved)
-        sl_notice(error, "%s: curved elements are straightened; refine curved boundaries in Gmsh",
-                  label);
-    return true;
+    return sl_attach_arcs(pool, curves, &outline, mesh, error);
 }
 
-bool sl_mesh_import(sl_pool *pool, sl_bytes bytes, const char *label, const char *const *periodic,
-                    sl_mesh *mesh, sl_error *error) {
+bool sl_mesh_import(sl_pool *pool, sl_mesh_files files, const char *label,
+                    const char *const *periodic, sl_mesh *mesh, sl_error *error) {
     sl_pool scratch = {0};
-    sl_msh file;
-    bool ok = sl_msh_read(&scratch, bytes, label, &file, error) &&
-              build(pool, &file, label, periodic, mesh, error);
+    sl_msh file, lines;
+    bool ok = sl_msh_read(&scratch, files.mesh, label, &file, error) &&
+              (!files.curves.size || sl_msh_read(&scratch, files.curves, label, &lines, error)) &&
+              build(pool, &file, files.curves.size ? &lines : &file, label, periodic, mesh, error);
     sl_pool_destroy(&scratch);
     return ok;
 }

@@ -5,18 +5,24 @@
 #include "base/file.h"
 #include "mesh/mesh.h"
 
-/* From the bytes of a .msh file. `periodic` lists values of --periodic and ends with NULL; when
- * it is empty, the file's $Periodic holds. */
-bool sl_mesh_import(sl_pool *pool, sl_bytes bytes, const char *label, const char *const *periodic,
-                    sl_mesh *mesh, sl_error *error);
+typedef struct {
+    sl_bytes mesh;   /* a .msh file */
+    sl_bytes curves; /* another, whose curved lines count in place of the first's; or empty */
+} sl_mesh_files;
+
+/* `periodic` lists values of --periodic and ends with NULL; when it is empty, the file's $Periodic
+ * holds. Some curves may be unsound. */
+bool sl_mesh_import(sl_pool *pool, sl_mesh_files files, const char *label,
+                    const char *const *periodic, sl_mesh *mesh, sl_error *error);
 
 typedef struct {
     const char *const *parameters; /* NAME=VALUE; ends with NULL */
     bool periodic_counts;          /* the file's Periodic Curves will be used */
+    bool curved;                   /* its curves are wanted */
 } sl_geo_request;
 
-/* Has Gmsh mesh a .geo file, and gives the bytes of the .msh. */
-bool sl_geo_mesh(sl_pool *pool, const char *path, const sl_geo_request *request, sl_bytes *bytes,
-                 sl_error *error);
+/* Has Gmsh mesh a .geo file, and gives the bytes that it saves. */
+bool sl_geo_mesh(sl_pool *pool, const char *path, const sl_geo_request *request,
+                 sl_mesh_files *files, sl_error *error);
 
 #endif

@@ -1,6 +1,7 @@
 #include "mesh/mesh.h"
 
 #include "base/text.h"
+#include "mesh/curve.h"
 
 #include <string.h>
 
@@ -56,6 +57,11 @@ sl_box sl_mesh_box(const sl_mesh *mesh) {
     sl_box box = {sl_side_start(mesh, 0), sl_side_start(mesh, 0)};
     for (int side = 0; side < sl_side_count(mesh); side++)
         box = sl_box_join(box, (sl_box){sl_side_start(mesh, side), sl_side_start(mesh, side)});
+    for (int c = 0, parts = 32; c < mesh->curve_count; c++)
+        for (int i = 1; i < parts; i++) {
+            const sl_vec point = sl_curve_point(mesh, mesh->curves[c].side, (double)i / parts);
+            box = sl_box_join(box, (sl_box){point, point});
+        }
     return box;
 }
 
@@ -84,7 +90,12 @@ static bool same_group(const sl_group *a, const sl_group *b) {
 }
 
 bool sl_mesh_same(const sl_mesh *a, const sl_mesh *b) {
-    bool same = a->triangle_count == b->triangle_count && a->group_count == b->group_count;
+    bool same = a->triangle_count == b->triangle_count && a->group_count == b->group_count &&
+                a->curve_count == b->curve_count;
+    for (int c = 0; same && c < a->curve_count; c++)
+        for (int k = 0; k < SL_CURVE_TERMS; k++)
+            same &= a->curves[c].side == b->curves[c].side &&
+                    a->curves[c].bulge[k] == b->curves[c].bulge[k];
     for (int side = 0; same && side < sl_side_count(a); side++)
         same = a->across[side] == b->across[side] &&
                sl_norm(sl_sub(sl_side_start(a, side), sl_side_start(b, side))) == 0;

@@ -2,7 +2,7 @@
  *
  * Triangles are anticlockwise. Side 3t + k of triangle t runs from its corner k to the next, so
  * the two sides of an edge run in opposite directions. A periodic edge is an edge like any other,
- * whose sides lie a period apart. */
+ * whose sides lie a period apart. The functions here are those of the straight triangles. */
 #ifndef SL_MESH_MESH_H
 #define SL_MESH_MESH_H
 
@@ -19,13 +19,24 @@ typedef struct {
     int *sides;
 } sl_group;
 
+enum { SL_CURVE_TERMS = 11 };
+
+/* A boundary side that is curved. At the place s along its chord, from 0 to 1, it lies outside the
+ * chord by the chord's length times 4 s (1 - s) sum_k bulge[k] (2 s - 1)^k. See curve.h. */
 typedef struct {
-    int node_count, triangle_count, group_count;
+    int side;
+    double bulge[SL_CURVE_TERMS];
+} sl_curve;
+
+typedef struct {
+    int node_count, triangle_count, group_count, curve_count;
     int refinement; /* each triangle of the file became refinement^2 */
     sl_vec *nodes;
     int *corners; /* [side] the node where it starts */
     int *across;  /* [side] the other side of its edge, or SL_NO_SIDE on the boundary */
     sl_group *groups;
+    sl_curve *curves; /* by rising side */
+    int *curve_of;    /* [side] its place among them, or -1; NULL if there are none */
 } sl_mesh;
 
 static inline int sl_side_count(const sl_mesh *mesh) {
@@ -98,7 +109,7 @@ typedef struct {
 } sl_box;
 
 sl_box sl_box_join(sl_box a, sl_box b);
-sl_box sl_mesh_box(const sl_mesh *mesh);
+sl_box sl_mesh_box(const sl_mesh *mesh); /* with its curves */
 
 /* Finds a group by name or number. */
 bool sl_mesh_find_group(const sl_mesh *mesh, const char *name, int *group, sl_error *error);

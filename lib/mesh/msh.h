@@ -18,6 +18,15 @@ typedef struct {
     int nodes[4]; /* indices; the last is -1 in a triangle */
 } sl_msh_cell;
 
+enum { SL_MAX_ARC_ORDER = 10 };
+
+/* A line, or a side of a cell, that is not straight: Lagrange's polynomial through its nodes, at
+ * even steps of its parameter. */
+typedef struct {
+    int order;
+    int nodes[SL_MAX_ARC_ORDER + 1]; /* from one end to the other */
+} sl_msh_arc;
+
 /* A line in several groups has a record for each. */
 typedef struct {
     int nodes[2], curve, physical; /* the last is -1 for no group */
@@ -48,12 +57,13 @@ typedef struct {
 typedef struct {
     sl_pool *pool;
     int version; /* 20, 40 or 41 */
-    bool curved;
+
     bool has_groups; /* some element is in a group other than 0 */
-    int node_count, cell_count, line_count, name_count, link_count, entity_count;
+    int node_count, cell_count, line_count, arc_count, name_count, link_count, entity_count;
     sl_msh_node *nodes; /* sorted by tag */
     sl_msh_cell *cells;
     sl_msh_line *lines;
+    sl_msh_arc *arcs;
     sl_msh_name *names;
     sl_msh_link *links;
     sl_msh_entity *entities;

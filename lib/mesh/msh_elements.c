@@ -1,4 +1,4 @@
-/* $Elements. Of a curved element only the corners are kept. */
+/* $Elements. Of a curved element the corners and the sides are kept. */
 #include "mesh/msh.h"
 
 #include "base/limits.h"
@@ -6,21 +6,23 @@
 #include <stdlib.h>
 
 typedef struct {
-    int corners, nodes;
+    int corners, nodes, order;
 } element_shape;
 
 /* By Gmsh's number of the type: the point, lines, triangles and quadrilaterals. */
 static const element_shape shapes[] = {
-    [15] = {1, 1},  [1] = {2, 2},    [8] = {2, 3},    [26] = {2, 4},  [27] = {2, 5},
-    [28] = {2, 6},  [62] = {2, 7},   [63] = {2, 8},   [64] = {2, 9},  [65] = {2, 10},
-    [66] = {2, 11}, [2] = {3, 3},    [9] = {3, 6},    [20] = {3, 9},  [21] = {3, 10},
-    [22] = {3, 12}, [23] = {3, 15},  [24] = {3, 15},  [25] = {3, 21}, [42] = {3, 28},
-    [43] = {3, 36}, [44] = {3, 45},  [45] = {3, 55},  [46] = {3, 66}, [52] = {3, 18},
-    [53] = {3, 21}, [54] = {3, 24},  [55] = {3, 27},  [56] = {3, 30}, [3] = {4, 4},
-    [10] = {4, 9},  [16] = {4, 8},   [36] = {4, 16},  [37] = {4, 25}, [38] = {4, 36},
-    [39] = {4, 12}, [40] = {4, 16},  [41] = {4, 20},  [47] = {4, 49}, [48] = {4, 64},
-    [49] = {4, 81}, [50] = {4, 100}, [51] = {4, 121}, [57] = {4, 24}, [58] = {4, 28},
-    [59] = {4, 32}, [60] = {4, 36},  [61] = {4, 40},
+    [15] = {1, 1, 0},   [1] = {2, 2, 1},    [8] = {2, 3, 2},     [26] = {2, 4, 3},
+    [27] = {2, 5, 4},   [28] = {2, 6, 5},   [62] = {2, 7, 6},    [63] = {2, 8, 7},
+    [64] = {2, 9, 8},   [65] = {2, 10, 9},  [66] = {2, 11, 10},  [2] = {3, 3, 1},
+    [9] = {3, 6, 2},    [20] = {3, 9, 3},   [21] = {3, 10, 3},   [22] = {3, 12, 4},
+    [23] = {3, 15, 4},  [24] = {3, 15, 5},  [25] = {3, 21, 5},   [42] = {3, 28, 6},
+    [43] = {3, 36, 7},  [44] = {3, 45, 8},  [45] = {3, 55, 9},   [46] = {3, 66, 10},
+    [52] = {3, 18, 6},  [53] = {3, 21, 7},  [54] = {3, 24, 8},   [55] = {3, 27, 9},
+    [56] = {3, 30, 10}, [3] = {4, 4, 1},    [10] = {4, 9, 2},    [16] = {4, 8, 2},
+    [36] = {4, 16, 3},  [37] = {4, 25, 4},  [38] = {4, 36, 5},   [39] = {4, 12, 3},
+    [40] = {4, 16, 4},  [41] = {4, 20, 5},  [47] = {4, 49, 6},   [48] = {4, 64, 7},
+    [49] = {4, 81, 8},  [50] = {4, 100, 9}, [51] = {4, 121, 10}, [57] = {4, 24, 6},
+    [58] = {4, 28, 7},  [59] = {4, 32, 8},  [60] = {4, 36, 9},   [61] = {4, 40, 10},
 };
 
 static element_shape find_shape(sl_scanner *in, const sl_msh *file, int type) {
@@ -50,14 +52,46 @@ static void add_line(sl_scanner *in, sl_msh *file, sl_msh_line line) {
         file->lines[file->line_count++] = line;
 }
 
+static bool is_straight(const sl_msh *file, const sl_msh_arc *arc) {
+    const sl_vec start = file->nodes[arc->nodes[0]].point,
+                 along = sl_sub(file->nodes[arc->nodes[arc->order]].point, start);
+    const double length = sl_norm(along), rounding = 1e-9 * length + 1e-14 * sl_norm(start);
+    for (int i = 1; i < arc->order; i++)
+        if (fabs(sl_cross(along, sl_sub(file->nodes[arc->nodes[i]].point, start))) >
+            rounding * length)
+            return false;
+    return true;
+}
+
+/* After the corners come the inner nodes of each side in turn. */
+static void add_arcs(sl_scanner *in, sl_msh *file, element_shape shape, const int *nodes) {
+    for (int k = 0; shape.order > 1 && k < (shape.corners == 2 ? 1 : shape.corners) && !in->failed;
+         k++) {
+        sl_msh_arc arc = {shape.order, {nodes[k]}};
+        for (int i = 1; i < shape.order; i++)
+            arc.nodes[i] = nodes[shape.corners + k * (shape.order - 1) + i - 1];
+        arc.nodes[shape.order] = nodes[(k + 1) % shape.corners];
+        if (is_straight(file, &arc))
+            continue;
+        file->arcs = sl_msh_allocated(
+            in, sl_pool_grow(file->pool, file->arcs, (size_t)file->arc_count, sizeof arc));
+        if (file->arcs)
+            file->arcs[file->arc_count++] = arc;
+    }
+}
+
 static void read_nodes(sl_scanner *in, sl_msh *file, element_shape shape, int64_t tag,
                        const sl_msh_entity *entity) {
     sl_msh_cell cell = {tag, {-1, -1, -1, -1}};
+    int outer[4 * SL_MAX_ARC_ORDER] = {0};
     for (int k = 0; k < shape.nodes; k++) {
         int64_t node = sl_msh_tag(in, file);
+        if (k < shape.corners * shape.order)
+            outer[k] = sl_msh_node_index(in, file, node);
         if (k < shape.corners && shape.corners > 1)
-            cell.nodes[k] = sl_msh_node_index(in, file, node);
+            cell.nodes[k] = outer[k];
     }
+    add_arcs(in, file, shape, outer);
     for (int i = 0; shape.corners == 2 && (i == 0 || i < entity->physical_count); i++)
         add_line(in, file,
                  (sl_msh_line){{cell.nodes[0], cell.nodes[1]},
@@ -66,7 +100,7 @@ static void read_nodes(sl_scanner *in, sl_msh *file, element_shape shape, int64_
     if (shape.corners < 3 || entity->ghost || in->failed)
         return;
     file->cells[file->cell_count++] = cell;
-    file->curved |= shape.nodes > shape.corners;
+
     if (!file->first_partition)
         file->first_partition = entity->partition;
     file->several_partitions |= entity->partition != file->first_partition;

@@ -1,5 +1,7 @@
 #include "mesh/order.h"
 
+#include "mesh/curve.h"
+
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
@@ -78,6 +80,9 @@ static bool renumber(sl_pool *scratch, sl_mesh *mesh, sl_error *error) {
             group->sides[i] = new_side[group->sides[i]];
         qsort(group->sides, (size_t)group->side_count, sizeof(int), compare_sides);
     }
+    for (int c = 0; c < mesh->curve_count; c++)
+        mesh->curves[c].side = new_side[mesh->curves[c].side];
+    sl_mesh_index_curves(mesh);
     return true;
 }
 

@@ -45,11 +45,9 @@ static int first_from(const sl_outline *outline, double key) {
     return low;
 }
 
-int sl_outline_partner(const sl_outline *outline, int side, sl_vec shift) {
+int sl_outline_find(const sl_outline *outline, sl_vec start, sl_vec end, double tolerance) {
     const sl_mesh *mesh = outline->mesh;
-    sl_vec start = sl_add(sl_side_end(mesh, side), shift),
-           end = sl_add(sl_side_start(mesh, side), shift);
-    double tolerance = sl_outline_tolerance(mesh, side), key = key_of(start);
+    const double key = key_of(start);
     for (int i = first_from(outline, key - tolerance);
          i < outline->count && outline->entries[i].key <= key + tolerance; i++) {
         int other = outline->entries[i].side;
@@ -58,6 +56,13 @@ int sl_outline_partner(const sl_outline *outline, int side, sl_vec shift) {
             return other;
     }
     return SL_NO_SIDE;
+}
+
+int sl_outline_partner(const sl_outline *outline, int side, sl_vec shift) {
+    const sl_mesh *mesh = outline->mesh;
+    return sl_outline_find(outline, sl_add(sl_side_end(mesh, side), shift),
+                           sl_add(sl_side_start(mesh, side), shift),
+                           sl_outline_tolerance(mesh, side));
 }
 
 int sl_outline_coincident_nodes(const sl_outline *outline, sl_vec *place) {

@@ -20,6 +20,9 @@ bool sl_outline_create(sl_pool *pool, const sl_mesh *mesh, sl_outline *outline, 
 /* How far apart two ends of this side may be and still count as one point. */
 double sl_outline_tolerance(const sl_mesh *mesh, int side);
 
+/* The boundary side from one point to another, or SL_NO_SIDE. */
+int sl_outline_find(const sl_outline *outline, sl_vec start, sl_vec end, double tolerance);
+
 /* The boundary side that is `side` reversed and moved by `shift`, or SL_NO_SIDE. */
 int sl_outline_partner(const sl_outline *outline, int side, sl_vec shift);
 

@@ -3,6 +3,7 @@
 #include "base/limits.h"
 #include "base/machine.h"
 #include "mesh/connect.h"
+#include "mesh/curve.h"
 #include "mesh/topology.h"
 
 void sl_lattice_points(int n, sl_vec *points) {
@@ -69,9 +70,13 @@ static void cut_triangle(refiner *r, int t, int *nodes) {
             nodes[sl_lattice_index(n, i, j)] =
                 j == 0       ? side_node(r, 3 * t, i)
                 : i + j == n ? side_node(r, 3 * t + 1, j)
-                : i == 0     ? side_node(r, 3 * t + 2, n - j)
-                             : add_node(r, sl_triangle_point(r->coarse, t,
-                                                             (sl_vec){(double)i / n, (double)j / n}));
+                : i == 0
+                    ? side_node(r, 3 * t + 2, n - j)
+                    : add_node(
+                          r,
+                          sl_triangle_point(
+                              r->coarse, t,
+                              sl_bend(r->coarse, t, (sl_vec){(double)i / n, (double)j / n}).point));
     for (int cell = 0; cell < n * n; cell++) {
         int c[3];
         sl_lattice_cell(n, cell, c);
@@ -98,6 +103,49 @@ static bool carry_sides(sl_pool *pool, refiner *r, sl_error *error) {
     return true;
 }
 
+/* A part of a curve, by its ends in the chord coordinates of the whole. */
+typedef struct {
+    const sl_curve *whole;
+    sl_vec start, along;
+} part;
+
+static double height_of_part(const void *context, double s) {
+    const part *p = context;
+    const double square = sl_dot(p->along, p->along);
+    double place = p->start.x + s * p->along.x, height = 0;
+    for (int iteration = 0; iteration < 8; iteration++) { /* Newton's */
+        const sl_height h = sl_curve_height(p->whole, place);
+        const sl_vec offset = sl_sub((sl_vec){place, h.value}, p->start);
+        height = sl_cross(p->along, offset) / square;
+        place -= (sl_dot(offset, p->along) - s * square) / (p->along.x + h.slope * p->along.y);
+    }
+    return height;
+}
+
+static bool carry_curves(sl_pool *pool, refiner *r, sl_error *error) {
+    const sl_mesh *coarse = r->coarse;
+    if (coarse->curve_count == 0)
+        return true;
+    r->fine.curve_count = 0;
+    r->fine.curves = sl_new(pool, sl_curve, coarse->curve_count * r->n);
+    r->fine.curve_of = sl_new(pool, int, sl_side_count(&r->fine));
+    if (!sl_pool_ok(pool, error))
+        return false;
+    for (const sl_curve *whole = coarse->curves; whole < coarse->curves + coarse->curve_count;
+         whole++)
+        for (int k = 0; k < r->n; k++) {
+            const double from = (double)k / r->n, to = (k + 1.0) / r->n;
+            const sl_vec start = {from, sl_curve_height(whole, from).value},
+                         end = {to, sl_curve_height(whole, to).value};
+            sl_curve *curve = &r->fine.curves[r->fine.curve_count];
+            curve->side = fine_side(r, whole->side, k);
+            r->fine.curve_count +=
+                sl_curve_fit(height_of_part, &(part){whole, start, sl_sub(end, start)}, curve);
+        }
+    sl_mesh_index_curves(&r->fine);
+    return true;
+}
+
 static bool refine(sl_pool *pool, sl_pool *scratch, sl_mesh *mesh, int n, sl_error *error) {
     refiner r = {.coarse = mesh,
                  .fine = *mesh,
@@ -116,11 +164,11 @@ static bool refine(sl_pool *pool, sl_pool *scratch, sl_mesh *mesh, int n, sl_err
     for (int side = 0; side < sl_side_count(mesh); side++) {
         r.first_node[side] = r.fine.node_count;
         for (int k = 1; owns_nodes(mesh, side) && k < n; k++)
-            add_node(&r, sl_side_point(mesh, side, (double)k / n));
+            add_node(&r, sl_curve_point(mesh, side, (double)k / n));
     }
     for (int t = 0; t < mesh->triangle_count; t++)
         cut_triangle(&r, t, lattice);
-    if (!carry_sides(pool, &r, error))
+    if (!carry_sides(pool, &r, error) || !carry_curves(pool, &r, error))
         return false;
     *mesh = r.fine;
     return true;

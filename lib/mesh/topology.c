@@ -1,6 +1,7 @@
 #include "mesh/topology.h"
 
 #include "base/sets.h"
+#include "mesh/curve.h"
 
 int sl_mesh_edges(const sl_mesh *mesh, int (*sides)[2]) {
     int count = 0;
@@ -57,5 +58,7 @@ sl_mesh_summary sl_mesh_summarise(const sl_mesh *mesh) {
         s.least_inradius = sl_min(s.least_inradius, inradius);
         s.least_quality = sl_min(s.least_quality, 2 * inradius / circumradius);
     }
+    for (int c = 0; c < mesh->curve_count; c++)
+        s.area += sl_sliver_area(mesh, &mesh->curves[c]);
     return s;
 }

@@ -1,5 +1,6 @@
 #include "plot/panel.h"
 
+#include "mesh/curve.h"
 #include "space/field.h"
 
 enum { ARROWS = 500 };
@@ -104,6 +105,13 @@ void sl_panel_put_arrows(const sl_panel *panel, double greatest_speed, FILE *str
     }
 }
 
+static void put_side(const sl_mesh *mesh, int side, FILE *stream) {
+    const int parts = sl_side_curve(mesh, side) ? 16 : 1;
+    for (int i = 0; i < parts; i++)
+        put_line(sl_curve_point(mesh, side, (double)i / parts),
+                 sl_curve_point(mesh, side, (i + 1.0) / parts), stream);
+}
+
 void sl_panel_put_mesh(const sl_panel *panel, sl_mesh_lines which, FILE *stream) {
     const sl_mesh *mesh = &panel->document->mesh;
     for (int side = 0; side < sl_side_count(mesh); side++) {
@@ -111,6 +119,6 @@ void sl_panel_put_mesh(const sl_panel *panel, sl_mesh_lines which, FILE *stream)
         if (which == SL_DUAL_GRID)
             put_line(sl_side_start(mesh, side), sl_triangle_centroid(mesh, side / 3), stream);
         else if (which == SL_OUTLINE ? outer : !outer && mesh->across[side] > side)
-            put_line(sl_side_start(mesh, side), sl_side_end(mesh, side), stream);
+            put_side(mesh, side, stream);
     }
 }

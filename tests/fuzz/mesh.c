@@ -1,3 +1,4 @@
+#include "mesh/curve.h"
 #include "mesh/import.h"
 #include "mesh/order.h"
 #include "mesh/refine.h"
@@ -11,7 +12,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     sl_error error = {0};
     sl_mesh mesh;
     const sl_bytes bytes = {sl_pool_text(&pool, (const char *)data, size), size};
-    if (sl_mesh_import(&pool, bytes, "fuzz", requests[size % 4], &mesh, &error)) {
+    if (sl_mesh_import(&pool, (sl_mesh_files){.mesh = bytes}, "fuzz", requests[size % 4], &mesh,
+                       &error)) {
+        sl_mesh_drop_unsound_curves(&mesh, &(sl_vec){0, 0});
         if (!sl_mesh_order(&mesh, &error) || !sl_mesh_check(&mesh, &error))
             abort();
         sl_mesh_refine(&pool, &mesh, 2, &error);

@@ -68,11 +68,11 @@ TEST(a_solve_that_does_not_converge_says_so) {
 TEST(the_laplacian_has_one_zero_eigenvalue_and_then_about_one) {
     static const double expected[] = {1.93, 1.022, 1.0002, 1.000001},
                         tolerance[] = {0.01, 1e-3, 1e-4, 1e-6};
-    sl_bytes bytes;
+    sl_mesh_files files;
     sl_mesh mesh;
     assert_ok(sl_geo_mesh(&pool, "cases/taylor-green/square.geo",
-                          &(sl_geo_request){(const char *[]){NULL}, true}, &bytes, &error) &&
-              sl_mesh_import(&pool, bytes, "square", (const char *[]){NULL}, &mesh, &error));
+                          &(sl_geo_request){(const char *[]){NULL}, true, false}, &files, &error) &&
+              sl_mesh_import(&pool, files, "square", (const char *[]){NULL}, &mesh, &error));
     for (int p = 0; p < 4; p++) {
         const sl_space *space = space_on(&mesh, p);
         const sl_system system = create_system(space, FLOATING);

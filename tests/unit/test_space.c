@@ -1,6 +1,7 @@
 #include "support.h"
 
 #include "space/dual.h"
+#include "space/side.h"
 #include "space/stiffness.h"
 
 typedef struct {

@@ -1,0 +1,160 @@
+#include "mesh/curve.h"
+
+#include <stdlib.h>
+
+sl_vec sl_to_chord(const sl_mesh *mesh, int side, sl_vec offset) {
+    const sl_vec along = sl_side_vector(mesh, side);
+    return sl_scale(1 / sl_dot(along, along),
+                    (sl_vec){sl_dot(offset, along), sl_cross(offset, along)});
+}
+
+sl_vec sl_from_chord(const sl_mesh *mesh, int side, sl_vec chord) {
+    return sl_step(sl_scale(chord.x, sl_side_vector(mesh, side)), chord.y,
+                   sl_side_outward(mesh, side));
+}
+
+sl_vec sl_chord_to_reference(const sl_mesh *mesh, int side, sl_vec chord) {
+    const sl_frame frame = sl_triangle_frame(mesh, side / 3);
+    return sl_inverse_apply(
+        sl_frame_invert(frame),
+        sl_add(sl_sub(sl_side_start(mesh, side), frame.origin), sl_from_chord(mesh, side, chord)));
+}
+
+/* sum_k bulge[k] z^k */
+static sl_height bulge_at(const sl_curve *curve, double z) {
+    sl_height sum = {0, 0, 0};
+    for (int k = SL_CURVE_TERMS - 1; k >= 0; k--)
+        sum = (sl_height){sum.value * z + curve->bulge[k], sum.slope * z + sum.value,
+                          sum.bend * z + 2 * sum.slope};
+    return sum;
+}
+
+sl_height sl_curve_height(const sl_curve *curve, double s) {
+    if (!curve || s < 0 || s > 1)
+        return (sl_height){0, 0, 0};
+    const double z = 2 * s - 1, arch = 1 - z * z;
+    const sl_height b = bulge_at(curve, z);
+    return (sl_height){arch * b.value, 2 * (arch * b.slope - 2 * z * b.value),
+                       4 * (arch * b.bend - 4 * z * b.slope - 2 * b.value)};
+}
+
+double sl_curve_reach(const sl_curve *curve) {
+    double sum = 0;
+    for (int k = 0; k < SL_CURVE_TERMS; k++)
+        sum += fabs(curve->bulge[k]);
+    return sum;
+}
+
+sl_vec sl_curve_point(const sl_mesh *mesh, int side, double s) {
+    const sl_curve *curve = sl_side_curve(mesh, side);
+    const sl_vec point = sl_side_point(mesh, side, s);
+    return curve ? sl_step(point, sl_curve_height(curve, s).value, sl_side_outward(mesh, side))
+                 : point;
+}
+
+/* With a and b the barycentric coordinates of a side's ends, points move outwards by 4 a b bulge(b
+ * - a). */
+sl_bent sl_bend(const sl_mesh *mesh, int t, sl_vec reference) {
+    static const sl_vec gradients[] = {{-1, -1}, {1, 0}, {0, 1}};
+    const double shares[] = {1 - reference.x - reference.y, reference.x, reference.y};
+    sl_bent bent = {reference, {1, 0}, {0, 1}};
+    for (int k = 0; k < 3; k++) {
+        const sl_curve *curve = sl_side_curve(mesh, 3 * t + k);
+        if (!curve)
+            continue;
+        const double a = shares[k], b = shares[(k + 1) % 3];
+        const sl_height bulge = bulge_at(curve, b - a);
+        const sl_vec outward =
+                         sl_scale(4, sl_inverse_apply(sl_frame_invert(sl_triangle_frame(mesh, t)),
+                                                      sl_side_outward(mesh, curve->side))),
+                     gradient =
+                         sl_step(sl_scale(b * (bulge.value - a * bulge.slope), gradients[k]),
+                                 a * (bulge.value + b * bulge.slope), gradients[(k + 1) % 3]);
+        bent = (sl_bent){sl_step(bent.point, a * b * bulge.value, outward),
+                         sl_step(bent.by_xi, gradient.x, outward),
+                         sl_step(bent.by_eta, gradient.y, outward)};
+    }
+    return bent;
+}
+
+double sl_sliver_area(const sl_mesh *mesh, const sl_curve *curve) {
+    const sl_vec along = sl_side_vector(mesh, curve->side);
+    double mean = 0;
+    for (int k = 0; k < SL_CURVE_TERMS; k += 2)
+        mean += curve->bulge[k] * 2 / ((k + 1) * (k + 3));
+    return mean * sl_dot(along, along);
+}
+
+/* Interpolates at the inner Chebyshev points, by divided differences. */
+bool sl_curve_fit(sl_height_function *height, const void *context, sl_curve *curve) {
+    double z[SL_CURVE_TERMS], *c = curve->bulge;
+    for (int i = 0; i < SL_CURVE_TERMS; i++) {
+        z[i] = cos(M_PI * (i + 1) / (SL_CURVE_TERMS + 1));
+        c[i] = height(context, (1 + z[i]) / 2) / (1 - z[i] * z[i]);
+    }
+    for (int k = 1; k < SL_CURVE_TERMS; k++)
+        for (int i = SL_CURVE_TERMS - 1; i >= k; i--)
+            c[i] = (c[i] - c[i - 1]) / (z[i] - z[i - k]);
+    for (int k = SL_CURVE_TERMS - 2; k >= 0; k--)
+        for (int i = k; i < SL_CURVE_TERMS - 1; i++)
+            c[i] -= z[k] * c[i + 1];
+    return isfinite(sl_curve_reach(curve));
+}
+
+static int compare_curves(const void *left, const void *right) {
+    return ((const sl_curve *)left)->side - ((const sl_curve *)right)->side;
+}
+
+void sl_mesh_index_curves(sl_mesh *mesh) {
+    if (mesh->curve_count == 0) {
+        mesh->curve_of = NULL;
+        return;
+    }
+    qsort(mesh->curves, (size_t)mesh->curve_count, sizeof *mesh->curves, compare_curves);
+    for (int side = 0; side < sl_side_count(mesh); side++)
+        mesh->curve_of[side] = -1;
+    for (int c = 0; c < mesh->curve_count; c++)
+        mesh->curve_of[mesh->curves[c].side] = c;
+}
+
+/* The dual cell of a curve reaches from it to the centroid. Inwards the curve must stay within the
+ * straight cell, or the cell's mass matrix may be indefinite. Outwards it may be as high as that
+ * cell: further out, high polynomials grow too much. */
+bool sl_curve_is_sound(const sl_mesh *mesh, const sl_curve *curve) {
+    const int t = curve->side / 3, samples = 32, order = 8;
+    const sl_vec apex = sl_to_chord(
+        mesh, curve->side, sl_sub(sl_triangle_centroid(mesh, t), sl_side_start(mesh, curve->side)));
+    bool sound = true;
+    for (int i = 0; i < samples; i++) {
+        const double s = (1 - cos(M_PI * (i + 0.5) / samples)) / 2,
+                     depth = sl_curve_height(curve, s).value / apex.y;
+        sound &=
+            fabs(depth) < 1 && (depth <= 0 || (depth * apex.x < s && depth * (1 - apex.x) < 1 - s));
+    }
+    for (int j = 0; j <= order; j++)
+        for (int i = 0; i + j <= order; i++)
+            sound &= sl_bent_jacobian(
+                         sl_bend(mesh, t, (sl_vec){(double)i / order, (double)j / order})) > 0.1;
+    return sound;
+}
+
+int sl_mesh_drop_unsound_curves(sl_mesh *mesh, sl_vec *place) {
+    const int before = mesh->curve_count;
+    for (bool dropped = true; dropped;) { /* one curve's loss changes the map of its triangle */
+        dropped = false;
+        for (int c = 0; c < before; c++) {
+            const sl_curve *curve = &mesh->curves[c];
+            if (mesh->curve_of[curve->side] < 0 || sl_curve_is_sound(mesh, curve))
+                continue;
+            *place = sl_side_point(mesh, curve->side, 0.5);
+            mesh->curve_of[curve->side] = -1;
+            dropped = true;
+        }
+    }
+    mesh->curve_count = 0;
+    for (int c = 0; c < before; c++)
+        if (mesh->curve_of[mesh->curves[c].side] >= 0)
+            mesh->curves[mesh->curve_count++] = mesh->curves[c];
+    sl_mesh_index_curves(mesh);
+    return before - mesh->curve_count;
+}
