@@ -3,6 +3,7 @@
 #include "linear/nullspace.h"
 #include "problem/boundary.h"
 #include "problem/field_formula.h"
+#include "space/curved.h"
 #include "space/field.h"
 
 #include <string.h>
@@ -31,25 +32,40 @@ static batch *create_batch(sl_pool *pool, const sl_result *run, sl_error *error)
     return sl_pool_ok(pool, error) ? b : NULL;
 }
 
+/* The batch's rule, or `bent` made for a curved triangle. */
+static const sl_rule *rule_on(const batch *b, int t, sl_rule *bent) {
+    if (!sl_cell_of(b->run->space, t))
+        return &b->rule;
+    sl_rule_bend(b->run->space->mesh, t, &b->rule, bent);
+    return bent;
+}
+
 static bool next_batch(batch *b) {
     const sl_space *space = b->run->space;
     b->first += b->triangles;
     b->triangles = space->triangles - b->first < BATCH ? space->triangles - b->first : BATCH;
     b->count = 0;
-    for (int t = b->first; t < b->first + b->triangles; t++)
-        for (int q = 0; q < b->rule.count; q++, b->count++) {
-            b->points[b->count] = sl_triangle_point(space->mesh, t, sl_rule_point(&b->rule, q));
-            b->weights[b->count] = space->area[t] * b->rule.weight[q];
+    for (int t = b->first; t < b->first + b->triangles; t++) {
+        sl_rule bent;
+        const sl_rule *rule = rule_on(b, t, &bent);
+        for (int q = 0; q < rule->count; q++, b->count++) {
+            b->points[b->count] = sl_triangle_point(space->mesh, t, sl_rule_point(rule, q));
+            b->weights[b->count] = space->area[t] * rule->weight[q];
         }
+    }
     return b->triangles > 0;
 }
 
 static void field_values(const batch *b, int field, double *values) {
     const sl_space *space = b->run->space;
-    for (int i = 0; i < b->triangles; i++)
-        space->kernels->multiply(&b->to_points, 1,
-                                 sl_result_field(b->run, field) + sl_at(space, 0, b->first + i), 0,
-                                 values + i * b->rule.count);
+    const double *x = sl_result_field(b->run, field);
+    for (int t = b->first; t < b->first + b->triangles; t++, values += b->rule.count) {
+        sl_rule bent;
+        const sl_rule *rule = rule_on(b, t, &bent);
+        space->kernels->multiply(&b->to_points, 1, x + sl_at(space, 0, t), 0, values);
+        for (int q = 0; rule == &bent && q < rule->count; q++)
+            values[q] = sl_field_value(space, x, (sl_location){t, sl_rule_point(rule, q)});
+    }
 }
 
 int sl_measured_list(const sl_case *spec, sl_measured list[SL_MAX_FIELDS]) {

@@ -132,6 +132,8 @@ bool sl_probe_boundary(const sl_probing *probing, const char *name, sl_error *er
     sl_table_add_column(probing->table, "t");
     for (int i = 0; i < sl_integral_count(run->spec); i++)
         sl_table_add_column(probing->table, sl_integral_name(run->spec, i));
+    if (run->spec->has_flow)
+        sl_table_add_column(probing->table, "torque");
     for (int s = probing->first; s < probing->first + probing->count; s++) {
         double integrals[SL_MAX_INTEGRALS];
         if (!sl_result_load(run, s) || !sl_boundary_update(boundary, run->times[s], error))
@@ -140,6 +142,8 @@ bool sl_probe_boundary(const sl_probing *probing, const char *name, sl_error *er
         sl_table_add_number(probing->table, run->times[s]);
         for (int i = 0; i < sl_integral_count(run->spec); i++)
             sl_table_add_number(probing->table, integrals[i]);
+        if (run->spec->has_flow)
+            sl_table_add_number(probing->table, integrals[SL_TORQUE]);
     }
     return true;
 }

@@ -1,6 +1,7 @@
 #include "linear/coarse.h"
 
 #include "mesh/topology.h"
+#include "space/curved.h"
 
 #include <string.h>
 
@@ -19,29 +20,32 @@ static size_t row_of(const sl_coarse *coarse, int component, int side) {
     return (size_t)component * (size_t)coarse->vertices + (size_t)coarse->vertex[side];
 }
 
+/* A block's entry between the hats of two corners. */
+static double between_hats(const sl_coarse *coarse, const double *block, int test, int trial) {
+    double value = 0;
+    for (int n = 0; n < 9; n++)
+        value += coarse->hat[trial][n / 3] * block[n / 3 * coarse->space->stride + n % 3] *
+                 coarse->hat[test][n % 3];
+    return value;
+}
+
 static void add_wall(const sl_coarse *coarse, const sl_system *system, int b) {
-    const sl_space *space = coarse->space;
-    const int side = space->boundary_sides[b], first = side - side % 3;
+    const int side = coarse->space->boundary_sides[b], first = side - side % 3;
     double block[SL_MAX_BASIS * SL_MAX_BASIS];
-    sl_stiffness_side_block(system->stiffness, side, block);
-    for (int i = 0; i < 3; i++)
-        for (int j = 0; j < 3; j++) {
-            double value = 0;
-            for (int n = 0; n < 9; n++)
-                value += coarse->hat[i][n / 3] * block[n / 3 * space->stride + n % 3] *
-                         coarse->hat[j][n % 3];
-            for (int d = 0; d < coarse->coupled; d++)
-                for (int e = 0; e < coarse->coupled; e++)
-                    if (system->constraints[b].fixed[d][e] != 0)
-                        sl_cholesky_add(coarse->matrix, SL_STIFFNESS, row_of(coarse, d, first + i),
-                                        row_of(coarse, e, first + j),
-                                        system->constraints[b].fixed[d][e] * value);
+    for (int d = 0; d < coarse->coupled; d++)
+        for (int e = 0; e < coarse->coupled; e++) {
+            const double factor = sl_system_boundary_block(system, side, e, d, block);
+            for (int n = 0; factor != 0 && n < 9; n++)
+                sl_cholesky_add(coarse->matrix, SL_STIFFNESS, row_of(coarse, d, first + n / 3),
+                                row_of(coarse, e, first + n % 3),
+                                factor * between_hats(coarse, block, n % 3, n / 3));
         }
 }
 
 static void add_triangle(const sl_coarse *coarse, int t, double spring) {
     const sl_space *space = coarse->space;
     const sl_inverse inverse = space->inverse[t];
+    const sl_curved_cell *cell = sl_cell_of(space, t);
     const sl_vec gradients[3] = {sl_scale(-1, sl_add(inverse.xi, inverse.eta)), inverse.xi,
                                  inverse.eta};
     for (int d = 0; d < coarse->coupled; d++)
@@ -50,9 +54,11 @@ static void add_triangle(const sl_coarse *coarse, int t, double spring) {
                 const size_t row = row_of(coarse, d, 3 * t + i),
                              column = row_of(coarse, d, 3 * t + j);
                 sl_cholesky_add(coarse->matrix, SL_MASS, row, column,
-                                space->area[t] * (1 + (i == j)) / 12);
+                                cell
+                                    ? space->area[t] * between_hats(coarse, cell->mass.values, i, j)
+                                    : space->area[t] * (1 + (i == j)) / 12);
                 sl_cholesky_add(coarse->matrix, SL_STIFFNESS, row, column,
-                                space->area[t] * sl_dot(gradients[i], gradients[j]) +
+                                sl_true_area(space, t) * sl_dot(gradients[i], gradients[j]) +
                                     (i + j == 0 ? spring : 0));
             }
 }

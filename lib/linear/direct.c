@@ -4,13 +4,6 @@
 
 #include <string.h>
 
-static bool couples(const sl_system *system) {
-    for (int b = 0; system->components == 2 && b < system->stiffness->space->boundary_count; b++)
-        if (system->constraints[b].fixed[0][1] != 0)
-            return true;
-    return false;
-}
-
 sl_direct *sl_direct_create(sl_pool *pool, const sl_system *system, const sl_nullspace *nullspace,
                             const sl_elimination *plan, double tolerance, sl_error *error) {
     const sl_space *space = system->stiffness->space;
@@ -23,7 +16,7 @@ sl_direct *sl_direct_create(sl_pool *pool, const sl_system *system, const sl_nul
                           .tolerance = tolerance,
                           .weights = {NAN, NAN},
                           .sets = sl_system_is_isotropic(system) ? 1 : 2,
-                          .in_blocks = space->degree > 1 && !couples(system)};
+                          .in_blocks = space->degree > 1 && !sl_system_couples(system)};
     /* Measured on the machine of docs/performance.md. */
     const double entries = direct->sets * (double)plan->start[plan->size] * space->count *
                            (direct->in_blocks ? space->stride : space->count);
@@ -47,6 +40,14 @@ static void add_block(sl_cholesky *matrix, const sl_space *space, size_t row, si
                             factor * block[n * space->stride + m]);
 }
 
+static void add_mass(sl_cholesky *matrix, const sl_space *space, size_t row, int t) {
+    const sl_curved_cell *cell = sl_cell_of(space, t);
+    for (int n = 0; n < space->count; n++)
+        for (int m = cell ? 0 : n; m <= n; m++)
+            sl_cholesky_add(matrix, SL_MASS, row + (size_t)m, row + (size_t)n,
+                            space->area[t] * (cell ? *sl_matrix_at(&cell->mass, n, m) : 1));
+}
+
 static void add_triangle(const sl_direct *direct, const sl_system *system, int t) {
     const sl_space *space = system->stiffness->space;
     double block[SL_MAX_BASIS * SL_MAX_BASIS];
@@ -55,18 +56,17 @@ static void add_triangle(const sl_direct *direct, const sl_system *system, int t
     for (int d = 0; d < direct->sets; d++) {
         size_t row = first_row(space, d, t);
         add_block(direct->matrix, space, row, row, 1, block);
-        for (size_t n = row; n < row + (size_t)space->count; n++)
-            sl_cholesky_add(direct->matrix, SL_MASS, n, n, space->area[t]);
+        add_mass(direct->matrix, space, row, t);
     }
     for (int side = 3 * t; side < 3 * t + 3; side++) {
         const int other = space->mesh->across[side];
-        sl_stiffness_side_block(system->stiffness, side, block);
+        if (other != SL_NO_SIDE)
+            sl_stiffness_side_block(system->stiffness, side, block);
         for (int d = 0; d < direct->sets; d++)
             for (int e = 0; e < direct->sets; e++) {
-                double factor =
-                    other == SL_NO_SIDE
-                        ? system->constraints[sl_boundary_index(space, side)].fixed[d][e]
-                        : d == e;
+                const double factor = other == SL_NO_SIDE
+                                          ? sl_system_boundary_block(system, side, d, e, block)
+                                          : d == e;
                 add_block(direct->matrix, space, first_row(space, d, t),
                           first_row(space, e, other == SL_NO_SIDE ? t : other / 3), factor, block);
             }
@@ -79,7 +79,8 @@ static bool assemble(sl_direct *direct, const sl_system *system, sl_error *error
     const size_t entries =
         size * (5 * count / 2 + 3) + 4 * count * count * (size_t)space->boundary_count;
     long *order = sl_new(direct->pool, long, size), *next = order;
-    direct->matrix = sl_cholesky_create(direct->pool, size, size, entries, error);
+    direct->matrix = sl_cholesky_create(
+        direct->pool, size, size + 2 * count * count * (size_t)space->cell_count, entries, error);
     if (!direct->matrix)
         return false;
     for (int i = 0; i < space->triangles; i++) {

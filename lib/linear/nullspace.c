@@ -1,6 +1,7 @@
 #include "linear/nullspace.h"
 
 #include "mesh/topology.h"
+#include "space/curved.h"
 
 #include <string.h>
 
@@ -21,7 +22,7 @@ sl_nullspace *sl_nullspace_create(sl_pool *pool, const sl_space *space,
         return NULL;
     for (int t = 0; t < space->triangles; t++) {
         n->anchor[piece[t]] = t;
-        n->area[piece[t]] += space->area[t];
+        n->area[piece[t]] += sl_true_area(space, t);
     }
     for (int b = 0; b < space->boundary_count; b++)
         if (constraints[b].fixed[0][0] != 0)
@@ -47,6 +48,9 @@ static void find_means(const sl_nullspace *n, const double *field, const double 
     for (int t = 0; n->count > 1 && t < space->triangles; t++)
         n->sums[n->piece[t]] += (field ? space->area[t] * field[sl_at(space, 0, t)] : 0) -
                                 (moments ? moments[sl_at(space, 0, t)] : 0);
+    for (int c = 0; field && c < space->cell_count; c++)
+        n->sums[n->piece[space->cells[c].triangle]] +=
+            sl_sliver_integral(space, &space->cells[c], field);
     for (int p = 0; p < n->count; p++)
         n->sums[p] = n->anchor[p] < 0 ? 0 : n->sums[p] / n->area[p];
 }
@@ -64,4 +68,7 @@ void sl_nullspace_balance(const sl_nullspace *nullspace, double *moments) {
 #pragma omp parallel for
     for (int t = 0; t < space->triangles; t++)
         moments[sl_at(space, 0, t)] += space->area[t] * nullspace->sums[nullspace->piece[t]];
+    for (int c = 0; c < space->cell_count; c++)
+        sl_add_sliver_moments(space, &space->cells[c],
+                              nullspace->sums[nullspace->piece[space->cells[c].triangle]], moments);
 }

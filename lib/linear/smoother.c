@@ -1,5 +1,7 @@
 #include "linear/smoother.h"
 
+#include "space/dense.h"
+
 static size_t block_at(const sl_smoother *smoother, int set, int t) {
     return sl_at(smoother->space, set % smoother->sets, t) * (size_t)smoother->space->count;
 }
@@ -11,24 +13,6 @@ sl_smoother sl_smoother_create(sl_pool *pool, const sl_system *system) {
                          sl_new(pool, float, sl_at(space, sets, 0) * (size_t)space->count)};
 }
 
-/* Gauss-Jordan in place; the block is positive definite and needs no pivoting. */
-static void invert(const sl_space *space, double *block) {
-    const int stride = space->stride;
-    for (int k = 0; k < space->count; k++) {
-        double *pivot_row = block + k * stride,
-               pivot = pivot_row[k] > 0 ? pivot_row[k] : 1; /* a lone triangle is singular */
-        pivot_row[k] = 1;
-        space->kernels->combine((size_t)stride, 1 / pivot, pivot_row, 0, pivot_row);
-        for (int i = 0; i < space->count; i++) {
-            if (i == k)
-                continue;
-            double factor = block[i * stride + k];
-            space->kernels->combine((size_t)stride, -factor, pivot_row, 1, block + i * stride);
-            block[i * stride + k] = -factor * pivot_row[k];
-        }
-    }
-}
-
 static void update_block(sl_smoother *smoother, const sl_system *system, int set, int t) {
     const sl_space *space = smoother->space;
     const size_t size = (size_t)space->count * (size_t)space->stride;
@@ -36,7 +20,7 @@ static void update_block(sl_smoother *smoother, const sl_system *system, int set
     double block[SL_MAX_BASIS * SL_MAX_BASIS];
     sl_system_diagonal_block(system, set, t, block);
     space->kernels->combine(size, scale, block, 0, block);
-    invert(space, block);
+    sl_matrix_invert(space->kernels, &(sl_matrix){space->count, space->stride, block});
     float *stored = smoother->blocks + block_at(smoother, set, t);
     for (int n = 0; n < space->count; n++)
         for (int m = 0; m <= n; m++)
@@ -48,7 +32,7 @@ void sl_smoother_update(sl_smoother *smoother, const sl_system *system) {
     const sl_space *space = smoother->space;
     const double reach =
         system->weight * pow(space->modes, 4); /* about area times the greatest eigenvalue */
-    smoother->mass_only = true;
+    smoother->mass_only = space->cell_count == 0;
     for (int t = 0; t < space->triangles; t++)
         smoother->mass_only &= reach < 2 * system->mass * space->area[t];
 #pragma omp parallel for

@@ -1,6 +1,8 @@
 #include "monitor/boundary_integrals.h"
 
-#include "space/dual.h"
+#include "mesh/curve.h"
+#include "space/side.h"
+#include "space/wall.h"
 
 #include <string.h>
 
@@ -32,15 +34,29 @@ typedef struct {
     const double *fields;
     int side, b;
     sl_vec normal, velocity[SL_MAX_DEGREE + 1];
+    const sl_wall *curve;               /* or NULL */
+    sl_vec along_curve[SL_WALL_POINTS]; /* the velocity */
+    double outflow[SL_WALL_POINTS];     /* the volume that each point lets out */
 } wall;
 
 static const double *field_of(const wall *w, int f) {
     return w->fields + sl_at(w->boundary->space, f, 0);
 }
 
-static double slope_of(const wall *w, int f) {
-    return sl_stiffness_boundary_slope(w->stiffness, w->side, field_of(w, f),
-                                       *sl_boundary_values(w->boundary, f, w->b));
+static double slope_of(const wall *w, int f, int mode) {
+    return sl_stiffness_boundary_slope(w->stiffness, w->side, field_of(w, f), mode,
+                                       sl_boundary_values(w->boundary, f, w->b)[mode]);
+}
+
+static void take_traces(const wall *w, const sl_unknown *unknown, sl_wall_trace traces[2]) {
+    const sl_space *space = w->boundary->space;
+    sl_wall_input input = {.components = unknown->components,
+                           .constraint = &sl_boundary_constraints(w->boundary, unknown)[w->b]};
+    for (int d = 0; d < unknown->components; d++) {
+        input.field[d] = field_of(w, unknown->field + d) + sl_at(space, 0, w->side / 3);
+        input.data[d] = sl_boundary_values(w->boundary, unknown->field + d, w->b);
+    }
+    sl_wall_take_traces(space, w->curve, &input, traces);
 }
 
 static sl_vec fixed_part(const wall *w, sl_vec v) {
@@ -65,22 +81,126 @@ static void find_velocity(wall *w) {
     }
 }
 
-/* p n - nu (grad v + grad v^T) n. Without divergence, the transpose needs only the change of the
- * velocity along the side. */
-static sl_vec force_on(const wall *w, double length) {
+static void find_velocity_on_curve(wall *w) {
+    const sl_boundary *boundary = w->boundary;
+    const sl_space *space = boundary->space;
+    const double chord = sl_norm(sl_side_vector(space->mesh, w->side));
+    double modes[SL_MAX_DEGREE + 1], values[SL_WALL_POINTS];
+    sl_wall_trace traces[2] = {0};
+    for (int k = 0; k < space->modes; k++)
+        modes[k] = sl_boundary_outflow(boundary, w->b, k);
+    sl_wall_from_modes(space, modes, values);
+    if (boundary->spec->has_flow)
+        take_traces(w, boundary->spec->unknowns, traces);
+    for (int q = 0; q < SL_WALL_POINTS; q++) {
+        w->along_curve[q] = (sl_vec){traces[0].value[q] - traces[0].jump[q],
+                                     traces[1].value[q] - traces[1].jump[q]};
+        w->outflow[q] = boundary->flow[w->b] == SL_OUTFLOW
+                            ? w->curve->length[q] * sl_dot(w->along_curve[q], w->curve->normal[q])
+                            : chord * w->curve->share[q] * values[q];
+    }
+    for (int d = 0; d < 2; d++) {
+        for (int q = 0; q < SL_WALL_POINTS; q++)
+            values[q] = sl_component(w->along_curve[q], d);
+        sl_wall_to_modes(space, w->curve, values, modes);
+        for (int k = 0; k < space->modes; k++)
+            *(d ? &w->velocity[k].y : &w->velocity[k].x) = modes[k];
+    }
+}
+
+static double length_of(const wall *w) {
+    double length = w->curve ? 0 : sl_norm(sl_side_vector(w->boundary->space->mesh, w->side));
+    for (int q = 0; w->curve && q < SL_WALL_POINTS; q++)
+        length += w->curve->length[q];
+    return length;
+}
+
+static double volume_flux(const wall *w) {
+    double flux = w->curve ? 0 : length_of(w) * sl_dot(w->velocity[0], w->normal);
+    for (int q = 0; w->curve && q < SL_WALL_POINTS; q++)
+        flux += w->outflow[q];
+    return flux;
+}
+
+/* The sum of the even or the odd modes at the end of the side. */
+static sl_vec end_velocity(const wall *w, int parity) {
+    sl_vec sum = {0, 0};
+    for (int k = parity; k < w->boundary->space->modes; k += 2)
+        sum = sl_step(sum, sqrt(2.0 * k + 1), w->velocity[k]);
+    return sum;
+}
+
+/* A force, and its torque about the middle of the chord. */
+typedef struct {
+    sl_vec force;
+    double torque;
+} load;
+
+/* p n - nu (grad v + grad v^T) n. Without divergence, the transpose is the change of the velocity
+ * along the side, turned by a right angle. */
+static load load_on_chord(const wall *w) {
     const sl_space *space = w->boundary->space;
-    const sl_vec n = w->normal, tangent = {-n.y, n.x};
+    const sl_vec n = w->normal, tangent = {-n.y, n.x}, change = sl_scale(2, end_velocity(w, 1));
+    const double length = length_of(w), nu = sl_case_viscosity(w->boundary->spec);
     double pressure[SL_MAX_DEGREE + 1];
-    sl_vec change = {0, 0};
     sl_side_trace(space, w->side, field_of(w, w->boundary->spec->pressure), pressure);
-    for (int k = 1; k < space->modes; k += 2)
-        change = sl_step(change, 2 * sqrt(2.0 * k + 1), w->velocity[k]);
     const sl_vec transposed =
         sl_step(sl_scale(sl_dot(change, n), tangent), -sl_dot(change, tangent), n);
     const sl_vec stress =
-        sl_step(transposed, length, fixed_part(w, (sl_vec){slope_of(w, 0), slope_of(w, 1)}));
-    return sl_step(sl_scale(length * pressure[0], n), -sl_case_viscosity(w->boundary->spec),
-                   stress);
+        sl_step(transposed, length, fixed_part(w, (sl_vec){slope_of(w, 0, 0), slope_of(w, 1, 0)}));
+    load result = {sl_step(sl_scale(length * pressure[0], n), -nu, stress),
+                   -nu * length * sl_dot(tangent, sl_sub(end_velocity(w, 0), w->velocity[0]))};
+    if (space->degree > 0) /* the mean of (s - 1/2) L_1 is 1 / sqrt(12) */
+        result.torque -=
+            length * length / sqrt(12) *
+            (pressure[1] -
+             nu * sl_dot(n, fixed_part(w, (sl_vec){slope_of(w, 0, 1), slope_of(w, 1, 1)})));
+    return result;
+}
+
+static load load_on_curve(const wall *w) {
+    const sl_space *space = w->boundary->space;
+    const sl_mesh *mesh = space->mesh;
+    const double nu = sl_case_viscosity(w->boundary->spec);
+    const sl_vec half_change = end_velocity(w, 1);
+    double pressure[2 * SL_WALL_POINTS];
+    sl_wall_trace traces[2];
+    space->kernels->multiply(
+        &w->curve->to_points, 1,
+        field_of(w, w->boundary->spec->pressure) + sl_at(space, 0, w->side / 3), 0, pressure);
+    take_traces(w, w->boundary->spec->unknowns, traces);
+    load result = {sl_scale(-2 * nu, (sl_vec){-half_change.y, half_change.x}),
+                   -nu * sl_dot(sl_side_vector(mesh, w->side), end_velocity(w, 0))};
+    for (int q = 0; q < SL_WALL_POINTS; q++) {
+        const double place = w->curve->place[q], length = w->curve->length[q];
+        const sl_vec arm = sl_from_chord(
+                         mesh, w->side,
+                         (sl_vec){place - 0.5,
+                                  sl_curve_height(sl_side_curve(mesh, w->side), place).value}),
+                     force =
+                         sl_step(sl_scale(length * pressure[q], w->curve->normal[q]), -nu * length,
+                                 (sl_vec){traces[0].slope[q], traces[1].slope[q]});
+        result.force = sl_add(result.force, force);
+        result.torque +=
+            sl_cross(arm, force) + nu * length * sl_cross(w->curve->normal[q], w->along_curve[q]);
+    }
+    return result;
+}
+
+static double scalar_flux_on_curve(const wall *w, const sl_unknown *scalar) {
+    const bool fixed = sl_boundary_fixes(w->boundary, scalar, w->b);
+    double given[SL_WALL_POINTS], flux = 0;
+    sl_wall_trace traces[2];
+    take_traces(w, scalar, traces);
+    sl_wall_from_modes(w->boundary->space, sl_boundary_values(w->boundary, scalar->field, w->b),
+                       given);
+    for (int q = 0; q < SL_WALL_POINTS; q++)
+        flux +=
+            w->curve->length[q] * (fixed ? -scalar->diffusivity * traces[0].slope[q] : given[q]) +
+            w->outflow[q] * (fixed && (scalar->diffusivity > 0 || w->outflow[q] < 0)
+                                 ? given[q]
+                                 : traces[0].value[q]);
+    return flux;
 }
 
 static double mean_scalar_flux(const wall *w, const sl_unknown *scalar) {
@@ -90,7 +210,7 @@ static double mean_scalar_flux(const wall *w, const sl_unknown *scalar) {
     const bool brings_value =
         fixed && (scalar->diffusivity > 0 || sl_dot(w->velocity[0], w->normal) < 0);
     double inside[SL_MAX_DEGREE + 1],
-        flux = fixed ? -scalar->diffusivity * slope_of(w, scalar->field) : given[0];
+        flux = fixed ? -scalar->diffusivity * slope_of(w, scalar->field, 0) : given[0];
     sl_side_trace(boundary->space, w->side, field_of(w, scalar->field), inside);
     for (int k = 0; k < boundary->space->modes; k++)
         flux += sl_dot(w->velocity[k], w->normal) * (brings_value ? given[k] : inside[k]);
@@ -99,14 +219,14 @@ static double mean_scalar_flux(const wall *w, const sl_unknown *scalar) {
 
 static wall wall_at(const sl_boundary *boundary, const sl_stiffness *stiffness,
                     const double *fields, int side) {
-    wall w = {boundary,
-              stiffness,
-              fields,
-              side,
-              sl_boundary_index(boundary->space, side),
-              sl_side_normal(boundary->space->mesh, side),
-              {{0, 0}}};
-    find_velocity(&w);
+    wall w = {.boundary = boundary,
+              .stiffness = stiffness,
+              .fields = fields,
+              .side = side,
+              .b = sl_boundary_index(boundary->space, side),
+              .normal = sl_side_normal(boundary->space->mesh, side),
+              .curve = sl_wall_of(boundary->space, side)};
+    (w.curve ? find_velocity_on_curve : find_velocity)(&w);
     return w;
 }
 
@@ -118,12 +238,18 @@ static double outflow_excess(const sl_boundary *boundary, const sl_stiffness *st
     double flux = 0, outflow_length = 0;
     for (int b = 0; boundary->has_outflow && b < space->boundary_count; b++) {
         const wall w = wall_at(boundary, stiffness, fields, space->boundary_sides[b]);
-        const double length = sl_norm(sl_side_vector(space->mesh, w.side));
-        flux += length * sl_dot(w.velocity[0], w.normal);
+        flux += volume_flux(&w);
         if (boundary->flow[b] == SL_OUTFLOW)
-            outflow_length += length;
+            outflow_length += length_of(&w);
     }
     return outflow_length > 0 ? flux / outflow_length : 0;
+}
+
+static void hold_back(wall *w, double speed) {
+    if (!w->curve)
+        w->velocity[0] = sl_step(w->velocity[0], -speed, w->normal);
+    for (int q = 0; w->curve && q < SL_WALL_POINTS; q++)
+        w->outflow[q] -= speed * w->curve->length[q];
 }
 
 void sl_boundary_integrals(const sl_boundary *boundary, const sl_stiffness *stiffness,
@@ -134,17 +260,19 @@ void sl_boundary_integrals(const sl_boundary *boundary, const sl_stiffness *stif
     memset(integrals, 0, SL_MAX_INTEGRALS * sizeof *integrals);
     for (int i = 0; i < part->side_count; i++) {
         wall w = wall_at(boundary, stiffness, fields, part->sides[i]);
-        const double length = sl_norm(sl_side_vector(boundary->space->mesh, w.side));
         if (boundary->flow[w.b] == SL_OUTFLOW)
-            w.velocity[0] = sl_step(w.velocity[0], -excess, w.normal);
+            hold_back(&w, excess);
         if (spec->has_flow) {
-            const sl_vec force = force_on(&w, length);
-            integrals[FORCE_X] += force.x;
-            integrals[FORCE_Y] += force.y;
-            integrals[VOLUME_FLUX] += length * sl_dot(w.velocity[0], w.normal);
+            const load l = w.curve ? load_on_curve(&w) : load_on_chord(&w);
+            integrals[FORCE_X] += l.force.x;
+            integrals[FORCE_Y] += l.force.y;
+            integrals[VOLUME_FLUX] += volume_flux(&w);
+            integrals[SL_TORQUE] +=
+                l.torque + sl_cross(sl_side_point(boundary->space->mesh, w.side, 0.5), l.force);
         }
         for (int s = 0; s < spec->scalar_count; s++)
             integrals[OF_FLOW * spec->has_flow + s] +=
-                length * mean_scalar_flux(&w, &spec->scalars[s]);
+                w.curve ? scalar_flux_on_curve(&w, &spec->scalars[s])
+                        : length_of(&w) * mean_scalar_flux(&w, &spec->scalars[s]);
     }
 }

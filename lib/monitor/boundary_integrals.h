@@ -6,8 +6,9 @@
 #include "problem/boundary.h"
 #include "space/stiffness.h"
 
-/* They are force_x, force_y and volume_flux if there is a flow, and then each scalar's flux. */
-enum { SL_MAX_INTEGRALS = SL_MAX_UNKNOWNS + 2 };
+/* They are force_x, force_y and volume_flux if there is a flow, and then each scalar's flux. The
+ * torque about the origin is apart from that list. */
+enum { SL_TORQUE = SL_MAX_UNKNOWNS + 2, SL_MAX_INTEGRALS };
 int sl_integral_count(const sl_case *spec);
 const char *sl_integral_name(const sl_case *spec, int integral);
 

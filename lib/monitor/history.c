@@ -65,8 +65,7 @@ static void put_row(const sl_recorder *recorder, const sl_state *state,
         spec->has_flow ? solves->pressure_iterations : solves->diffusion_iterations);
     if (spec->has_flow) {
         put(r, "", "diffusion_iterations", solves->diffusion_iterations);
-        put(r, "", "kinetic_energy",
-            fields ? sl_field_dot(space, 2, space->area, fields, fields) / 2 : 0);
+        put(r, "", "kinetic_energy", fields ? sl_field_square(space, 2, fields) / 2 : 0);
         put(r, "", "divergence", solves->divergence);
     }
     for (int s = 0; s < spec->scalar_count; s++)

@@ -1,7 +1,9 @@
 #include "physics/diffusion.h"
 
-#include "space/dual.h"
+#include "space/curved.h"
+#include "space/dense.h"
 #include "space/field.h"
+#include "space/side.h"
 
 sl_diffusion sl_diffusion_create(sl_pool *pool, const sl_problem *problem,
                                  const sl_unknown *unknown, sl_solver_context *solvers,
@@ -22,10 +24,16 @@ static void add_wall_fluxes(const sl_diffusion *diffusion, double a, double *fie
     const bool diffuses = unknown->diffusivity > 0;
     for (int b = 0; unknown->components == 1 && b < space->boundary_count; b++) {
         const int side = space->boundary_sides[b];
-        if (!sl_boundary_fixes(boundary, unknown, b))
-            sl_side_add_moments(space, side, diffuses ? -a : -a / space->area[side / 3],
-                                sl_boundary_values(boundary, unknown->field, b),
-                                diffuses ? diffusion->moments : field);
+        const sl_curved_cell *cell = diffuses ? NULL : sl_cell_of(space, side / 3);
+        const double *flux = sl_boundary_values(boundary, unknown->field, b);
+        if (sl_boundary_fixes(boundary, unknown, b))
+            continue;
+        if (cell)
+            sl_matrix_apply(space->kernels, &cell->mass, field + sl_at(space, 0, side / 3));
+        sl_side_add_moments(space, side, diffuses ? -a : -a / space->area[side / 3], flux,
+                            diffuses ? diffusion->moments : field);
+        if (cell)
+            sl_matrix_apply(space->kernels, &cell->inverse_mass, field + sl_at(space, 0, side / 3));
     }
 }
 
@@ -46,6 +54,8 @@ static void remove_offset(const sl_diffusion *diffusion, const sl_system *system
 #pragma omp parallel for
     for (int t = 0; t < space->triangles; t++)
         diffusion->moments[sl_at(space, 0, t)] -= offset * space->area[t];
+    for (int c = 0; c < space->cell_count; c++)
+        sl_add_sliver_moments(space, &space->cells[c], -offset, diffusion->moments);
 }
 
 /* A scalar is solved for less its mean, so that the tolerance is relative to its spread. */

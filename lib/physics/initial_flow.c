@@ -3,6 +3,7 @@
 #include "physics/buoyancy.h"
 #include "problem/inflow.h"
 #include "space/field.h"
+#include "space/side.h"
 
 /* result = -(v . grad) v, triangle by triangle. */
 static bool convect(const sl_projection *projection, const double *velocity, double *result,
@@ -48,7 +49,7 @@ static bool add_friction(const sl_projection *projection, const double *velocity
            *moments = sl_field_create(&scratch, space, 2);
     const bool ok = sl_pool_ok(&scratch, error);
     for (int b = 0; ok && b < sides; b++) {
-        fixed[b] = (sl_constraint){{{1, 0}, {0, 1}}};
+        fixed[b] = (sl_constraint){{{1, 0}, {0, 1}}, false};
         for (int d = 0; d < 2; d++)
             sl_side_trace(space, space->boundary_sides[b], velocity + sl_at(space, d, 0),
                           traces + (d * sides + b) * space->modes);
@@ -56,6 +57,7 @@ static bool add_friction(const sl_projection *projection, const double *velocity
     if (ok) {
         sl_system_apply(&(sl_system){problem->stiffness, 2, fixed, 0, -1}, velocity, moments);
         sl_system_add_boundary(&(sl_system){problem->stiffness, 2, fixed, 0, 1}, traces, moments);
+        sl_field_unweigh_curved(space, 2, moments);
         sl_field_add_weighted(space, 2, sl_case_viscosity(problem->spec), projection->inverse_area,
                               moments, 1, tendency);
     }

@@ -1,6 +1,7 @@
 #include "physics/limiter.h"
 
 #include "mesh/refine.h"
+#include "space/curved.h"
 #include "space/field.h"
 
 enum { HIGHEST_ORDER = 21 }; /* of a lattice that fits in a rule */
@@ -24,7 +25,7 @@ sl_limiter sl_limiter_create(sl_pool *pool, const sl_space *space) {
 static double weight_integral(const sl_limiter *limiter) {
     double sum = 0;
     for (int t = 0; t < limiter->space->triangles; t++)
-        sum += limiter->space->area[t] * limiter->weights[t];
+        sum += sl_true_area(limiter->space, t) * limiter->weights[t];
     return sum;
 }
 
@@ -61,7 +62,8 @@ static bool redistribute(const sl_limiter *limiter, const double bounds[2], doub
     const double width = bounds[1] - bounds[0];
     for (int pass = 0; pass < 2 && missing != 0; pass++) {
         for (int t = 0; t < space->triangles; t++) {
-            const double above = (field[sl_at(space, 0, t)] - bounds[0]) / width,
+            const double *c = field + sl_at(space, 0, t),
+                         above = (c[0] + sl_mean_excess(space, t, c) - bounds[0]) / width,
                          room = missing > 0 ? 1 - above : above;
             limiter->weights[t] = width * room * (pass ? 1 : 1 - room);
         }
@@ -73,16 +75,19 @@ static bool redistribute(const sl_limiter *limiter, const double bounds[2], doub
     return fabs(missing) <= 1e-12 * (fabs(bounds[0]) + fabs(bounds[1])) * space->total_area;
 }
 
-static void shrink(const sl_space *space, const double bounds[2], sl_range range, double *c) {
-    const double margin = 1e-14 * (fabs(bounds[0]) + fabs(bounds[1])); /* for rounding */
-    double factor = 1;
+/* Towards the mean of triangle t. */
+static void shrink(const sl_space *space, const double bounds[2], sl_range range, int t,
+                   double *field) {
+    double *c = field + sl_at(space, 0, t), factor = 1;
+    const double margin = 1e-14 * (fabs(bounds[0]) + fabs(bounds[1])), /* for rounding */
+        excess = sl_mean_excess(space, t, c), mean = c[0] + excess;
     for (int end = 0; end < 2; end++) {
-        const double room = sl_max(0, fabs(bounds[end] - c[0]) - margin),
-                     reach = fabs((end ? range.high : range.low) - c[0]);
+        const double room = sl_max(0, fabs(bounds[end] - mean) - margin),
+                     reach = fabs((end ? range.high : range.low) - mean);
         if (reach >= room)
             factor = sl_min(factor, room > 0 ? room / reach : 0);
     }
-    c[0] = sl_max(bounds[0], sl_min(bounds[1], c[0]));
+    c[0] = sl_max(bounds[0], sl_min(bounds[1], mean)) - factor * excess;
     for (int n = 1; n < space->count; n++)
         c[n] *= factor;
 }
@@ -92,10 +97,11 @@ bool sl_limiter_bound(const sl_limiter *limiter, const double bounds[2], bool co
     const sl_space *space = limiter->space;
     double missing = 0;
     for (int t = 0; t < space->triangles; t++) {
-        double *mean = field + sl_at(space, 0, t),
-               clipped = sl_max(bounds[0], sl_min(bounds[1], *mean));
-        missing += space->area[t] * (*mean - clipped);
-        *mean = clipped;
+        double *c = field + sl_at(space, 0, t);
+        const double excess = sl_mean_excess(space, t, c),
+                     clipped = sl_max(bounds[0], sl_min(bounds[1], c[0] + excess));
+        missing += sl_true_area(space, t) * (c[0] + excess - clipped);
+        c[0] = clipped - excess;
     }
     if (conserve && !redistribute(limiter, bounds, missing, field))
         return false;
@@ -108,7 +114,7 @@ bool sl_limiter_bound(const sl_limiter *limiter, const double bounds[2], bool co
         sl_widen_ranges(&limiter->quadrature, chunk, field, ranges);
         sl_widen_ranges(&limiter->lattice, chunk, field, ranges);
         for (int i = 0; i < chunk.count; i++)
-            shrink(space, bounds, ranges[i], field + sl_at(space, 0, chunk.first + i));
+            shrink(space, bounds, ranges[i], chunk.first + i, field);
     }
     return true;
 }

@@ -11,7 +11,7 @@ sl_splitting sl_splitting_create(sl_pool *pool, const sl_diffusion *viscosity,
         .projection = projection,
         .profile = profile,
         .incremental = problem->boundary->has_fixed_velocity || problem->boundary->has_outflow ||
-                       !problem->spec->time.scheme->stages,
+                       problem->boundary->has_curved_slip || !problem->spec->time.scheme->stages,
         .potential = sl_field_create(pool, problem->space, 1),
         .gradient = sl_field_create(pool, problem->space, 2),
     };

@@ -59,11 +59,11 @@ sl_stokes *sl_stokes_create(sl_pool *pool, const sl_diffusion *viscosity,
     return sl_pool_ok(pool, error) ? stokes : NULL;
 }
 
-/* Between slip walls and periodic sides the two operators commute. Their discrete forms do so well
- * enough while viscosity does not reach across a triangle within the step. */
+/* Between straight slip walls and periodic sides the two operators commute. Their discrete forms do
+ * so well enough while viscosity does not reach across a triangle within the step. */
 bool sl_stokes_is_needed(const sl_stokes *stokes, double a) {
     const sl_boundary *boundary = stokes->problem->boundary;
-    return boundary->has_fixed_velocity || boundary->has_outflow ||
+    return boundary->has_fixed_velocity || boundary->has_outflow || boundary->has_curved_slip ||
            a * sl_case_viscosity(stokes->problem->spec) >
                stokes->inradius.low * stokes->inradius.low;
 }

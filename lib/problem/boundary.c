@@ -1,5 +1,7 @@
 #include "problem/boundary.h"
 
+#include "mesh/curve.h"
+
 #include <string.h>
 
 /* The sections that apply to a side: several may, if they set different things. */
@@ -81,14 +83,17 @@ static void set_constraints(sl_boundary *boundary, int b, const coverage *side) 
     const double fixed = flow == SL_NO_SLIP || flow == SL_VELOCITY;
     boundary->flow[b] = flow;
     if (spec->has_flow)
-        boundary->fixed[b] = flow == SL_SLIP
-                                 ? (sl_constraint){{{n.x * n.x, n.x * n.y}, {n.x * n.y, n.y * n.y}}}
-                                 : (sl_constraint){{{fixed, 0}, {0, fixed}}};
+        boundary->fixed[b] =
+            flow == SL_SLIP
+                ? (sl_constraint){{{n.x * n.x, n.x * n.y}, {n.x * n.y, n.y * n.y}}, true}
+                : (sl_constraint){{{fixed, 0}, {0, fixed}}, false};
     boundary->pressure[b].fixed[0][0] = flow == SL_OUTFLOW;
     for (int s = 0; s < spec->scalar_count; s++)
         sl_boundary_constraints(boundary, &spec->scalars[s])[b].fixed[0][0] =
             side->scalars[s] && !side->scalars[s]->is_flux[spec->scalars[s].field];
     boundary->has_fixed_velocity |= fixed != 0;
+    boundary->has_curved_slip |=
+        flow == SL_SLIP && sl_wall_of(boundary->space, boundary->space->boundary_sides[b]);
     boundary->has_outflow |= flow == SL_OUTFLOW;
 }
 
@@ -119,7 +124,7 @@ static void add_patch(sl_pool *pool, sl_boundary *boundary, const coverage *side
             continue;
         for (int q = 0; q < boundary->rule.count; q++)
             patch.points[patch.count * boundary->rule.count + q] =
-                sl_side_point(space->mesh, space->boundary_sides[b], boundary->rule.point[q]);
+                sl_curve_point(space->mesh, space->boundary_sides[b], boundary->rule.point[q]);
         patch.sides[patch.count++] = b;
     }
     boundary->patches[boundary->patch_count++] = patch;
@@ -138,6 +143,7 @@ sl_boundary *sl_boundary_create(sl_pool *pool, const sl_space *space, const sl_c
         .fixed = sl_new(pool, sl_constraint, spec->unknown_count * count),
         .pressure = sl_new(pool, sl_constraint, count),
         .values = sl_new(pool, double, (size_t)count *(size_t)(rows * space->modes)),
+        .tilted = sl_new(pool, double, 2 * count * space->modes),
         .patches = sl_new(pool, sl_boundary_patch, rows * spec->boundary_count + 2),
         .samples = sl_new(pool, double, (size_t)count *SL_MAX_LINE_POINTS),
     };
@@ -154,16 +160,26 @@ sl_boundary *sl_boundary_create(sl_pool *pool, const sl_space *space, const sl_c
     return sl_pool_ok(pool, error) ? boundary : NULL;
 }
 
-/* Adds the share of [from, to] in the modes along a side, from the samples at the rule's points
- * there. */
-static void add_modes(const sl_boundary *boundary, double from, double to, const double *samples,
-                      double *modes) {
+/* Those of a formula along a side, and of it times the side's slope. */
+typedef struct {
+    double plain[SL_MAX_DEGREE + 1], tilted[SL_MAX_DEGREE + 1];
+} side_modes;
+
+/* Adds the share of a part of a side, from the samples at the rule's points there. */
+static void add_modes(const sl_boundary *boundary, int side, sl_range part, const double *samples,
+                      side_modes *modes) {
     const sl_line_rule *rule = &boundary->rule;
     for (int q = 0; q < rule->count; q++) {
+        const double place = part.low + (part.high - part.low) * rule->point[q],
+                     slope =
+                         sl_curve_height(sl_side_curve(boundary->space->mesh, side), place).slope;
         double legendre[SL_MAX_DEGREE + 1];
-        sl_legendre_values(boundary->space->degree, from + (to - from) * rule->point[q], legendre);
-        for (int k = 0; k < boundary->space->modes; k++)
-            modes[k] += (to - from) * rule->weight[q] * samples[q] * legendre[k];
+        sl_legendre_values(boundary->space->degree, place, legendre);
+        for (int k = 0; k < boundary->space->modes; k++) {
+            const double term = (part.high - part.low) * rule->weight[q] * samples[q] * legendre[k];
+            modes->plain[k] += term;
+            modes->tilted[k] += slope * term;
+        }
     }
 }
 
@@ -171,7 +187,7 @@ static void add_modes(const sl_boundary *boundary, double from, double to, const
  */
 static bool add_modes_finely(const sl_boundary *boundary, const sl_formula *formula, int side,
                              double time, sl_range part, double whole, double tolerance,
-                             double *modes) {
+                             side_modes *modes) {
     const sl_line_rule *rule = &boundary->rule;
     const double half = (part.high - part.low) / 2;
     sl_vec points[2 * SL_MAX_LINE_POINTS];
@@ -179,7 +195,7 @@ static bool add_modes_finely(const sl_boundary *boundary, const sl_formula *form
     for (int h = 0; h < 2; h++)
         for (int q = 0; q < rule->count; q++)
             points[h * rule->count + q] =
-                sl_side_point(boundary->space->mesh, side, part.low + half * (h + rule->point[q]));
+                sl_curve_point(boundary->space->mesh, side, part.low + half * (h + rule->point[q]));
     if (!sl_formula_at(formula, 2 * (size_t)rule->count, points, time, samples, &(sl_error){0}))
         return false;
     for (int i = 0; i < 2 * rule->count; i++)
@@ -188,7 +204,7 @@ static bool add_modes_finely(const sl_boundary *boundary, const sl_formula *form
     for (int h = 0; h < 2; h++) {
         const sl_range piece = {part.low + h * half, part.low + (h + 1) * half};
         if (settled)
-            add_modes(boundary, piece.low, piece.high, samples + h * rule->count, modes);
+            add_modes(boundary, side, piece, samples + h * rule->count, modes);
         else if (!add_modes_finely(boundary, formula, side, time, piece, halves[h], tolerance,
                                    modes))
             return false;
@@ -204,6 +220,10 @@ static bool is_rough(const sl_line_rule *rule, double (*legendre)[SL_MAX_LINE_PO
         for (int k = 0; k < 2; k++)
             top[k] += rule->weight[q] * samples[q] * legendre[q][rule->count - 1 - k];
     return fabs(top[0]) + fabs(top[1]) > 1e-4 * size;
+}
+
+static double *tilted_row(const sl_boundary *boundary, int row, int b) {
+    return boundary->tilted + (row * boundary->space->boundary_count + b) * boundary->space->modes;
 }
 
 /* The volume that a velocity brings must be right even if it has a jump, or the infinite slope of a
@@ -222,17 +242,23 @@ static bool update_patch(sl_boundary *boundary, const sl_boundary_patch *patch, 
         size = sl_max(size, fabs(boundary->samples[i]));
     for (int i = 0; i < patch->count; i++) {
         const double *samples = boundary->samples + i * rule->count;
-        double *values = sl_boundary_row(boundary, patch->row, patch->sides[i]),
-               fine[SL_MAX_DEGREE + 1] = {0};
-        memset(values, 0, (size_t)modes * sizeof *values);
-        for (int q = 0; q < rule->count; q++)
+        const int b = patch->sides[i], side = boundary->space->boundary_sides[b];
+        const bool curved = sl_wall_of(boundary->space, side);
+        side_modes found = {0}, fine = {0};
+        if (curved)
+            add_modes(boundary, side, (sl_range){0, 1}, samples, &found);
+        for (int q = 0; !curved && q < rule->count; q++)
             for (int k = 0; k < modes; k++)
-                values[k] += rule->weight[q] * samples[q] * legendre[q][k];
+                found.plain[k] += rule->weight[q] * samples[q] * legendre[q][k];
         if (patch->row < 2 && boundary->spec->has_flow && is_rough(rule, legendre, samples, size) &&
-            add_modes_finely(boundary, patch->formula,
-                             boundary->space->boundary_sides[patch->sides[i]], time,
-                             (sl_range){0, 1}, values[0], 1e-8 * size, fine))
-            memcpy(values, fine, (size_t)modes * sizeof *values);
+            add_modes_finely(boundary, patch->formula, side, time, (sl_range){0, 1}, found.plain[0],
+                             1e-8 * size, &fine))
+            found = fine;
+        memcpy(sl_boundary_row(boundary, patch->row, b), found.plain,
+               (size_t)modes * sizeof(double));
+        if (patch->row < 2)
+            memcpy(tilted_row(boundary, patch->row, b), found.tilted,
+                   (size_t)modes * sizeof(double));
     }
     return true;
 }
@@ -244,6 +270,14 @@ bool sl_boundary_update(sl_boundary *boundary, double time, sl_error *error) {
             return false;
     boundary->time = time;
     return true;
+}
+
+/* Along a curve, n ds is the chord's normal less the slope times its tangent. */
+double sl_boundary_outflow(const sl_boundary *boundary, int b, int mode) {
+    const sl_vec normal = sl_side_normal(boundary->space->mesh, boundary->space->boundary_sides[b]);
+    return sl_dot(sl_boundary_velocity(boundary, b, mode), normal) -
+           sl_cross(normal,
+                    (sl_vec){tilted_row(boundary, 0, b)[mode], tilted_row(boundary, 1, b)[mode]});
 }
 
 int sl_boundary_next(const sl_space *space, int b) {

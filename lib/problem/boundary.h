@@ -19,12 +19,14 @@ typedef struct {
     const sl_case *spec;
     sl_flow_condition *flow;
     sl_constraint *pressure, *fixed; /* the second is [unknown][side] */
-    bool has_fixed_velocity, has_outflow, depends_on_time;
+    bool has_fixed_velocity, has_outflow, has_curved_slip, depends_on_time;
     double time;
     /* [row][side][modes] at that time. The first two rows are the velocity, or the wind where that
      * is prescribed. The others are the scalars, or their outward fluxes where they are not fixed.
      */
     double *values;
+    /* [2][side][modes] the velocity times the slope of a curved side against its chord */
+    double *tilted;
     int patch_count;
     sl_boundary_patch *patches;
     sl_line_rule rule;
@@ -59,12 +61,13 @@ int sl_boundary_next(const sl_space *space, int b);
 /* How far field f's data jump there. */
 double sl_boundary_jump(const sl_boundary *boundary, int f, int b);
 
+/* A mode of the volume that the prescribed velocity takes out, for each length of the chord. */
+double sl_boundary_outflow(const sl_boundary *boundary, int b, int mode);
+
 /* Whether the prescribed velocity points into the fluid. */
 static inline bool sl_boundary_lets_in(const sl_boundary *boundary, int b) {
-    const sl_vec velocity = sl_boundary_velocity(boundary, b, 0);
-    return sl_dot(velocity,
-                  sl_side_normal(boundary->space->mesh, boundary->space->boundary_sides[b])) <
-           -1e-6 * sl_norm(velocity);
+    return sl_boundary_outflow(boundary, b, 0) <
+           -1e-6 * sl_norm(sl_boundary_velocity(boundary, b, 0));
 }
 
 static inline bool sl_boundary_fixes(const sl_boundary *boundary, const sl_unknown *scalar, int b) {

@@ -1,6 +1,7 @@
 #include "problem/field_formula.h"
 
 #include "base/text.h"
+#include "space/curved.h"
 #include "space/field.h"
 
 /* The variables are x, y and t; the fields; two derivatives of each; the speed; the vorticity. */
@@ -104,6 +105,22 @@ static void load_field(const sl_field_formula *f, int field, const double *coeff
                                         by[1][q] * sl_component(space->inverse[t].eta, d);
 }
 
+static void load_curved(const sl_field_formula *f, int field, const double *fields, int t,
+                        const sl_rule *rule, int first) {
+    const double *x = fields + sl_at(f->space, field, 0);
+    double *values = f->columns[PLACE_AND_TIME + field], *const *derivatives =
+                                                             f->columns +
+                                                             derivative_of(f, field, 0);
+    for (int q = 0; q < rule->count; q++) {
+        const sl_location at = {t, sl_rule_point(rule, q)};
+        if (values)
+            values[first + q] = sl_field_value(f->space, x, at);
+        for (int d = 0; d < 2; d++)
+            if (derivatives[d])
+                derivatives[d][first + q] = sl_component(sl_field_gradient(f->space, x, at), d);
+    }
+}
+
 /* The variables at one point that do not come straight from a field. */
 static void complete(const sl_field_formula *f, int i, sl_vec point, double time) {
     double *const *c = f->columns;
@@ -116,27 +133,42 @@ static void complete(const sl_field_formula *f, int i, sl_vec point, double time
         c[f->vorticity][i] = c[derivative_of(f, 1, 0)][i] - c[derivative_of(f, 0, 1)][i];
 }
 
+/* Fills the columns and the weights of triangle t, from `first` on. */
+static void load_triangle(const sl_field_formula *f, const double *fields, double time, int t,
+                          int first, double *weights) {
+    const sl_space *space = f->space;
+    const sl_frame frame = sl_triangle_frame(space->mesh, t);
+    const sl_rule *rule = &f->rule;
+    sl_rule bent;
+    if (sl_cell_of(space, t)) {
+        sl_rule_bend(space->mesh, t, rule, &bent);
+        rule = &bent;
+    }
+    for (int field = 0; field < f->fields; field++)
+        if (rule == &bent)
+            load_curved(f, field, fields, t, rule, first);
+        else
+            load_field(f, field, fields + sl_at(space, field, t), t, first);
+    for (int q = 0; q < rule->count; q++) {
+        complete(f, first + q, sl_add(frame.origin, sl_frame_offset(frame, sl_rule_point(rule, q))),
+                 time);
+        weights[first + q] = space->area[t] * rule->weight[q];
+    }
+}
+
 double sl_field_formula_integral(const sl_field_formula *formula, const double *fields,
                                  double time) {
     const sl_space *space = formula->space;
-    const sl_rule *rule = &formula->rule;
-    double sum = 0;
+    const int points = formula->rule.count;
+    double sum = 0, weights[BATCH] = {0};
     for (int c = 0; c < space->chunks; c++) {
         const sl_chunk chunk = sl_space_chunk(space, c);
-        for (int i = 0, t = chunk.first; i < chunk.count; i++, t++) {
-            const sl_frame frame = sl_triangle_frame(space->mesh, t);
-            for (int field = 0; field < formula->fields; field++)
-                load_field(formula, field, fields + sl_at(space, field, t), t, i * rule->count);
-            for (int q = 0; q < rule->count; q++)
-                complete(formula, i * rule->count + q,
-                         sl_add(frame.origin, sl_frame_offset(frame, sl_rule_point(rule, q))),
-                         time);
-        }
-        sl_formula_evaluate(formula->formula, (size_t)chunk.count * (size_t)rule->count,
+        for (int i = 0; i < chunk.count; i++)
+            load_triangle(formula, fields, time, chunk.first + i, i * points, weights);
+        sl_formula_evaluate(formula->formula, (size_t)chunk.count * (size_t)points,
                             (const double *const *)formula->columns, formula->values);
-        for (int i = 0; i < chunk.count * rule->count; i++)
-            sum += space->area[chunk.first + i / rule->count] * rule->weight[i % rule->count] *
-                   formula->values[i];
+        for (int i = 0; i < chunk.count * points; i++)
+            sum += weights[i] * formula->values[i];
     }
     return sum;
 }

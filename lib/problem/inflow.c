@@ -1,6 +1,6 @@
 #include "problem/inflow.h"
 
-#include "space/dual.h"
+#include "space/side.h"
 
 #include <string.h>
 
@@ -24,9 +24,14 @@ sl_inflow sl_inflow_create(sl_pool *pool, const sl_boundary *boundary) {
     return inflow;
 }
 
-static double outward_velocity(const sl_boundary *boundary, int b, int mode) {
-    return sl_dot(sl_boundary_velocity(boundary, b, mode),
-                  sl_side_normal(boundary->space->mesh, boundary->space->boundary_sides[b]));
+/* A path that follows a curve cuts across it, and must not be taken for one that came in. */
+static bool runs_along_curve(const sl_boundary *boundary, int b) {
+    const sl_space *space = boundary->space;
+    bool along = sl_wall_of(space, space->boundary_sides[b]);
+    for (int k = 0; along && k < space->modes; k++)
+        along = fabs(sl_boundary_outflow(boundary, b, k)) <=
+                1e-3 * sl_norm(sl_boundary_velocity(boundary, b, 0));
+    return along;
 }
 
 static bool is_open(const sl_boundary *boundary, int b) {
@@ -35,7 +40,7 @@ static bool is_open(const sl_boundary *boundary, int b) {
         return boundary->flow[b] == SL_OUTFLOW || sl_boundary_lets_in(boundary, b);
     for (int s = 0; s < spec->scalar_count; s++)
         if (sl_boundary_fixes(boundary, &spec->scalars[s], b))
-            return true;
+            return !runs_along_curve(boundary, b);
     return false;
 }
 
@@ -84,7 +89,7 @@ bool sl_inflow_check_balance(const sl_boundary *boundary, const sl_nullspace *pi
         if (!sl_nullspace_floats(pieces, side / 3))
             continue;
         const double length = sl_norm(sl_side_vector(space->mesh, side)),
-                     flux = length * outward_velocity(boundary, b, 0);
+                     flux = length * sl_boundary_outflow(boundary, b, 0);
         pieces->sums[pieces->piece[side / 3]] += flux;
         allowed +=
             1e-4 * fabs(flux) + 1e-6 * length * sl_norm(sl_boundary_velocity(boundary, b, 0));
@@ -105,7 +110,7 @@ double sl_inflow_volume(const sl_boundary *boundary) {
     double sum = 0;
     for (int b = 0; b < space->boundary_count; b++)
         sum += sl_norm(sl_side_vector(space->mesh, space->boundary_sides[b])) *
-               sl_max(0, -outward_velocity(boundary, b, 0));
+               sl_max(0, -sl_boundary_outflow(boundary, b, 0));
     return sum;
 }
 
@@ -116,7 +121,7 @@ void sl_inflow_add_moments(const sl_boundary *boundary, double factor, double *m
             continue;
         double modes[SL_MAX_DEGREE + 1];
         for (int k = 0; k < space->modes; k++)
-            modes[k] = outward_velocity(boundary, b, k);
-        sl_side_add_moments(space, space->boundary_sides[b], factor, modes, moments);
+            modes[k] = sl_boundary_outflow(boundary, b, k);
+        sl_chord_add_moments(space, space->boundary_sides[b], factor, modes, moments);
     }
 }

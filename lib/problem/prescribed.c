@@ -7,6 +7,7 @@ enum { BATCH = 8192 }; /* points */
 sl_projector sl_projector_create(sl_pool *pool, const sl_space *space) {
     return (sl_projector){space,
                           sl_matrix_from_points(pool, space->degree, &space->reference->rule),
+                          sl_bent_rules_create(pool, space, &space->reference->rule, space->degree),
                           sl_new(pool, sl_vec, BATCH), sl_new(pool, double, BATCH)};
 }
 
@@ -18,15 +19,23 @@ bool sl_project_function(const sl_projector *projector, sl_point_function *funct
         const int count = space->triangles - first < most ? space->triangles - first : most;
         for (int i = 0; i < count; i++) {
             const sl_frame frame = sl_triangle_frame(space->mesh, first + i);
+            const sl_rule *own = sl_cell_of(space, first + i)
+                                     ? &projector->bent[space->cell_of[first + i]].rule
+                                     : rule;
             for (int q = 0; q < rule->count; q++)
                 projector->points[i * rule->count + q] =
-                    sl_add(frame.origin, sl_frame_offset(frame, sl_rule_point(rule, q)));
+                    sl_add(frame.origin, sl_frame_offset(frame, sl_rule_point(own, q)));
         }
         if (!function(context, (size_t)count * (size_t)rule->count, projector->points,
                       projector->values, error))
             return false;
         space->kernels->multiply(&projector->from_points, count, projector->values, rule->count,
                                  field + sl_at(space, 0, first));
+        for (int t = first; t < first + count; t++)
+            if (sl_cell_of(space, t))
+                space->kernels->multiply(&projector->bent[space->cell_of[t]].from_points, 1,
+                                         projector->values + (t - first) * rule->count, 0,
+                                         field + sl_at(space, 0, t));
     }
     return true;
 }

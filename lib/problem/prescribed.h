@@ -3,7 +3,7 @@
 #define SL_PROBLEM_PRESCRIBED_H
 
 #include "case/formula.h"
-#include "space/space.h"
+#include "space/curved.h"
 
 /* Gives values at points. */
 typedef bool sl_point_function(const void *context, size_t count, const sl_vec *points,
@@ -12,7 +12,8 @@ typedef bool sl_point_function(const void *context, size_t count, const sl_vec *
 typedef struct {
     const sl_space *space;
     sl_matrix from_points;
-    sl_vec *points; /* work */
+    const sl_bent_rule *bent; /* [curved cell] */
+    sl_vec *points;           /* work */
     double *values;
 } sl_projector;
 

@@ -46,7 +46,7 @@ bool sl_problem_check_closed(const sl_problem *problem, double crossing_rate, sl
                      place = sl_side_point(space->mesh, side, 0.5);
         const double noise = 1e-9 * crossing_rate * problem->inradius[side / 3];
         if (problem->boundary->flow[b] == SL_OUTFLOW ||
-            fabs(sl_dot(velocity, sl_side_normal(space->mesh, side))) >
+            fabs(sl_boundary_outflow(problem->boundary, b, 0)) >
                 1e-2 * sl_norm(velocity) + noise + 1e-14)
             return sl_fail(error,
                            "%s: 'conserve' needs a closed or periodic domain, and fluid crosses "

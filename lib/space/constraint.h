@@ -4,8 +4,11 @@
 #ifndef SL_SPACE_CONSTRAINT_H
 #define SL_SPACE_CONSTRAINT_H
 
+#include <stdbool.h>
+
 typedef struct {
     double fixed[2][2];
+    bool slips; /* on a curve, n is then that of each point */
 } sl_constraint;
 
 #endif

@@ -1,6 +1,7 @@
 #include "space/dual.h"
 
 #include "space/field.h"
+#include "space/wall.h"
 
 #include <string.h>
 
@@ -49,7 +50,12 @@ sl_dual_grid *sl_dual_grid_create(sl_pool *pool, const sl_space *space, sl_error
 
 sl_dual_vector sl_dual_vector_create(sl_pool *pool, const sl_dual_grid *grid) {
     return (sl_dual_vector){sl_field_create(pool, grid->space, 2),
-                            sl_new(pool, double, 2 * grid->edge_size)};
+                            sl_new(pool, double, 2 * grid->edge_size),
+                            sl_new(pool, double, grid->space->mesh->curve_count *SL_WALL_POINTS)};
+}
+
+static double *jump_on(const sl_space *space, sl_dual_vector dual, int side) {
+    return dual.wall + space->mesh->curve_of[side] * SL_WALL_POINTS;
 }
 
 /* Into component `slot` of the work array. */
@@ -78,6 +84,7 @@ static void average_traces(const sl_dual_grid *grid, int side, double *edge) {
 void sl_main_to_dual(const sl_dual_grid *grid, const double *vector, sl_dual_vector dual) {
     const sl_space *space = grid->space;
     sl_field_copy(space, 2, vector, dual.cell);
+    memset(dual.wall, 0, (size_t)space->mesh->curve_count * SL_WALL_POINTS * sizeof *dual.wall);
 #pragma omp parallel for
     for (int c = 0; c < space->chunks; c++)
         for (int d = 0; d < 2; d++)
@@ -87,6 +94,24 @@ void sl_main_to_dual(const sl_dual_grid *grid, const double *vector, sl_dual_vec
         average_traces(grid, side, dual.edge);
 }
 
+static void add_curved_moments(const sl_space *space, const sl_curved_cell *cell,
+                               sl_dual_vector dual, int d, double *result) {
+    const int t = cell->triangle;
+    double term[SL_MAX_BASIS], jump[SL_WALL_POINTS];
+    space->kernels->multiply(&cell->mass, 1, dual.cell + sl_at(space, d, t), 0, term);
+    space->kernels->combine((size_t)space->stride, -1, dual.cell + sl_at(space, d, t), 1, term);
+    space->kernels->combine((size_t)space->stride, 1, term, 1, result);
+    for (int side = 3 * t; side < 3 * t + 3; side++) {
+        const sl_wall *wall = sl_wall_of(space, side);
+        if (!wall)
+            continue;
+        for (int q = 0; q < SL_WALL_POINTS; q++)
+            jump[q] = jump_on(space, dual, side)[q] * sl_component(wall->normal[q], d);
+        sl_wall_add_moments(space, wall, -1 / space->area[t], jump, result);
+    }
+}
+
+/* The moments over the straight areas, which on a straight triangle are the projection. */
 static void chunk_to_main(const sl_dual_grid *grid, sl_chunk chunk, sl_dual_vector dual, int d,
                           double *result) {
     const sl_space *space = grid->space;
@@ -97,6 +122,10 @@ static void chunk_to_main(const sl_dual_grid *grid, sl_chunk chunk, sl_dual_vect
                             dual.edge + sl_edge_at(grid, d, 3 * chunk.first), -1, excess);
     space->kernels->multiply(&grid->lift, chunk.count, excess, grid->edge_stride, result);
     space->kernels->combine(chunk.size, 1, cell, 1, result);
+    for (int i = 0; space->cell_count && i < chunk.count; i++)
+        if (sl_cell_of(space, chunk.first + i))
+            add_curved_moments(space, sl_cell_of(space, chunk.first + i), dual, d,
+                               result + i * space->stride);
 }
 
 void sl_dual_to_main(const sl_dual_grid *grid, sl_dual_vector dual, double *vector) {
@@ -106,6 +135,7 @@ void sl_dual_to_main(const sl_dual_grid *grid, sl_dual_vector dual, double *vect
         for (int d = 0; d < 2; d++)
             chunk_to_main(grid, sl_space_chunk(space, c), dual, d,
                           vector + sl_at(space, d, c * SL_CHUNK));
+    sl_field_unweigh_curved(space, 2, vector);
 }
 
 static void broken_gradient(const sl_dual_grid *grid, sl_chunk chunk, const double *scalar,
@@ -128,12 +158,14 @@ static void broken_gradient(const sl_dual_grid *grid, sl_chunk chunk, const doub
     }
 }
 
-/* The outward normal times the length where the side has a jump term, and zero elsewhere. */
+/* The outward normal times the length where a straight side has a jump term, and zero elsewhere. */
 static sl_vec jump_normal(const sl_space *space, const sl_constraint *constraints, int side) {
     sl_vec along = sl_side_vector(space->mesh, side);
-    double kept = space->mesh->across[side] == SL_NO_SIDE
-                      ? constraints[sl_boundary_index(space, side)].fixed[0][0]
-                      : 1;
+    double kept =
+        space->mesh->across[side] == SL_NO_SIDE
+            ? (sl_wall_of(space, side) ? 0
+                                       : constraints[sl_boundary_index(space, side)].fixed[0][0])
+            : 1;
     return sl_scale(kept, (sl_vec){along.y, -along.x});
 }
 
@@ -155,6 +187,32 @@ static void add_jump(const sl_dual_grid *grid, const sl_constraint *constraints,
     }
 }
 
+static bool is_fixed(const sl_space *space, const sl_constraint *constraints, int side) {
+    return constraints[sl_boundary_index(space, side)].fixed[0][0] != 0;
+}
+
+static void set_wall_jump(const sl_space *space, const sl_constraint *constraints, int side,
+                          const double *scalar, sl_dual_vector dual) {
+    double both[2 * SL_WALL_POINTS] = {0};
+    if (is_fixed(space, constraints, side))
+        space->kernels->multiply(&sl_wall_of(space, side)->to_points, 1,
+                                 scalar + sl_at(space, 0, side / 3), 0, both);
+    memcpy(jump_on(space, dual, side), both, SL_WALL_POINTS * sizeof *both);
+}
+
+static void add_wall_outflow(const sl_space *space, int side, sl_dual_vector dual,
+                             double *moments) {
+    const sl_wall *wall = sl_wall_of(space, side);
+    double v[2][2 * SL_WALL_POINTS], flux[SL_WALL_POINTS];
+    for (int d = 0; d < 2; d++)
+        space->kernels->multiply(&wall->to_points, 1, dual.cell + sl_at(space, d, side / 3), 0,
+                                 v[d]);
+    space->kernels->multiply(&wall->lift, 1, jump_on(space, dual, side), 0, flux);
+    for (int q = 0; q < SL_WALL_POINTS; q++)
+        flux[q] = sl_dot(wall->normal[q], (sl_vec){v[0][q], v[1][q]}) - flux[q];
+    sl_wall_add_moments(space, wall, 1, flux, moments + sl_at(space, 0, side / 3));
+}
+
 void sl_gradient(const sl_dual_grid *grid, const sl_constraint *constraints, const double *scalar,
                  sl_dual_vector dual) {
     const sl_space *space = grid->space;
@@ -170,6 +228,8 @@ void sl_gradient(const sl_dual_grid *grid, const sl_constraint *constraints, con
     for (int side = 0; side < 3 * space->triangles; side++) {
         average_traces(grid, side, dual.edge);
         add_jump(grid, constraints, side, dual.edge);
+        if (sl_wall_of(space, side))
+            set_wall_jump(space, constraints, side, scalar, dual);
     }
 }
 
@@ -214,11 +274,16 @@ void sl_divergence(const sl_dual_grid *grid, const sl_constraint *constraints, s
                                  moments + chunk.offset);
         add_volume_divergence(grid, chunk, dual, moments + chunk.offset);
     }
+    for (int c = 0; c < space->mesh->curve_count; c++)
+        if (is_fixed(space, constraints, space->mesh->curves[c].side))
+            add_wall_outflow(space, space->mesh->curves[c].side, dual, moments);
 }
 
 void sl_dual_add(const sl_dual_grid *grid, double a, sl_dual_vector x, sl_dual_vector y) {
     const sl_space *space = grid->space;
     sl_field_combine(space, 2, a, x.cell, 1, y.cell);
+    space->kernels->combine((size_t)space->mesh->curve_count * SL_WALL_POINTS, a, x.wall, 1,
+                            y.wall);
 #pragma omp parallel for
     for (int c = 0; c < space->chunks; c++) {
         sl_chunk chunk = sl_space_chunk(space, c);
@@ -234,6 +299,9 @@ void sl_dual_add_weighted(const sl_dual_grid *grid, double a, const double *weig
                           sl_dual_vector x, sl_dual_vector y) {
     const sl_space *space = grid->space;
     sl_field_add_weighted(space, 2, a, weights, x.cell, 1, y.cell);
+    for (int c = 0; c < space->mesh->curve_count; c++)
+        space->kernels->combine(SL_WALL_POINTS, a * weights[space->mesh->curves[c].side / 3],
+                                x.wall + c * SL_WALL_POINTS, 1, y.wall + c * SL_WALL_POINTS);
 #pragma omp parallel for
     for (int side = 0; side < 3 * space->triangles; side++) {
         const int t = side / 3, other = space->mesh->across[side] == SL_NO_SIDE
@@ -246,23 +314,4 @@ void sl_dual_add_weighted(const sl_dual_grid *grid, double a, const double *weig
             for (size_t k = sl_edge_at(grid, d, side), end = k + (size_t)space->modes; k < end; k++)
                 y.edge[k] += weight * x.edge[k];
     }
-}
-
-void sl_side_add_moments(const sl_space *space, int side, double factor, const double *modes,
-                         double *moments) {
-    const double *trace = space->reference->trace + side % 3 * space->count * space->modes;
-    factor *= sl_norm(sl_side_vector(space->mesh, side));
-    moments += sl_at(space, 0, side / 3);
-    for (int n = 0; n < space->count; n++)
-        for (int k = 0; k < space->modes; k++)
-            moments[n] += factor * trace[n * space->modes + k] * modes[k];
-}
-
-void sl_side_trace(const sl_space *space, int side, const double *field, double *modes) {
-    const double *trace = space->reference->trace + side % 3 * space->count * space->modes;
-    field += sl_at(space, 0, side / 3);
-    memset(modes, 0, (size_t)space->modes * sizeof *modes);
-    for (int n = 0; n < space->count; n++)
-        for (int k = 0; k < space->modes; k++)
-            modes[k] += trace[n * space->modes + k] * field[n];
 }

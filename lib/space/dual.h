@@ -1,7 +1,8 @@
 /* The operators between the main and the dual grid (paper, sections 3.3 and 4).
  *
  * Every dual field that the scheme meets is one polynomial on each main triangle, plus on each
- * sub-triangle the multiples of l_k (see reference.h) that bring its trace to the edge's modes. */
+ * sub-triangle the multiples of l_k (see reference.h) that bring its trace to the edge's modes. A
+ * curved side has no such modes: its cell adds the lifting of a jump (see wall.h). */
 #ifndef SL_SPACE_DUAL_H
 #define SL_SPACE_DUAL_H
 
@@ -12,6 +13,7 @@
 typedef struct {
     double *cell; /* two fields */
     double *edge; /* [2][triangle][3][modes], padded; each side has a copy, in its own direction */
+    double *wall; /* [curve][point] that jump */
 } sl_dual_vector;
 
 typedef struct {
@@ -48,11 +50,5 @@ void sl_dual_add(const sl_dual_grid *grid, double a, sl_dual_vector x, sl_dual_v
 /* y += a times the projection onto the dual grid of x times a weight for each triangle. */
 void sl_dual_add_weighted(const sl_dual_grid *grid, double a, const double *weights,
                           sl_dual_vector x, sl_dual_vector y);
-
-/* Adds to the moments the integrals of phi_n times `factor` times a function along a side. */
-void sl_side_add_moments(const sl_space *space, int side, double factor, const double *modes,
-                         double *moments);
-/* A field along a side, in Legendre's basis. */
-void sl_side_trace(const sl_space *space, int side, const double *field, double *modes);
 
 #endif

@@ -8,6 +8,7 @@ typedef struct {
     const sl_space *space;
     int count;
     sl_matrix to_points;
+    sl_matrix *to_bent_points; /* [curved cell] */
 } sl_point_set;
 
 /* The rule's weights are not used. */

@@ -1,5 +1,8 @@
 #include "space/field.h"
 
+#include "space/curved.h"
+#include "space/dense.h"
+
 #include <string.h>
 
 double *sl_field_create(sl_pool *pool, const sl_space *space, int fields) {
@@ -50,6 +53,32 @@ void sl_field_add_weighted(const sl_space *space, int fields, double a, const do
 
 void sl_field_mass(const sl_space *space, int fields, const double *x, double *y) {
     sl_field_add_weighted(space, fields, 1, space->area, x, 0, y);
+    for (int c = 0; c < space->cell_count; c++)
+        for (int f = 0; f < fields; f++)
+            sl_matrix_apply(space->kernels, &space->cells[c].mass,
+                            y + sl_at(space, f, space->cells[c].triangle));
+}
+
+void sl_field_unweigh_curved(const sl_space *space, int fields, double *x) {
+    for (int c = 0; c < space->cell_count; c++)
+        for (int f = 0; f < fields; f++)
+            sl_matrix_apply(space->kernels, &space->cells[c].inverse_mass,
+                            x + sl_at(space, f, space->cells[c].triangle));
+}
+
+/* What the slivers add to the integral of (x - offset)^2. */
+static double sliver_squares(const sl_space *space, const double *x, double offset) {
+    double sum = 0;
+    for (int c = 0; c < space->cell_count; c++) {
+        const int t = space->cells[c].triangle;
+        double centred[SL_MAX_BASIS], weighed[SL_MAX_BASIS];
+        memcpy(centred, x + sl_at(space, 0, t), (size_t)space->stride * sizeof *x);
+        centred[0] -= offset;
+        space->kernels->multiply(&space->cells[c].mass, 1, centred, 0, weighed);
+        space->kernels->combine((size_t)space->stride, -1, centred, 1, weighed);
+        sum += space->kernels->dot(1, space->stride, space->area + t, centred, weighed);
+    }
+    return sum;
 }
 
 double sl_field_dot(const sl_space *space, int fields, const double *weights, const double *x,
@@ -66,8 +95,15 @@ double sl_field_dot(const sl_space *space, int fields, const double *weights, co
     return sl_space_sum_partial(space);
 }
 
+double sl_field_square(const sl_space *space, int fields, const double *x) {
+    double sum = sl_field_dot(space, fields, space->area, x, x);
+    for (int f = 0; f < fields; f++)
+        sum += sliver_squares(space, x + sl_at(space, f, 0), 0);
+    return sum;
+}
+
 double sl_field_norm(const sl_space *space, int fields, const double *x) {
-    return sqrt(sl_field_dot(space, fields, space->area, x, x));
+    return sqrt(sl_field_square(space, fields, x));
 }
 
 double sl_field_integral(const sl_space *space, const double *x) {
@@ -79,7 +115,10 @@ double sl_field_integral(const sl_space *space, const double *x) {
             sum += space->area[t] * x[sl_at(space, 0, t)];
         space->partial[c] = sum;
     }
-    return sl_space_sum_partial(space);
+    double sum = sl_space_sum_partial(space);
+    for (int c = 0; c < space->cell_count; c++)
+        sum += sl_sliver_integral(space, &space->cells[c], x);
+    return sum;
 }
 
 double sl_field_spread(const sl_space *space, int fields, const double *x, double *means) {
@@ -96,7 +135,7 @@ double sl_field_spread(const sl_space *space, int fields, const double *x, doubl
             space->partial[c] = space->kernels->dot(chunk.count, space->stride,
                                                     space->area + chunk.first, centred, centred);
         }
-        sum += sl_space_sum_partial(space);
+        sum += sl_space_sum_partial(space) + sliver_squares(space, x, means[f]);
     }
     return sqrt(sum / space->total_area);
 }

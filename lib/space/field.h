@@ -19,10 +19,14 @@ void sl_field_add_weighted(const sl_space *space, int fields, double a, const do
 /* y = M x */
 void sl_field_mass(const sl_space *space, int fields, const double *x, double *y);
 
+/* Completes M^-1, once moments have been divided by the straight areas. */
+void sl_field_unweigh_curved(const sl_space *space, int fields, double *x);
+
 /* The sum over triangles of weight (or 1 if NULL) times x . y */
 double sl_field_dot(const sl_space *space, int fields, const double *weights, const double *x,
                     const double *y);
-double sl_field_norm(const sl_space *space, int fields, const double *x); /* L2 */
+double sl_field_square(const sl_space *space, int fields, const double *x); /* x . M x */
+double sl_field_norm(const sl_space *space, int fields, const double *x);   /* L2 */
 double sl_field_integral(const sl_space *space, const double *x);
 
 /* The root of the mean square of a scalar or a vector about its mean, which it also gives. */
@@ -30,7 +34,7 @@ double sl_field_spread(const sl_space *space, int fields, const double *x, doubl
 
 double sl_field_value(const sl_space *space, const double *x, sl_location at);
 sl_vec sl_field_gradient(const sl_space *space, const double *x, sl_location at);
-/* The means over triangle t of the gradient, and of the square. */
+/* The means over the straight triangle t of the gradient, and of the square. */
 sl_vec sl_field_mean_gradient(const sl_space *space, const double *x, int t);
 double sl_field_mean_square(const sl_space *space, const double *x, int t);
 

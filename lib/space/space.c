@@ -1,5 +1,8 @@
 #include "space/space.h"
 
+#include "space/curved.h"
+#include "space/wall.h"
+
 bool sl_operators_create(sl_pool *pool, const sl_mesh *mesh, int degree, sl_operators *operators,
                          sl_error *error) {
     operators->area = sl_new(pool, double, mesh->triangle_count);
@@ -48,7 +51,8 @@ sl_space *sl_space_create(sl_pool *pool, const sl_mesh *mesh, const sl_operators
             space->boundary_sides[space->boundary_count++] = side;
         space->chunk_boundary[side / 3 / SL_CHUNK + 1] = space->boundary_count;
     }
-    return space;
+    return sl_curved_cells_create(pool, space, error) && sl_walls_create(pool, space, error) ? space
+                                                                                             : NULL;
 }
 
 int sl_boundary_index(const sl_space *space, int side) {

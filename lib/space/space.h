@@ -23,15 +23,41 @@ typedef struct {
 bool sl_operators_create(sl_pool *pool, const sl_mesh *mesh, int degree, sl_operators *operators,
                          sl_error *error);
 
+/* What a triangle with a curved side has beyond the reference operators. Matrices are
+ * [count][stride]. */
+typedef struct {
+    int triangle;
+    sl_matrix mass, inverse_mass; /* of the true domain, over the straight area */
+    sl_matrix stiffness;          /* the integral of grad phi_n . grad phi_m over the slivers */
+} sl_curved_cell;
+
+enum { SL_WALL_POINTS = 24 };
+
+/* A curved side, at the points of a rule along it. See wall.h. */
+typedef struct {
+    double place[SL_WALL_POINTS], share[SL_WALL_POINTS]; /* on the chord, and their weights */
+    double length[SL_WALL_POINTS];                       /* the weights along the curve */
+    double curvature[SL_WALL_POINTS];                    /* positive where the fluid is convex */
+    sl_vec normal[SL_WALL_POINTS];
+    sl_matrix to_points;  /* from coefficients to the values, and then the outward derivatives */
+    sl_matrix to_moments; /* its transpose, with the weights */
+    sl_matrix lift; /* from a jump to the outward component of its lifting onto the dual cell */
+} sl_wall;
+
 typedef struct {
     const sl_mesh *mesh;
     const sl_reference *reference;
     const sl_kernels *kernels;
-    const double *area;
+    const double *area; /* of the straight triangles */
     const sl_inverse *inverse;
     int triangles, chunks, degree, count, modes, stride;
     size_t size;
-    double total_area;
+    double total_area; /* of the true domain */
+    int cell_count;
+    sl_curved_cell *cells;
+    int *cell_of;            /* [triangle] its place among them, or -1; NULL if there are none */
+    sl_wall *walls;          /* one for each curve of the mesh */
+    sl_matrix wall_legendre; /* from modes along a side to the points of a wall */
     int boundary_count;
     int *boundary_sides; /* in rising order; boundary data are indexed like this list */
     int *chunk_boundary; /* [chunks + 1] where each chunk starts in it */
@@ -41,6 +67,17 @@ typedef struct {
 /* The mesh and the operators must outlive the space. */
 sl_space *sl_space_create(sl_pool *pool, const sl_mesh *mesh, const sl_operators *operators,
                           sl_error *error);
+
+/* NULL for a straight triangle. */
+static inline const sl_curved_cell *sl_cell_of(const sl_space *space, int t) {
+    return space->cell_of && space->cell_of[t] >= 0 ? &space->cells[space->cell_of[t]] : NULL;
+}
+
+/* NULL for a straight side. */
+static inline const sl_wall *sl_wall_of(const sl_space *space, int side) {
+    const int *curve_of = space->mesh->curve_of;
+    return curve_of && curve_of[side] >= 0 ? &space->walls[curve_of[side]] : NULL;
+}
 
 /* The place of a boundary side in boundary_sides. */
 int sl_boundary_index(const sl_space *space, int side);

@@ -1,5 +1,7 @@
 #include "space/stiffness.h"
 
+#include "space/wall.h"
+
 #include <string.h>
 
 enum {
@@ -125,7 +127,9 @@ static void boundary_flux(const sl_system *system, int b, int component, double 
     double fixed[MOST_WIDTH] = {0};
     for (int d = 0; d < system->components; d++) {
         const double *traces = traces_of(s, d, side),
-                     share = system->constraints[b].fixed[component][d];
+                     share = sl_wall_of(s->space, side)
+                                 ? 0
+                                 : system->constraints[b].fixed[component][d];
         for (int i = 0; share != 0 && i < width; i++)
             fixed[i] += share * traces[i];
     }
@@ -151,6 +155,54 @@ static double apply_chunk(const sl_system *system, int c, int component, const d
                                         y + chunk.offset);
 }
 
+/* Adds `factor` times the terms of a curved side. Returns x . those. */
+static double add_wall(const sl_system *system, int side, const double *x, const double *values,
+                       double factor, double *y) {
+    const sl_space *space = system->stiffness->space;
+    const int b = sl_boundary_index(space, side);
+    sl_wall_input input = {.components = system->components, .constraint = &system->constraints[b]};
+    if (!input.constraint->slips && input.constraint->fixed[0][0] == 0)
+        return 0;
+    for (int d = 0; d < system->components; d++) {
+        input.field[d] = x ? x + sl_at(space, d, side / 3) : NULL;
+        input.data[d] = values ? values + (d * space->boundary_count + b) * space->modes : NULL;
+    }
+    sl_wall_trace traces[2];
+    double term[SL_MAX_BASIS], product = 0;
+    sl_wall_take_traces(space, sl_wall_of(space, side), &input, traces);
+    for (int d = 0; d < system->components; d++) {
+        sl_wall_stiffness(space, sl_wall_of(space, side), &traces[d], term);
+        space->kernels->combine((size_t)space->stride, factor, term, 1,
+                                y + sl_at(space, d, side / 3));
+        product +=
+            x ? factor * space->kernels->dot(1, space->stride, NULL, term, input.field[d]) : 0;
+    }
+    return product;
+}
+
+/* Adds what the curves of a triangle bring. Returns x . that. */
+static double add_curved(const sl_system *system, const sl_curved_cell *cell, const double *x,
+                         double *y) {
+    const sl_space *space = system->stiffness->space;
+    const int t = cell->triangle;
+    const size_t size = (size_t)space->stride;
+    double product = 0;
+    for (int d = 0; d < system->components; d++) {
+        const double *own = x + sl_at(space, d, t);
+        double mass[SL_MAX_BASIS], term[SL_MAX_BASIS];
+        space->kernels->multiply(&cell->mass, 1, own, 0, mass);
+        space->kernels->combine(size, -1, own, 1, mass);
+        space->kernels->multiply(&cell->stiffness, 1, own, 0, term);
+        space->kernels->combine(size, system->mass * space->area[t], mass, system->weight, term);
+        space->kernels->combine(size, 1, term, 1, y + sl_at(space, d, t));
+        product += space->kernels->dot(1, space->stride, NULL, term, own);
+    }
+    for (int side = 3 * t; side < 3 * t + 3; side++)
+        if (sl_wall_of(space, side))
+            product += add_wall(system, side, x, NULL, system->weight, y);
+    return product;
+}
+
 double sl_system_apply(const sl_system *system, const double *x, double *y) {
     const sl_stiffness *s = system->stiffness;
     const sl_space *space = s->space;
@@ -170,6 +222,10 @@ double sl_system_apply(const sl_system *system, const double *x, double *y) {
             for (int d = 0; d < system->components; d++)
                 space->partial[c] +=
                     apply_chunk(system, c, d, x + sl_at(space, d, 0), y + sl_at(space, d, 0));
+            const sl_chunk chunk = sl_space_chunk(space, c);
+            for (int t = chunk.first; space->cell_count && t < chunk.first + chunk.count; t++)
+                if (sl_cell_of(space, t))
+                    space->partial[c] += add_curved(system, sl_cell_of(space, t), x, y);
         }
     }
     return sl_space_sum_partial(space);
@@ -185,8 +241,12 @@ static sl_matrix side_rows(const sl_stiffness *s, int side) {
 void sl_system_add_boundary(const sl_system *system, const double *values, double *moments) {
     const sl_stiffness *s = system->stiffness;
     const sl_space *space = s->space;
+    for (int c = 0; c < space->mesh->curve_count; c++)
+        add_wall(system, space->mesh->curves[c].side, NULL, values, -system->weight, moments);
     for (int b = 0; b < space->boundary_count; b++)
-        for (int component = 0; component < system->components; component++) {
+        for (int component = 0;
+             component < system->components && !sl_wall_of(space, space->boundary_sides[b]);
+             component++) {
             const int side = space->boundary_sides[b];
             const sl_matrix matrix = side_rows(s, side);
             double beyond[MOST_WIDTH] = {0}, flux[MOST_WIDTH], term[SL_MAX_BASIS];
@@ -224,6 +284,9 @@ void sl_stiffness_own_block(const sl_stiffness *stiffness, int t, double *block)
         space->kernels->combine(
             (size_t)space->count * (size_t)space->stride, stiffness->data.metric[t][term],
             sl_matrix_at(&stiffness->from_rows, 3 * width + term * space->count, 0), 1, block);
+    if (sl_cell_of(space, t))
+        space->kernels->combine((size_t)space->count * (size_t)space->stride, 1,
+                                sl_cell_of(space, t)->stiffness.values, 1, block);
 }
 
 void sl_stiffness_side_block(const sl_stiffness *stiffness, int side, double *block) {
@@ -239,42 +302,71 @@ void sl_stiffness_side_block(const sl_stiffness *stiffness, int side, double *bl
     space->kernels->multiply(&matrix, space->count, fluxes[0], MOST_WIDTH, block);
 }
 
+double sl_system_boundary_block(const sl_system *system, int side, int test, int trial,
+                                double *block) {
+    const sl_space *space = system->stiffness->space;
+    const sl_constraint *constraint = &system->constraints[sl_boundary_index(space, side)];
+    const sl_wall *wall = sl_wall_of(space, side);
+    if (!wall) {
+        sl_stiffness_side_block(system->stiffness, side, block);
+        return constraint->fixed[test][trial];
+    }
+    for (int n = 0; n < space->count; n++) {
+        double unit[SL_MAX_BASIS] = {0};
+        sl_wall_input input = {.components = system->components, .constraint = constraint};
+        sl_wall_trace traces[2];
+        unit[n] = 1;
+        input.field[trial] = unit;
+        sl_wall_take_traces(space, wall, &input, traces);
+        sl_wall_stiffness(space, wall, &traces[test], block + n * space->stride);
+    }
+    return constraint->slips ? 1 : constraint->fixed[test][trial];
+}
+
 void sl_system_diagonal_block(const sl_system *system, int component, int t, double *block) {
     const sl_space *space = system->stiffness->space;
+    const sl_curved_cell *cell = sl_cell_of(space, t);
     const size_t size = (size_t)space->count * (size_t)space->stride;
     double wall[SL_MAX_BASIS * SL_MAX_BASIS];
     sl_stiffness_own_block(system->stiffness, t, block);
-    for (int side = 3 * t; side < 3 * t + 3; side++) {
-        if (space->mesh->across[side] != SL_NO_SIDE)
-            continue;
-        sl_stiffness_side_block(system->stiffness, side, wall);
-        space->kernels->combine(
-            size, system->constraints[sl_boundary_index(space, side)].fixed[component][component],
-            wall, 1, block);
-    }
+    for (int side = 3 * t; side < 3 * t + 3; side++)
+        if (space->mesh->across[side] == SL_NO_SIDE)
+            space->kernels->combine(
+                size, sl_system_boundary_block(system, side, component, component, wall), wall, 1,
+                block);
     space->kernels->combine(size, system->weight, block, 0, block);
-    for (int n = 0; n < space->count; n++)
+    if (cell)
+        space->kernels->combine(size, system->mass * space->area[t], cell->mass.values, 1, block);
+    for (int n = 0; !cell && n < space->count; n++)
         block[n * space->stride + n] += system->mass * space->area[t];
 }
 
+bool sl_system_couples(const sl_system *system) {
+    const sl_space *space = system->stiffness->space;
+    for (int b = 0; system->components == 2 && b < space->boundary_count; b++)
+        if (system->constraints[b].fixed[0][1] != 0 ||
+            (system->constraints[b].slips && sl_wall_of(space, space->boundary_sides[b])))
+            return true;
+    return false;
+}
+
 bool sl_system_is_isotropic(const sl_system *system) {
-    for (int b = 0; system->components == 2 && b < system->stiffness->space->boundary_count; b++) {
-        const sl_constraint *c = &system->constraints[b];
-        if (c->fixed[0][1] != 0 || c->fixed[0][0] != c->fixed[1][1])
+    for (int b = 0; system->components == 2 && b < system->stiffness->space->boundary_count; b++)
+        if (system->constraints[b].fixed[0][0] != system->constraints[b].fixed[1][1])
             return false;
-    }
-    return true;
+    return !sl_system_couples(system);
 }
 
 double sl_stiffness_boundary_slope(const sl_stiffness *stiffness, int side, const double *field,
-                                   double mean_value) {
+                                   int mode, double value) {
     const sl_space *space = stiffness->space;
-    double traces[MOST_TRACES], beyond[MOST_WIDTH] = {mean_value}, flux[MOST_WIDTH];
+    double traces[MOST_TRACES], beyond[MOST_WIDTH] = {0}, flux[MOST_WIDTH];
+    beyond[mode] = stiffness->data.parity[mode] * value;
     space->kernels->multiply(&stiffness->to_traces, 1, field + sl_at(space, 0, side / 3), 0,
                              traces);
     sl_side_flux(&stiffness->data, &stiffness->data.sides[side],
                  traces + side % 3 * sl_trace_width(space->degree), beyond, flux);
-    return -flux[0] / stiffness->data.sides[side].length;
+    return -flux[mode] / stiffness->data.sides[side].length;
 }
 
 double sl_stiffness_flops(const sl_stiffness *stiffness) {

@@ -35,19 +35,26 @@ double sl_system_apply(const sl_system *system, const double *x, double *y);
 void sl_system_add_boundary(const sl_system *system, const double *values, double *moments);
 
 /* Blocks [trial function][stride] of K. The first is that of a triangle with itself, without its
- * boundary sides. The second is that of the triangle across a side on this one, or what a boundary
- * side adds to the first when it is fixed. */
+ * boundary sides. The second is that of the triangle across a side on this one, or what a straight
+ * boundary side adds to the first when it is fixed. */
 void sl_stiffness_own_block(const sl_stiffness *stiffness, int t, double *block);
 void sl_stiffness_side_block(const sl_stiffness *stiffness, int side, double *block);
+/* What any boundary side adds under its condition, from one component to another. It is the block
+ * times the factor returned. */
+double sl_system_boundary_block(const sl_system *system, int side, int test, int trial,
+                                double *block);
 
 /* The block of the whole system for one component of a triangle with itself. */
 void sl_system_diagonal_block(const sl_system *system, int component, int t, double *block);
+/* True if a condition ties one component to the other. */
+bool sl_system_couples(const sl_system *system);
 /* True if both components have the same condition on every side. */
 bool sl_system_is_isotropic(const sl_system *system);
 
-/* The mean over a fixed boundary side of the dual gradient's outward component. */
+/* One mode, along a straight side that is fixed to `value` in that mode, of the dual gradient's
+ * outward component. */
 double sl_stiffness_boundary_slope(const sl_stiffness *stiffness, int side, const double *field,
-                                   double mean_value);
+                                   int mode, double value);
 
 /* The operations of one application to a scalar on one triangle, without those on padding. */
 double sl_stiffness_flops(const sl_stiffness *stiffness);

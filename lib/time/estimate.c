@@ -1,8 +1,8 @@
 #include "time/estimate.h"
 
 #include "problem/inflow.h"
-#include "space/dual.h"
 #include "space/field.h"
+#include "space/side.h"
 
 /* A jump in a wall's velocity spoils the differences this many steps' travel around it. */
 #define SINGULAR_STEPS 4
