@@ -128,7 +128,7 @@ bool sl_transport_check_step(sl_transport *transport, const double *velocity, do
 static bool find_in_triangle(const sl_transport *transport, const double *velocity, double step,
                              int t, sl_vec *paths) {
     const sl_space *space = transport->space;
-    const sl_rule *rule = &transport->rule;
+    const sl_rule *rule = sl_transport_rule(transport, t);
     const sl_frame frame = sl_triangle_frame(space->mesh, t);
     const double size = sqrt(space->area[t]);
     const bool singular = sl_is_beside_singularity(transport, step, t);

@@ -9,7 +9,7 @@ typedef struct {
 
 static bool locate_feet(const sl_transport *transport, int t, const sl_vec *paths, feet *found) {
     const sl_frame frame = sl_triangle_frame(transport->space->mesh, t);
-    const sl_rule *rule = &transport->rule;
+    const sl_rule *rule = sl_transport_rule(transport, t);
     sl_vec from[SL_MAX_POINTS];
     found->at.count = rule->count;
     for (int q = 0; q < rule->count; q++) {
@@ -54,7 +54,8 @@ static void project(const sl_transport *transport, const sl_cargo *cargo, int fi
         double all[SL_MAX_CARRIED];
         for (int f = 0; f < count; f++)
             all[first + f] = sampled[q][f];
-        sl_cargo_enter(cargo, space, (sl_location){t, sl_rule_point(&transport->rule, q)},
+        sl_cargo_enter(cargo, space,
+                       (sl_location){t, sl_rule_point(sl_transport_rule(transport, t), q)},
                        &found->entries.foot[i], all);
         for (int f = 0; f < count; f++)
             sampled[q][f] = all[first + f];
@@ -63,8 +64,8 @@ static void project(const sl_transport *transport, const sl_cargo *cargo, int fi
         for (int f = 0; f < SL_SAMPLED; f++)
             values[f][q] = sampled[q][f];
     /* One tile of four rows is faster than those of two and one. */
-    space->kernels->multiply(&transport->from_points, count == 3 ? SL_SAMPLED : count, values[0],
-                             SL_MAX_POINTS, projections);
+    space->kernels->multiply(sl_transport_fit(transport, t), count == 3 ? SL_SAMPLED : count,
+                             values[0], SL_MAX_POINTS, projections);
     for (int f = 0; f < count; f++)
         sl_cargo_deliver(cargo, space, first + f, t, projections + f * space->stride);
 }

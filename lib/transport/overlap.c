@@ -4,10 +4,11 @@
  * The pieces come from the straight triangle between the feet of the corners. Inside each, the
  * source's polynomial is evaluated at the true, curved foot. Where the two differ too much, the
  * triangle is first cut into four, again and again. */
-#include "transport/cover.h"
-#include "transport/transport.h"
+#include "transport/target.h"
 
+#include "mesh/curve.h"
 #include "mesh/refine.h"
+#include "space/dense.h"
 
 #include <string.h>
 
@@ -18,44 +19,21 @@ enum { DEEPEST_CUT = 5, DEEPEST_CUT_FOR_FLUX = 2, PROBE_ORDER = 3, PROBES = 10 }
  * and against the paths' length, since in short steps it is an error of the upwind flux. */
 #define BEND_PER_SIZE 0.7
 #define BEND_PER_PATH 0.1
-
-typedef struct {
-    const sl_transport *transport;
-    const sl_cargo *cargo;
-    int triangle;
-    sl_frame frame;
-    double shortest_path; /* paths shorter than this count as this long */
-    double displacement[2 * SL_MAX_BASIS];
-    sl_piece_integral integral;
-    sl_cover cover;
-    _Alignas(64) double sums[SL_MAX_CARRIED * SL_MAX_BASIS * SL_SUM_LANES];
-} target;
-
-static sl_vec in_triangle(sl_frame cell, sl_vec point) {
-    return sl_add(cell.origin, sl_frame_offset(cell, point));
-}
+#define SHORT_PATH 0.3 /* in reference coordinates */
 
 static sl_frame compose(sl_frame cell, sl_frame part) {
-    return (sl_frame){in_triangle(cell, part.origin), sl_frame_offset(cell, part.e1),
+    return (sl_frame){sl_frame_point(cell, part.origin), sl_frame_offset(cell, part.e1),
                       sl_frame_offset(cell, part.e2)};
 }
 
-static sl_vec displacement_at(const target *job, const double *basis) {
-    sl_vec sum = {0, 0};
-    for (int n = 0; n < sl_basis_count(sl_displacement_degree(job->integral.degree)); n++)
-        sum = sl_step(sum, basis[n],
-                      (sl_vec){job->integral.displacement[0][n], job->integral.displacement[1][n]});
-    return sum;
-}
-
-static void integrate_piece(target *job, sl_frame cell, const sl_cover_piece *found) {
+static void integrate_piece(sl_target *job, sl_frame cell, const sl_cover_piece *found) {
     const sl_polygon *polygon = &found->polygon;
     const sl_inverse inverse = job->transport->walker.triangles[found->source.triangle].inverse;
     sl_piece piece;
     piece.corner_count = polygon->count < SL_MAX_POLYGON ? polygon->count : SL_MAX_POLYGON;
     for (int i = 0, k = sl_polygon_apex(polygon); i < piece.corner_count;
          i++, k = k + 1 < polygon->count ? k + 1 : 0)
-        piece.corners[i] = in_triangle(cell, polygon->corners[k]);
+        piece.corners[i] = sl_frame_point(cell, polygon->corners[k]);
     piece.source = found->source.triangle;
     piece.inverse = inverse;
     piece.to_source = (sl_frame){sl_inverse_apply(inverse, found->source.shift),
@@ -64,59 +42,29 @@ static void integrate_piece(target *job, sl_frame cell, const sl_cover_piece *fo
     job->transport->space->kernels->integrate_piece(&job->integral, &piece);
 }
 
-/* Follows the path of each quadrature point of a part of the triangle, as gauss.c does. */
-static bool integrate_pointwise(target *job, sl_frame part) {
-    enum { MOST = 56 };
-    const sl_space *space = job->transport->space;
-    const sl_rule *rule = job->integral.rule;
-    const sl_cargo *cargo = job->cargo;
-    sl_vec points[MOST] = {{0, 0}}, at_feet[MOST];
-    sl_foot feet[MOST];
-    double basis[MOST][SL_MAX_BASIS], source[MOST][SL_MAX_BASIS], values[SL_MAX_CARRIED][MOST],
-        moments[SL_MAX_CARRIED * SL_MAX_BASIS];
-    for (int q = 0; q < rule->count; q++)
-        points[q] = in_triangle(part, sl_rule_point(rule, q));
-    memset(basis, 0, (size_t)rule->count * sizeof *basis);
-    space->kernels->tabulate(sl_displacement_degree(space->degree), rule->count, points, basis);
-    for (int q = 0; q < rule->count; q++) {
-        const sl_vec from = sl_frame_offset(job->frame, points[q]);
-        sl_cursor cursor;
-        if (!sl_walk(&job->transport->walker, job->triangle, from,
-                     sl_add(from, displacement_at(job, basis[q])), &cursor, &feet[q]))
+static bool integrate_fan(sl_target *job, sl_frame cell, const sl_polygon *polygon,
+                          const sl_cursor *source) {
+    for (int k = 1, apex = sl_polygon_apex(polygon); k + 1 < polygon->count; k++) {
+        const sl_vec a = polygon->corners[apex], b = polygon->corners[(apex + k) % polygon->count],
+                     c = polygon->corners[(apex + k + 1) % polygon->count];
+        if (!sl_target_integrate_points(
+                job, compose(cell, (sl_frame){a, sl_sub(b, a), sl_sub(c, a)}), source))
             return false;
-        at_feet[q] = feet[q].at.reference;
     }
-    memset(source, 0, (size_t)rule->count * sizeof *source);
-    space->kernels->tabulate(space->degree, rule->count, at_feet, source);
-    for (int q = 0; q < rule->count; q++) {
-        double carried[SL_MAX_CARRIED];
-        for (int f = 0; f < cargo->count; f++)
-            carried[f] = space->kernels->dot(1, space->stride, NULL, source[q],
-                                             cargo->from[f] + sl_at(space, 0, feet[q].at.triangle));
-        sl_cargo_enter(cargo, space, (sl_location){job->triangle, points[q]}, &feet[q], carried);
-        for (int f = 0; f < cargo->count; f++)
-            values[f][q] = sl_cross(part.e1, part.e2) * rule->weight[q] * carried[f];
-    }
-    space->kernels->multiply(&(sl_matrix){rule->count, SL_MAX_BASIS, basis[0]}, cargo->count,
-                             values[0], MOST, moments);
-    for (int f = 0; f < cargo->count; f++)
-        for (int n = 0; n < space->count; n++)
-            job->sums[(f * space->count + n) * SL_SUM_LANES] += moments[f * SL_MAX_BASIS + n];
     return true;
 }
 
-static bool integrate_cover(target *job, sl_frame cell) {
+static bool integrate_cover(sl_target *job, sl_frame cell) {
     const sl_cover *cover = &job->cover;
-    for (int i = 0; i < cover->piece_count; i++)
-        if (cover->pieces[i].polygon.count)
-            integrate_piece(job, cell, &cover->pieces[i]);
+    for (const sl_cover_piece *piece = cover->pieces; piece < cover->pieces + cover->piece_count;
+         piece++)
+        if (piece->polygon.count && job->cell)
+            integrate_fan(job, cell, &piece->polygon, &piece->source);
+        else if (piece->polygon.count)
+            integrate_piece(job, cell, piece);
     for (const sl_polygon *gap = cover->gaps; gap < cover->gaps + cover->gap_count; gap++)
-        for (int k = 1, apex = sl_polygon_apex(gap); k + 1 < gap->count; k++) {
-            const sl_vec a = gap->corners[apex], b = gap->corners[(apex + k) % gap->count],
-                         c = gap->corners[(apex + k + 1) % gap->count];
-            if (!integrate_pointwise(job, compose(cell, (sl_frame){a, sl_sub(b, a), sl_sub(c, a)})))
-                return false;
-        }
+        if (!integrate_fan(job, cell, gap, NULL))
+            return false;
     return true;
 }
 
@@ -126,17 +74,39 @@ typedef struct {
     double bend, path; /* the largest of each */
 } image;
 
-static void trace_image(const target *job, sl_frame cell, image *im) {
+/* The image is clipped against the straight mesh. So while the paths of a curved triangle are
+ * short, they are taken back through its map: fluid that follows the curve then follows the chord,
+ * and a thin layer that enters is a piece by itself. Long paths go from the straight point to the
+ * true foot. */
+static sl_vec move_of_curved(const sl_target *job, sl_vec point, sl_bent bent, sl_vec path) {
+    const sl_space *space = job->transport->space;
+    if (!job->straightened)
+        return sl_add(path, sl_frame_offset(job->frame, sl_sub(bent.point, point)));
+    return sl_frame_offset(
+        job->frame, sl_inverse_apply(sl_frame_invert((sl_frame){point, bent.by_xi, bent.by_eta}),
+                                     sl_inverse_apply(space->inverse[job->triangle], path)));
+}
+
+static void trace_image(const sl_target *job, sl_frame cell, image *im) {
     static const int corner_probes[] = {0, PROBE_ORDER, PROBES - 1};
     const sl_space *space = job->transport->space;
     sl_vec lattice[PROBES], points[PROBES], moved[PROBES];
     double basis[PROBES][SL_MAX_BASIS];
     sl_lattice_points(PROBE_ORDER, lattice);
-    for (int i = 0; i < PROBES; i++)
-        points[i] = in_triangle(cell, lattice[i]);
-    space->kernels->tabulate(sl_displacement_degree(space->degree), PROBES, points, basis);
-    for (int i = 0; i < PROBES; i++)
-        moved[i] = displacement_at(job, basis[i]);
+    sl_vec true_points[PROBES];
+    sl_bent bent[PROBES];
+    for (int i = 0; i < PROBES; i++) {
+        points[i] = sl_frame_point(cell, lattice[i]);
+        bent[i] = job->cell ? sl_bend(space->mesh, job->triangle, points[i])
+                            : (sl_bent){.point = points[i]};
+        true_points[i] = bent[i].point;
+    }
+    space->kernels->tabulate(sl_displacement_degree(space->degree), PROBES, true_points, basis);
+    for (int i = 0; i < PROBES; i++) {
+        moved[i] = sl_target_displacement(job, basis[i]);
+        if (job->cell)
+            moved[i] = move_of_curved(job, points[i], bent[i], moved[i]);
+    }
     for (int k = 0; k < 3; k++) {
         im->corners[k] = sl_frame_offset(job->frame, points[corner_probes[k]]);
         im->feet[k] = sl_add(im->corners[k], moved[corner_probes[k]]);
@@ -145,7 +115,7 @@ static void trace_image(const target *job, sl_frame cell, image *im) {
                                sl_sub(moved[PROBES - 1], moved[0])};
     double bend = 0, path = 0;
     for (int i = 0; i < PROBES; i++) {
-        im->bends[i] = sl_sub(moved[i], in_triangle(straight, lattice[i]));
+        im->bends[i] = sl_sub(moved[i], sl_frame_point(straight, lattice[i]));
         bend = sl_max(bend, sl_dot(im->bends[i], im->bends[i]));
         path = sl_max(path, sl_dot(moved[i], moved[i]));
     }
@@ -154,7 +124,7 @@ static void trace_image(const target *job, sl_frame cell, image *im) {
 }
 
 /* Whether the feet stay near enough to the triangle whose polynomial they meet. */
-static bool stays_near(const target *job, const image *im, int source) {
+static bool stays_near(const sl_target *job, const image *im, int source) {
     const sl_inverse inverse = job->transport->walker.triangles[source].inverse;
     const int modes = job->transport->space->modes;
     double most = 0;
@@ -165,7 +135,7 @@ static bool stays_near(const target *job, const image *im, int source) {
     return most * modes * modes <= BEND_PER_SIZE;
 }
 
-static bool integrate_cell(target *job, sl_frame cell, int depth) {
+static bool integrate_cell(sl_target *job, sl_frame cell, int depth) {
     image im;
     trace_image(job, cell, &im);
     bool straight = depth >= DEEPEST_CUT_FOR_FLUX ||
@@ -178,14 +148,14 @@ static bool integrate_cell(target *job, sl_frame cell, int depth) {
     if (straight)
         return integrate_cover(job, cell);
     if (depth == DEEPEST_CUT)
-        return integrate_pointwise(job, cell);
+        return sl_target_integrate_points(job, cell, NULL);
     for (int quarter = 0; quarter < 4; quarter++)
         if (!integrate_cell(job, compose(cell, sl_lattice_frame(2, quarter)), depth + 1))
             return false;
     return true;
 }
 
-static bool carry_to(target *job, int t, const sl_vec *paths) {
+static bool carry_to(sl_target *job, int t, const sl_vec *paths) {
     const sl_transport *transport = job->transport;
     const sl_space *space = transport->space;
     double components[2][SL_MAX_POINTS];
@@ -195,9 +165,13 @@ static bool carry_to(target *job, int t, const sl_vec *paths) {
         components[0][q] = paths[q].x;
         components[1][q] = paths[q].y;
     }
-    space->kernels->multiply(&transport->from_points, 2, components[0], SL_MAX_POINTS,
+    space->kernels->multiply(sl_transport_fit(transport, t), 2, components[0], SL_MAX_POINTS,
                              job->displacement);
     job->triangle = t;
+    job->cell = sl_cell_of(space, t);
+    job->straightened = job->cell;
+    for (int q = 0; job->straightened && q < transport->rule.count; q++)
+        job->straightened = sl_norm(sl_inverse_apply(space->inverse[t], paths[q])) < SHORT_PATH;
     job->frame = sl_triangle_frame(space->mesh, t);
     memset(job->sums, 0,
            (size_t)(job->cargo->count * space->count) * SL_SUM_LANES * sizeof(double));
@@ -208,6 +182,11 @@ static bool carry_to(target *job, int t, const sl_vec *paths) {
         double projection[SL_MAX_BASIS] = {0};
         for (int n = 0; n < space->count; n++, s += SL_SUM_LANES)
             projection[n] = ((s[0] + s[2]) + (s[4] + s[6])) + ((s[1] + s[3]) + (s[5] + s[7]));
+        if (job->cell) {
+            sl_matrix_apply(space->kernels, &job->cell->inverse_mass, projection);
+            space->kernels->combine((size_t)space->stride, 1,
+                                    job->cargo->from[f] + sl_at(space, 0, t), 1, projection);
+        }
         sl_cargo_deliver(job->cargo, space, f, t, projection);
     }
     return true;
@@ -227,7 +206,7 @@ bool sl_carry_by_overlap(sl_transport *transport, const sl_vec *paths, const sl_
     transport->lost = -1;
 #pragma omp parallel
     {
-        target job;
+        sl_target job;
         job.transport = transport;
         job.cargo = cargo;
         job.shortest_path = shortest_path;

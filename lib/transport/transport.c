@@ -13,6 +13,9 @@ sl_transport *sl_transport_create(sl_pool *pool, const sl_space *space, sl_trans
     if (method == SL_OVERLAP)
         sl_rule_exact(2 * degree, &transport->rule);
     sl_rule_exact(2 * space->degree, &transport->piece_rule);
+    sl_rule_exact(2 * (space->degree < SL_MAX_DEGREE ? space->modes : SL_MAX_DEGREE),
+                  &transport->curved_piece_rule);
+    transport->bent = sl_bent_rules_create(pool, space, &transport->rule, degree);
     transport->points = (size_t)space->triangles * (size_t)transport->rule.count;
     transport->from_points = sl_matrix_from_points(pool, degree, &transport->rule);
     transport->singularities = sl_new(pool, sl_singularity, space->boundary_count);

@@ -6,6 +6,7 @@
 #ifndef SL_TRANSPORT_TRANSPORT_H
 #define SL_TRANSPORT_TRANSPORT_H
 
+#include "space/curved.h"
 #include "transport/cargo.h"
 #include "transport/sampler.h"
 
@@ -24,9 +25,10 @@ typedef struct {
     sl_walker walker;
     sl_sampler sampler;
     sl_rule rule;
-    size_t points;         /* in the whole mesh */
-    sl_matrix from_points; /* to a field (gauss), or to a displacement polynomial (overlap) */
-    sl_rule piece_rule;
+    size_t points;            /* in the whole mesh */
+    sl_matrix from_points;    /* to a field (gauss), or to a displacement polynomial (overlap) */
+    const sl_bent_rule *bent; /* [curved cell] in place of those two */
+    sl_rule piece_rule, curved_piece_rule;
     int singularity_count;
     sl_singularity *singularities; /* with room for each boundary side */
     int lost;
@@ -34,6 +36,17 @@ typedef struct {
 
 sl_transport *sl_transport_create(sl_pool *pool, const sl_space *space, sl_transport_method method,
                                   sl_error *error);
+
+static inline const sl_rule *sl_transport_rule(const sl_transport *transport, int t) {
+    return sl_cell_of(transport->space, t) ? &transport->bent[transport->space->cell_of[t]].rule
+                                           : &transport->rule;
+}
+
+static inline const sl_matrix *sl_transport_fit(const sl_transport *transport, int t) {
+    return sl_cell_of(transport->space, t)
+               ? &transport->bent[transport->space->cell_of[t]].from_points
+               : &transport->from_points;
+}
 
 /* y = a x + b y, on arrays of vectors at the points. With b = 0, y is not read. */
 void sl_points_combine(const sl_transport *transport, double a, const sl_vec *x, double b,

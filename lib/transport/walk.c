@@ -1,5 +1,7 @@
 #include "transport/walk.h"
 
+#include "mesh/curve.h"
+
 #include <string.h>
 
 static sl_vec from_origin(const sl_mesh *mesh, int side) {
@@ -97,6 +99,77 @@ static void stop_on_side(int side, double place, sl_foot *foot) {
     foot->at = (sl_location){side / 3, sl_reference_side_point(side % 3, foot->along)};
 }
 
+static sl_vec chord_position(const sl_mesh *mesh, int side, sl_cursor cursor, sl_vec position) {
+    return sl_to_chord(mesh, side, sl_sub(sl_add(position, cursor.shift), from_origin(mesh, side)));
+}
+
+/* In chord coordinates. */
+static double beyond_curve(const sl_curve *curve, sl_vec chord) {
+    return chord.y - sl_curve_height(curve, chord.x).value;
+}
+
+/* Takes a foot on a chord on into the sliver outside it, towards the target. True if it gets there.
+ */
+static bool enter_sliver(const sl_mesh *mesh, int side, sl_cursor cursor, sl_vec to,
+                         sl_foot *foot) {
+    const double height = sl_curve_height(sl_side_curve(mesh, side), foot->along).value;
+    if (!(height > 0))
+        return false;
+    const double wanted = chord_position(mesh, side, cursor, to).y;
+    foot->at.reference =
+        sl_chord_to_reference(mesh, side, (sl_vec){foot->along, sl_min(height, wanted)});
+    return wanted <= height;
+}
+
+/* The share of a path before it crosses an open curve, found by bisection; or 1 if it ends inside.
+ * It crosses the chord at `share`. */
+static double cross_curve(const sl_curve *curve, sl_vec from, sl_vec to, double share) {
+    if (beyond_curve(curve, to) <= 0)
+        return 1;
+    double inside = beyond_curve(curve, sl_mix(from, to, share)) <= 0 ? share : 0,
+           outside = inside < share ? share : 1;
+    for (int bit = 0; bit < 40; bit++) {
+        const double middle = (inside + outside) / 2;
+        *(beyond_curve(curve, sl_mix(from, to, middle)) <= 0 ? &inside : &outside) = middle;
+    }
+    return inside;
+}
+
+/* For a path that meets an open side, or ends in its triangle. */
+static void leave(const sl_mesh *mesh, int side, sl_cursor cursor, sl_vec from, sl_vec to,
+                  double share, sl_foot *foot) {
+    const sl_curve *curve = sl_side_curve(mesh, side);
+    if (curve) {
+        from = chord_position(mesh, side, cursor, from);
+        to = chord_position(mesh, side, cursor, to);
+        share = cross_curve(curve, from, to, share);
+        foot->along = sl_max(0, sl_min(1, sl_mix(from, to, share).x));
+        foot->at = (sl_location){
+            side / 3,
+            sl_chord_to_reference(
+                mesh, side,
+                share == 1 ? to
+                           : (sl_vec){foot->along, sl_curve_height(curve, foot->along).value})};
+        if (share == 1)
+            return;
+    } else {
+        stop_on_side(side, place_on_side(mesh, side, cursor, sl_mix(from, to, share)), foot);
+    }
+    foot->exit = side;
+    foot->inside += (1 - foot->inside) * share;
+}
+
+/* An open curve of the cursor's triangle that the position is beyond, or SL_NO_SIDE. */
+static int open_curve_before(const sl_walker *walker, sl_cursor cursor, sl_vec position) {
+    for (int side = 3 * cursor.triangle; walker->mesh->curve_of && side < 3 * cursor.triangle + 3;
+         side++)
+        if (walker->open[side] && sl_side_curve(walker->mesh, side) &&
+            beyond_curve(sl_side_curve(walker->mesh, side),
+                         chord_position(walker->mesh, side, cursor, position)) > 0)
+            return side;
+    return SL_NO_SIDE;
+}
+
 /* A foot that is well beyond the wall where its path has stopped may be in the fluid behind it. */
 static void look_behind(const sl_walker *walker, int side, sl_vec to, sl_cursor *cursor,
                         sl_foot *foot) {
@@ -128,20 +201,23 @@ bool sl_walk(const sl_walker *walker, int home, sl_vec from, sl_vec to, sl_curso
         if (side < 0) {
             foot->at =
                 (sl_location){cursor->triangle, sl_walk_margins(walker, *cursor, to, margins)};
-            return side == ARRIVED;
+            if (side == LOST)
+                return false;
+            side = open_curve_before(walker, *cursor, to);
+            if (side != SL_NO_SIDE)
+                leave(walker->mesh, side, *cursor, from, to, 1, foot);
+            return true;
         }
         if (walker->open[side]) {
-            stop_on_side(side, place_on_side(walker->mesh, side, *cursor, sl_mix(from, to, share)),
-                         foot);
-            foot->exit = side;
-            foot->inside += (1 - foot->inside) * share;
+            leave(walker->mesh, side, *cursor, from, to, share, foot);
             return true;
         }
         foot->inside += (1 - foot->inside) * share;
         bool stopped = slide(walker, to, cursor, &side, &place);
         stop_on_side(side, place, foot);
         if (stopped) {
-            look_behind(walker, side, to, cursor, foot);
+            if (!enter_sliver(walker->mesh, side, *cursor, to, foot))
+                look_behind(walker, side, to, cursor, foot);
             return true;
         }
         sl_vec just_inside = sl_mix(foot->at.reference, (sl_vec){1.0 / 3, 1.0 / 3}, 1e-9);
@@ -169,6 +245,14 @@ static bool walk_nearby(const sl_walker *walker, sl_cursor *cursor, sl_vec to, s
     return false;
 }
 
+/* Such a triangle does not hold every point of its straight self. */
+static bool has_open_curve(const sl_walker *walker, int t) {
+    bool found = false;
+    for (int side = 3 * t; walker->mesh->curve_of && side < 3 * t + 3; side++)
+        found |= walker->open[side] && sl_side_curve(walker->mesh, side);
+    return found;
+}
+
 bool sl_walk_batch(const sl_walker *walker, int home, const sl_vec *from, sl_cursor *cursor,
                    sl_batch *batch, sl_entries *entries) {
     memset(batch->triangle, -1, (size_t)batch->count * sizeof *batch->triangle);
@@ -180,15 +264,18 @@ bool sl_walk_batch(const sl_walker *walker, int home, const sl_vec *from, sl_cur
     for (int i = 0; i < batch->count;) {
         const sl_vec to = {batch->x[i], batch->y[i]};
         sl_foot *foot = &entries->foot[entries->count];
-        if (!walk_nearby(walker, cursor, to, &foot->at)) {
+        if (!walk_nearby(walker, cursor, to, &foot->at) ||
+            has_open_curve(walker, cursor->triangle)) {
             if (!sl_walk(walker, home, from[i], to, cursor, foot))
                 return false;
             if (foot->exit != SL_NO_SIDE)
                 entries->point[entries->count++] = i;
         }
-        const int next =
-            walker->kernels->claim(batch, i, cursor->triangle,
-                                   &walker->triangles[cursor->triangle].inverse, cursor->shift);
+        const int next = has_open_curve(walker, cursor->triangle)
+                             ? i
+                             : walker->kernels->claim(batch, i, cursor->triangle,
+                                                      &walker->triangles[cursor->triangle].inverse,
+                                                      cursor->shift);
         if (next != i) { /* it has claimed point i too */
             i = next;
             continue;

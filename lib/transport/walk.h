@@ -31,7 +31,7 @@ typedef struct {
 } sl_cursor;
 
 typedef struct {
-    sl_location at; /* always in the mesh */
+    sl_location at; /* in the mesh, or between a wall and its chord */
     int exit;       /* the open side where the path left, or SL_NO_SIDE */
     double inside;  /* then: the share of the path before that */
     double along;   /* and the place on the side, from 0 to 1 */
