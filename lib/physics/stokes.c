@@ -8,6 +8,9 @@
  * the extrapolated guess grows up to that bound; and below the second times the velocity. */
 #define REDUCTION 0.1
 #define MOST_RESIDUAL 1e-4
+/* After a sharp cut of the step the guess is poor, and what is left of it would show in the force
+ * on thin cells. */
+#define REDUCTION_AFTER_CUT 0.003
 
 /* What follows from a potential, in the header's letters. */
 typedef struct {
@@ -171,13 +174,13 @@ static bool descend(const solve *s, double product, double keep) {
     return true;
 }
 
-static bool iterate(solve *s) {
+static bool iterate(solve *s, double reduction) {
     const sl_solver_options *options = &s->stokes->problem->spec->numerics.solver;
     double product, first = 0, previous = 0;
     for (int *i = &s->tally->stokes_iterations; precondition(s, &product); ++*i) {
         const double residual = sqrt(fabs(product));
         first = *i ? first : residual;
-        if (residual <= sl_min(REDUCTION * first, MOST_RESIDUAL * s->size) ||
+        if (residual <= sl_min(reduction * first, MOST_RESIDUAL * s->size) ||
             residual <= sl_max(s->rounding, 1e-2 * options->tolerance * s->size))
             return true;
         s->tally->diverged = !isfinite(residual) || *i == options->most_iterations;
@@ -222,7 +225,7 @@ bool sl_stokes_solve(sl_stokes *stokes, const sl_stage *stage, sl_solve_tally *t
     set_tau(stokes, a);
     sl_guess_potential(problem, stage, stokes->present.P);
     if (!sl_inflow_check_balance(problem->boundary, problem->pieces, error) || !start(&s, stage) ||
-        !iterate(&s))
+        !iterate(&s, stage->stretch > 0 && stage->stretch < 0.45 ? REDUCTION_AFTER_CUT : REDUCTION))
         return false;
     finish(stokes, stage);
     /* Where viscosity governs, a short step adds no noise to the pressure. */
