@@ -26,7 +26,7 @@ static const char ending[] = "If (%d || Mesh.NbTriangles + Mesh.NbQuadrangles ==
 static const char save_curves[] = "Delete { Surface{:}; }\n"
                                   "Mesh.HighOrderOptimize = 0;\n"
                                   "Mesh.SecondOrderLinear = 0;\n"
-                                  "SetOrder 8;\n"
+                                  "SetOrder 10;\n"
                                   "Mesh.SaveAll = 1;\n"
                                   "Save \"/dev/fd/3\";\n";
 
