@@ -1,3 +1,3 @@
-validation: ## the four benchmarks, on one page
+validation: ## the benchmarks, on one page
 $(call collection,validation,Validation against published benchmarks, \
-	lid-cavity heated-cavity cylinder kovasznay)
+	lid-cavity heated-cavity cylinder kovasznay couette annulus)
