@@ -3,6 +3,8 @@ import math
 
 import h5py
 import numpy
+import vtk
+from vtk.util.numpy_support import vtk_to_numpy
 
 from support import ToolTest
 
@@ -35,7 +37,7 @@ class CurvedTest(ToolTest):
 
 def area_by_green(path):
     """From the text of an MSH 2 file: the integral of x dy round every cell, along Lagrange's polynomials."""
-    shapes = {9: (3, 2), 21: (3, 3), 22: (3, 4), 23: (3, 4), 24: (3, 5), 25: (3, 5), 20: (3, 3), 10: (4, 2), 16: (4, 2), 36: (4, 3), 39: (4, 3), 38: (4, 5), 41: (4, 5)}
+    shapes = {2: (3, 1), 3: (4, 1), 9: (3, 2), 21: (3, 3), 22: (3, 4), 23: (3, 4), 24: (3, 5), 25: (3, 5), 20: (3, 3), 10: (4, 2), 16: (4, 2), 36: (4, 3), 39: (4, 3), 38: (4, 5), 41: (4, 5)}
     sections = {part.split()[0]: [line.split() for line in part.splitlines()[2:]] for part in path.read_text().split("$")[1:]}
     nodes = {row[0]: (float(row[1]), float(row[2])) for row in sections["Nodes"]}
     total = 0
@@ -87,6 +89,15 @@ class Geometry(CurvedTest):
         done = self.attempt("sl-mesh $CASES/thin-wall-cells/domain.geo | sl-info")
         self.assertIn("left straight", done.stderr)
         self.assertNotIn("curved_edges", done.stdout)
+
+    def test_an_export_follows_the_curve(self):
+        self.sh(f"sl-mesh {RING} | sl-ops -p 1 | sl-run {COUETTE} --set time.end=0.01 | sl-export -o a.vtu")
+        reader = vtk.vtkXMLUnstructuredGridReader()
+        reader.SetFileName(str(self.folder / "a.vtu"))
+        reader.Update()
+        radii = numpy.hypot(*vtk_to_numpy(reader.GetOutput().GetPoints().GetData())[:, :2].T)
+        self.close([radii.min(), radii.max()], [1, 2], 1e-10)
+        self.assertGreater((radii > 2 - 1e-10).sum(), 16 * 4)
 
     def test_a_damaged_curve_is_refused(self):
         for name, value in (("bulges", 5.0),  ("sides", 10**6)):
@@ -195,6 +206,14 @@ class Flows(CurvedTest):
         for wall in ("slip", "no-slip"):
             self.case(model="equations = boussinesq; viscosity = 1e-4; diffusivity = 0; gravity = 0, -9.81; expansion = 0.1", time="end = 20", initial="theta = y", boundary_any=f"flow = {wall}")
             self.assertLess(self.table("sl-mesh hill.geo | sl-ops -p 3 | sl-run case.ini | sl-info --history")["kinetic_energy"].max(), 1e-20)
+
+    def test_the_stored_document_of_format_2_opens_and_resumes(self):
+        self.sh("cp $ROOT/tests/data/format-2.h5 a.h5; sl-info a.h5 --case > case.ini; sl-plot a.h5 -o a.png; sl-export a.h5 -o a.pvd")
+        info = self.info("sl-info a.h5")
+        self.assertEqual((info["format_version"], info["curved_edges"], info["time"], info["snapshots"]), (2, 16, 1, 3))
+        self.close(self.table("sl-probe a.h5 --boundary inner")["torque"], -2.31754742345472, 1e-10)
+        self.sh("sl-run case.ini a.h5 --set time.end=2 -o fresh.h5; sl-run case.ini fresh.h5 --set time.end=2 -o a.h5 --resume")
+        self.sh("sl-err a.h5 --against fresh.h5 --max 1e-4")
 
     def test_resuming_gives_the_same_bits(self):
         run = f"sl-run {COUETTE} ops.h5 --set time.dt=0.05"

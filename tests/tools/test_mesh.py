@@ -3,6 +3,7 @@ import csv
 import struct
 import unittest
 
+from test_curves import area_by_green
 from support import ROOT, SQUARE, ToolTest, msh
 
 CORNERS = {1: (0, 0), 2: (1, 0), 3: (1, 1), 4: (0, 1)}
@@ -148,7 +149,10 @@ class Mesh(ToolTest):
             if row["expect"] == "refuse":
                 self.refused(f"sl-mesh {path}", row["file"])
                 continue
-            info = self.info(f"sl-mesh {path} | sl-info")
+            if row["geometric_order"] != "1":
+                self.sh(f"gmsh {path} -0 -format msh22 -v 0 -o a.msh")
+                self.close(self.info(f"sl-mesh {path} | sl-info")["area"] / area_by_green(self.folder / "a.msh"), 1, 1e-10)
+            info = self.info(f"sl-mesh {path} --straight | sl-info")
             self.assertEqual(info["triangles"], int(row["triangles"]) + 2 * int(row["quads"]), path)
             self.assertEqual(info["boundary_edges"] + 2 * info["periodic_pairs"], int(row["boundary_edges"]), path)
             self.assertEqual(info["periodic_pairs"] > 0, row["periodic"] == "yes", path)
