@@ -3,8 +3,8 @@ $(call study,cylinder,steady.tsv shedding.tsv vorticity.png forces.png)
 
 out := $(RESULTS)/cylinder
 case := $(CASES)/cylinder
-steady := $(call run,cylinder/steady,$(case)/domain.geo,4,$(case)/case.ini)
-shedding := $(call run,cylinder/shedding,$(case)/domain.geo,4,$(case)/shedding.ini)
+steady := $(call run,cylinder/steady,$(case)/domain.geo,5,$(case)/case.ini)
+shedding := $(call run,cylinder/shedding,$(case)/domain.geo,5,$(case)/shedding.ini)
 
 # The history with the coefficients 2 F / (U^2 D), for the mean velocity U = $1 and D = 0.1.
 coefficients = sl-info $(runs) --history | sl-table \

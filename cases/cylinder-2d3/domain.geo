@@ -1,5 +1,5 @@
 // The channel and cylinder of Schaefer and Turek (1996).
-DefineConstant[size = 0.08, n = 64];  // n: sides of the cylinder
+DefineConstant[size = 0.08, n = 24];  // n: sides of the cylinder
 Point(1) = {0, 0, 0, size};
 Point(2) = {2.2, 0, 0, size};
 Point(3) = {2.2, 0.41, 0, size};

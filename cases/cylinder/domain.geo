@@ -1,16 +1,15 @@
-// The channel of Schaefer and Turek (1996). Triangles are straight, so the cylinder is a polygon.
-DefineConstant[size = 0.06, sides = 64];
+// The channel of Schaefer and Turek (1996). 
+DefineConstant[size = 0.085, sides = 24];
 
 Point(1) = {0, 0, 0, size};
-Point(2) = {2.2, 0, 0, size};
-Point(3) = {2.2, 0.41, 0, size};
+Point(2) = {2.2, 0, 0, 2 * size};
+Point(3) = {2.2, 0.41, 0, 2 * size};
 Point(4) = {0, 0.41, 0, size};
 Line(1) = {1, 2};
 Line(2) = {2, 3};
 Line(3) = {4, 3};
 Line(4) = {1, 4};
 Curve Loop(1) = {1, 2, -3, -4};
-MeshSize{1, 4} = 0.8 * size;
 
 Point(10) = {0.2, 0.2, 0};
 For i In {0:3}

@@ -3,8 +3,8 @@ import math
 
 import h5py
 import numpy
-import vtk
-from vtk.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
+from vtkmodules.util.numpy_support import vtk_to_numpy
 
 from support import ToolTest
 
@@ -92,7 +92,7 @@ class Geometry(CurvedTest):
 
     def test_an_export_follows_the_curve(self):
         self.sh(f"sl-mesh {RING} | sl-ops -p 1 | sl-run {COUETTE} --set time.end=0.01 | sl-export -o a.vtu")
-        reader = vtk.vtkXMLUnstructuredGridReader()
+        reader = vtkXMLUnstructuredGridReader()
         reader.SetFileName(str(self.folder / "a.vtu"))
         reader.Update()
         radii = numpy.hypot(*vtk_to_numpy(reader.GetOutput().GetPoints().GetData())[:, :2].T)
