@@ -2,10 +2,9 @@
 #include "analysis/groups.h"
 
 #include "analysis/query.h"
+#include "analysis/reductions.h"
 #include "base/text.h"
 
-#include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 static bool same_keys(const sl_table *keys, size_t a, size_t b) {
@@ -33,44 +32,6 @@ bool sl_table_group(const sl_table *table, const char *const *columns, sl_row_gr
     return true;
 }
 
-enum { MIN, MAX, SUM, MEAN, MEDIAN, FIRST, LAST, FREQUENCY };
-static const char *const kinds[] = {"min",   "max",  "sum",       "mean", "median",
-                                    "first", "last", "frequency", NULL};
-
-static int compare(const void *left, const void *right) {
-    const double a = *(const double *)left, b = *(const double *)right;
-    return (a > b) - (a < b);
-}
-
-/* From the times at which the values rise through their mean. */
-static double frequency(size_t count, const double *values, const double *times, double mean) {
-    double first = NAN, last = NAN, periods = -1;
-    for (size_t i = 1; i < count; i++) {
-        if (!(values[i - 1] < mean && values[i] >= mean))
-            continue;
-        last = times[i - 1] +
-               (times[i] - times[i - 1]) * (mean - values[i - 1]) / (values[i] - values[i - 1]);
-        first = ++periods == 0 ? last : first;
-    }
-    return periods / (last - first);
-}
-
-/* A value that is not a number spoils the result, so that no check passes on it. */
-static double reduce(int kind, size_t count, double *values, const double *times) {
-    double sum = 0;
-    for (size_t i = 0; i < count; i++)
-        sum += values[i];
-    if (kind == FIRST || kind == LAST)
-        return values[kind == FIRST ? 0 : count - 1];
-    if (kind == FREQUENCY)
-        return frequency(count, values, times, sum / (double)count);
-    if (kind == SUM || kind == MEAN || isnan(sum))
-        return kind == MEAN ? sum / (double)count : sum;
-    qsort(values, count, sizeof *values, compare);
-    return kind == MEDIAN ? (values[count / 2] + values[(count - 1) / 2]) / 2
-                          : values[kind == MIN ? 0 : count - 1];
-}
-
 static bool reduce_column(const sl_table *table, const sl_row_groups *groups, const char *reduction,
                           double *results, sl_error *error) {
     const char *call = sl_assignment_value(reduction), *open = strchr(call, '(');
@@ -82,20 +43,27 @@ static bool reduce_column(const sl_table *table, const sl_row_groups *groups, co
         return false;
     if (!name)
         return sl_fail_usage(error, "--reduce takes NAME=KIND(FORMULA), not '%.80s'", reduction);
-    if (!sl_names_choose(kinds, sl_text_trim(name), "reduction", &kind, error))
+    if (!sl_names_choose(sl_reduction_names, sl_text_trim(name), "reduction", &kind, error))
         return false;
     int depth = 0;
+    const char *comma = NULL;
     for (size_t i = 0; open[i]; i++) {
         depth += (open[i] == '(') - (open[i] == ')');
+        comma = depth == 1 && open[i] == ',' && sl_reduction_needs_places(kind) ? open + i : comma;
         if (depth == 0 && open[i + 1 + strspn(open + i + 1, " ")])
             return sl_fail_usage(error,
                                  "--reduce takes one KIND(FORMULA) and nothing after it, not "
                                  "'%.80s'; use --add for the rest",
                                  reduction);
     }
-    const double *values = sl_table_evaluate(table, open, error),
-                 *times =
-                     values && kind == FREQUENCY ? sl_table_evaluate(table, "t", error) : values;
+    const char *formula =
+                   comma ? sl_pool_format(table->pool, "%.*s)", (int)(comma - open), open) : open,
+               *places = comma ? sl_pool_format(table->pool, "(%s", comma + 1) : "t";
+    const double *values = sl_pool_ok(table->pool, error) ? sl_table_evaluate(table, formula, error)
+                                                          : NULL,
+                 *times = values && sl_reduction_needs_places(kind)
+                              ? sl_table_evaluate(table, places, error)
+                              : values;
     for (int g = 0; times && g < groups->count; g++) {
         size_t count = 0;
         for (size_t row = groups->first_row[g]; row < rows; row++) {
@@ -104,7 +72,7 @@ static bool reduce_column(const sl_table *table, const sl_row_groups *groups, co
             picked[rows + count] = times[row];
             picked[count++] = values[row];
         }
-        results[g] = reduce(kind, count, picked, picked + rows);
+        results[g] = sl_reduce(kind, count, picked, picked + rows);
     }
     return times != NULL;
 }
