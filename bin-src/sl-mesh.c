@@ -15,6 +15,8 @@ static const sl_option options[] = {
      "glue the sides x, y or xy of the bounding box, or the boundaries NAME:NAME, or none; may be "
      "repeated (default: the file's $Periodic)"},
     {"set", 0, "NAME=VALUE", "set a parameter of a .geo file; may be repeated"},
+    {"surface", 0, "NAME", "keep only this physical surface; may be repeated"},
+    {"wall", 0, "NAME", "open this inner curve into a boundary with two faces; may be repeated"},
     {"straight", 0, NULL, "put a chord in the place of each curved side"},
     SL_OUTPUT_OPTION,
     {0},
@@ -36,10 +38,13 @@ static bool run(const sl_call *call) {
     const char *path = call->operands[0], *label = sl_path_label(path);
     const char **parameters = sl_option_all(call, "set"),
                **periodic = sl_option_all(call, "periodic");
+    const sl_mesh_choices choices = {periodic, sl_option_all(call, "surface"),
+                                     sl_option_all(call, "wall")};
     const bool is_geo = path && sl_text_ends(path, ".geo"),
                curved = !sl_option_text(call, "straight");
     int refine = 1;
-    if (!parameters || !periodic || !sl_option_integer(call, "refine", 1, INT_MAX, &refine))
+    if (!parameters || !periodic || !choices.surfaces || !choices.walls ||
+        !sl_option_integer(call, "refine", 1, INT_MAX, &refine))
         return false;
     if (parameters[0] && !is_geo)
         return sl_fail_usage(call->error, "--set is for .geo files");
@@ -52,7 +57,7 @@ static bool run(const sl_call *call) {
               ? sl_geo_mesh(call->pool, path, &(sl_geo_request){parameters, !periodic[0], curved},
                             &files, call->error)
               : sl_file_read(call->pool, path, SL_MAX_MESH_BYTES, &files.mesh, call->error)) ||
-        !sl_mesh_import(call->pool, files, label, periodic, &mesh, call->error))
+        !sl_mesh_import(call->pool, files, label, choices, &mesh, call->error))
         return false;
     if (!curved) {
         mesh.curve_count = 0;
@@ -80,7 +85,7 @@ int main(int argc, char **argv) {
         .example = "  sl-mesh square.geo --refine 2 -o mesh.h5",
         .most_operands = 1,
         .options = options,
-        .repeatable = " set periodic ",
+        .repeatable = " set periodic surface wall ",
         .run = run,
     };
     return sl_tool_main(&tool, argc, argv);

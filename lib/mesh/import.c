@@ -5,6 +5,7 @@
 #include "mesh/arcs.h"
 #include "mesh/connect.h"
 #include "mesh/periodic.h"
+#include "mesh/select.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -97,10 +98,9 @@ static bool add_cells(sl_pool *pool, const sl_msh *file, sl_mesh *mesh, sl_conne
     return true;
 }
 
-static int boundary_side(const sl_connector *connector, const sl_msh_line *line) {
-    int side = sl_connector_side(connector, line->nodes[0], line->nodes[1]);
-    if (side == SL_NO_SIDE)
-        side = sl_connector_side(connector, line->nodes[1], line->nodes[0]);
+/* The line's side on one hand, if that is on the boundary. */
+static int side_of(const sl_connector *connector, const sl_msh_line *line, int hand) {
+    const int side = sl_connector_side(connector, line->nodes[hand], line->nodes[1 - hand]);
     return side != SL_NO_SIDE && connector->mesh->across[side] == SL_NO_SIDE ? side : SL_NO_SIDE;
 }
 
@@ -119,15 +119,16 @@ static const char *group_name(sl_pool *pool, const sl_msh *file, int number) {
 static bool add_groups(sl_pool *pool, sl_msh *file, const sl_connector *connector,
                        sl_error *error) {
     sl_mesh *mesh = connector->mesh;
-    int *sides = sl_new(pool, int, file->line_count),
+    int *sides = sl_new(pool, int, 2 * file->line_count),
         *listed_in = sl_new(file->pool, int, sl_side_count(mesh));
     if (!sl_pool_ok(pool, error) || !sl_pool_ok(file->pool, error))
         return false;
     if (file->line_count)
         qsort(file->lines, (size_t)file->line_count, sizeof *file->lines, compare_lines);
     sl_group *group = NULL;
-    for (int i = 0; i < file->line_count; i++) {
-        int side = boundary_side(connector, &file->lines[i]), number = file->lines[i].physical;
+    for (int i = 0; i < 2 * file->line_count; i++) {
+        int side = side_of(connector, &file->lines[i / 2], i % 2),
+            number = file->lines[i / 2].physical;
         if (side == SL_NO_SIDE || number < 0 ||
             (group && group->number == number && listed_in[side] == mesh->group_count))
             continue;
@@ -174,10 +175,10 @@ static bool add_periodic(const sl_msh *file, const sl_connector *connector,
         int side = outline->entries[i].side, at_start = file->nodes[mesh->corners[side]].curve;
         curve[side] = at_start ? at_start : file->nodes[mesh->corners[sl_side_next(side)]].curve;
     }
-    for (int i = 0; i < file->line_count; i++) {
-        int side = boundary_side(connector, &file->lines[i]);
+    for (int i = 0; i < 2 * file->line_count; i++) {
+        int side = side_of(connector, &file->lines[i / 2], i % 2);
         if (side != SL_NO_SIDE)
-            curve[side] = file->lines[i].curve;
+            curve[side] = file->lines[i / 2].curve;
     }
     if (!requests[0] && !sl_glue_links(&gluing, file, curve, error))
         return false;
@@ -196,21 +197,27 @@ static void notice_inner_names(const sl_msh *file, const sl_mesh *mesh, const ch
         while (g < mesh->group_count && mesh->groups[g].number != file->names[i].number)
             g++;
         if (g == mesh->group_count)
-            sl_notice(error, "%s: the curve '%.80s' is nowhere on the boundary, and is ignored",
+            sl_notice(error,
+                      "%s: the curve '%.80s' is nowhere on the boundary, and is ignored; sl-mesh "
+                      "--wall makes a wall of it",
                       label, file->names[i].name);
     }
 }
 
 static bool build(sl_pool *pool, sl_msh *file, const sl_msh *curves, const char *label,
-                  const char *const *periodic, sl_mesh *mesh, sl_error *error) {
+                  sl_mesh_choices choices, sl_mesh *mesh, sl_error *error) {
     sl_connector connector;
     sl_outline outline;
-    if (!add_cells(pool, file, mesh, &connector, error) ||
+    if ((choices.surfaces && !sl_keep_surfaces(file, choices.surfaces, error)) ||
+        !add_cells(pool, file, mesh, &connector, error) ||
+        (choices.walls && !sl_open_walls(file, choices.walls, &connector, error)) ||
         !add_groups(pool, file, &connector, error) ||
         !sl_outline_create(file->pool, mesh, &outline, error) ||
-        !add_periodic(file, &connector, &outline, periodic, error))
+        !add_periodic(file, &connector, &outline,
+                      choices.periodic ? choices.periodic : (const char *[]){NULL}, error))
         return sl_fail_at(error, "%s", label);
-    notice_inner_names(file, mesh, label, error);
+    if (!choices.surfaces || !choices.surfaces[0])
+        notice_inner_names(file, mesh, label, error);
     drop_glued_sides(mesh);
     if (!sl_mesh_check(mesh, error))
         return sl_fail_at(error, "%s", label);
@@ -225,13 +232,13 @@ static bool build(sl_pool *pool, sl_msh *file, const sl_msh *curves, const char 
     return sl_attach_arcs(pool, curves, &outline, mesh, error);
 }
 
-bool sl_mesh_import(sl_pool *pool, sl_mesh_files files, const char *label,
-                    const char *const *periodic, sl_mesh *mesh, sl_error *error) {
+bool sl_mesh_import(sl_pool *pool, sl_mesh_files files, const char *label, sl_mesh_choices choices,
+                    sl_mesh *mesh, sl_error *error) {
     sl_pool scratch = {0};
     sl_msh file, lines;
     bool ok = sl_msh_read(&scratch, files.mesh, label, &file, error) &&
               (!files.curves.size || sl_msh_read(&scratch, files.curves, label, &lines, error)) &&
-              build(pool, &file, files.curves.size ? &lines : &file, label, periodic, mesh, error);
+              build(pool, &file, files.curves.size ? &lines : &file, label, choices, mesh, error);
     sl_pool_destroy(&scratch);
     return ok;
 }

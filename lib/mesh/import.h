@@ -10,10 +10,15 @@ typedef struct {
     sl_bytes curves; /* another, whose curved lines count in place of the first's; or empty */
 } sl_mesh_files;
 
-/* `periodic` lists values of --periodic and ends with NULL; when it is empty, the file's $Periodic
- * holds. Some curves may be unsound. */
-bool sl_mesh_import(sl_pool *pool, sl_mesh_files files, const char *label,
-                    const char *const *periodic, sl_mesh *mesh, sl_error *error);
+/* The values of these options of sl-mesh. Each list ends with NULL, or is NULL. Without `periodic`,
+ * the file's $Periodic holds. */
+typedef struct {
+    const char *const *periodic, *const *surfaces, *const *walls;
+} sl_mesh_choices;
+
+/* Some of the curves may be unsound. */
+bool sl_mesh_import(sl_pool *pool, sl_mesh_files files, const char *label, sl_mesh_choices choices,
+                    sl_mesh *mesh, sl_error *error);
 
 typedef struct {
     const char *const *parameters; /* NAME=VALUE; ends with NULL */

@@ -60,6 +60,7 @@ static void read_names(sl_scanner *in, sl_msh *file) {
     in->binary = false;
     int count = sl_scan_count(in, sl_scan_size(in));
     file->names = sl_msh_allocated(in, sl_new(file->pool, sl_msh_name, count));
+    file->surface_names = sl_msh_allocated(in, sl_new(file->pool, sl_msh_name, count));
     for (int i = 0; i < count && !in->failed; i++) {
         int dimension = 1, number = sl_scan_int(in);
         if (in->at[strspn(in->at, " \t")] != '"') { /* version 2.0 gives no dimension */
@@ -76,6 +77,9 @@ static void read_names(sl_scanner *in, sl_msh *file) {
             sl_scan_fail(in, "a physical name is not text");
         else if (dimension == 1 && *sl_text_trim(name))
             file->names[file->name_count++] = (sl_msh_name){number, sl_text_trim(name)};
+        else if (dimension == 2 && *sl_text_trim(name))
+            file->surface_names[file->surface_name_count++] =
+                (sl_msh_name){number, sl_text_trim(name)};
     }
 }
 

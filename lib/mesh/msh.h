@@ -16,6 +16,8 @@ typedef struct {
 typedef struct {
     int64_t tag;
     int nodes[4]; /* indices; the last is -1 in a triangle */
+    int physical_count;
+    const int *physicals;
 } sl_msh_cell;
 
 enum { SL_MAX_ARC_ORDER = 10 };
@@ -59,14 +61,16 @@ typedef struct {
     int version; /* 20, 40 or 41 */
 
     bool has_groups; /* some element is in a group other than 0 */
-    int node_count, cell_count, line_count, arc_count, name_count, link_count, entity_count;
+    int node_count, cell_count, line_count, arc_count, name_count, surface_name_count, link_count,
+        entity_count;
     sl_msh_node *nodes; /* sorted by tag */
     sl_msh_cell *cells;
     sl_msh_line *lines;
     sl_msh_arc *arcs;
-    sl_msh_name *names;
+    sl_msh_name *names, *surface_names; /* the first are of curves */
     sl_msh_link *links;
     sl_msh_entity *entities;
+    int *last_group;      /* of version 2, while it is read */
     int partitions_known; /* how many there are at least */
     int first_partition;  /* of the first cell that has one */
     bool several_partitions;

@@ -82,7 +82,7 @@ static void add_arcs(sl_scanner *in, sl_msh *file, element_shape shape, const in
 
 static void read_nodes(sl_scanner *in, sl_msh *file, element_shape shape, int64_t tag,
                        const sl_msh_entity *entity) {
-    sl_msh_cell cell = {tag, {-1, -1, -1, -1}};
+    sl_msh_cell cell = {tag, {-1, -1, -1, -1}, entity->physical_count, entity->physicals};
     int outer[4 * SL_MAX_ARC_ORDER] = {0};
     for (int k = 0; k < shape.nodes; k++) {
         int64_t node = sl_msh_tag(in, file);
@@ -106,6 +106,15 @@ static void read_nodes(sl_scanner *in, sl_msh *file, element_shape shape, int64_
     file->several_partitions |= entity->partition != file->first_partition;
 }
 
+/* A copy that lasts as long as the cells. Most share that of the one before. */
+static int *kept_group(sl_scanner *in, sl_msh *file, int number) {
+    if (!file->last_group || *file->last_group != number)
+        file->last_group = sl_msh_allocated(in, sl_new(file->pool, int, 1));
+    if (file->last_group)
+        *file->last_group = number;
+    return file->last_group;
+}
+
 /* In version 2 each element carries tags: group, entity, count of partitions, its own, others. */
 static void read_tagged(sl_scanner *in, sl_msh *file, element_shape shape, int64_t tag,
                         int tag_count) {
@@ -118,7 +127,9 @@ static void read_tagged(sl_scanner *in, sl_msh *file, element_shape shape, int64
     sl_msh_entity entity = {.parent = tags[1],
                             .partition = tags[3],
                             .physical_count = tag_count > 0,
-                            .physicals = tags};
+                            .physicals = kept_group(in, file, tags[0])};
+    if (!entity.physicals)
+        return;
     file->has_groups |= tags[0] != 0;
     if (tag_count >= 4 && (tags[2] > 1 || tags[3] > 1))
         file->partitions_known = 2;

@@ -74,7 +74,8 @@ sl_mesh *grid_mesh(int n, double jitter, const char *periodic, bool (*has_cell)(
     sl_pool_defer(&pool, free, bytes.data);
     sl_mesh *mesh = sl_new(&pool, sl_mesh, 1);
     assert_ok(sl_mesh_import(&pool, (sl_mesh_files){.mesh = bytes}, "grid",
-                             (const char *[]){periodic, NULL}, mesh, &error));
+                             (sl_mesh_choices){.periodic = (const char *[]){periodic, NULL}}, mesh,
+                             &error));
     return mesh;
 }
 

@@ -11,7 +11,7 @@ static const sl_space *ring(int degree) {
     sl_mesh *mesh = sl_new(&pool, sl_mesh, 1);
     assert_ok(sl_geo_mesh(&pool, "cases/couette/domain.geo", &(sl_geo_request){none, true, true},
                           &files, &error) &&
-              sl_mesh_import(&pool, files, "ring", none, mesh, &error));
+              sl_mesh_import(&pool, files, "ring", (sl_mesh_choices){0}, mesh, &error));
     assert_int_equal(mesh->curve_count, 32);
     return space_on(mesh, degree);
 }

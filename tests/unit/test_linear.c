@@ -72,7 +72,7 @@ TEST(the_laplacian_has_one_zero_eigenvalue_and_then_about_one) {
     sl_mesh mesh;
     assert_ok(sl_geo_mesh(&pool, "cases/taylor-green/square.geo",
                           &(sl_geo_request){(const char *[]){NULL}, true, false}, &files, &error) &&
-              sl_mesh_import(&pool, files, "square", (const char *[]){NULL}, &mesh, &error));
+              sl_mesh_import(&pool, files, "square", (sl_mesh_choices){0}, &mesh, &error));
     for (int p = 0; p < 4; p++) {
         const sl_space *space = space_on(&mesh, p);
         const sl_system system = create_system(space, FLOATING);

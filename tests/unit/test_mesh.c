@@ -58,14 +58,14 @@ static sl_bytes save_with_gmsh(const char *geo, const char *format, const char *
 static void check_prefixes(sl_bytes whole) {
     const char *const none[] = {NULL}, *periodic = memmem(whole.data, whole.size, "$Periodic", 9);
     sl_mesh expected;
-    assert_ok(
-        sl_mesh_import(&pool, (sl_mesh_files){.mesh = whole}, "whole", none, &expected, &error));
+    assert_ok(sl_mesh_import(&pool, (sl_mesh_files){.mesh = whole}, "whole",
+                             (sl_mesh_choices){.periodic = none}, &expected, &error));
     for (size_t size = 0; size < whole.size; size++) {
         sl_pool scratch = {0};
         sl_mesh mesh;
         const bool accepted = sl_mesh_import(
             &scratch, (sl_mesh_files){.mesh = {sl_pool_text(&scratch, whole.data, size), size}},
-            "prefix", none, &mesh, &error);
+            "prefix", (sl_mesh_choices){.periodic = none}, &mesh, &error);
         const bool before_periodic =
             periodic && (whole.data + size == periodic || whole.data + size + 1 == periodic);
         assert_ok(!accepted || before_periodic || sl_mesh_same(&mesh, &expected));
