@@ -12,8 +12,9 @@ static const sl_option options[] = {
     {"join", 0, "TABLE",
      "extend each row by the rows of TABLE that agree in the columns they share"},
     {"reduce", 0, "NAME=KIND(FORMULA)",
-     "reduce the rows to one; KIND is min, max, sum, mean, median, first, last, or frequency over "
-     "the column t; neighbouring --reduce act together"},
+     "reduce the rows to one; KIND is min, max, sum, mean, median, first or last; or, over the "
+     "column t or as KIND(FORMULA, COLUMN), frequency, peak, trough, argmax, argmin, zero, rise, "
+     "fall or growth; neighbouring --reduce act together"},
     {"melt", 0, NULL, "turn the columns into rows of quantity and value"},
     {"by", 0, "COLUMNS", "the columns that --reduce groups by, and that --melt leaves alone"},
     {"columns", 0, "COLUMNS", "keep these columns, each NAME or NEW=OLD, with commas between"},

@@ -15,7 +15,7 @@ typedef enum {
 typedef struct {
     sl_derived_kind kind;
     int field;
-    char name[24];
+    char name[100];
     const double *offsets; /* [triangle] taken from an error, or NULL */
 } sl_derived;
 

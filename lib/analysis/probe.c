@@ -131,7 +131,8 @@ bool sl_probe_boundary(const sl_probing *probing, const char *name, sl_error *er
         return false;
     sl_table_add_column(probing->table, "t");
     for (int i = 0; i < sl_integral_count(run->spec); i++)
-        sl_table_add_column(probing->table, sl_integral_name(run->spec, i));
+        sl_table_add_column(probing->table, sl_pool_format(probing->table->pool, "%s",
+                                                           sl_integral_name(run->spec, i).text));
     if (run->spec->has_flow)
         sl_table_add_column(probing->table, "torque");
     for (int s = probing->first; s < probing->first + probing->count; s++) {

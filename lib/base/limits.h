@@ -7,7 +7,8 @@
 enum {
     SL_MAX_DEGREE = 8,
     SL_MAX_BASIS = 48,    /* basis functions at the highest degree, padded to a whole vector */
-    SL_MAX_UNKNOWNS = 33, /* the velocity and the scalars */
+    SL_MAX_NAME = 32,     /* letters of a scalar */
+    SL_MAX_UNKNOWNS = 34, /* the velocity and the scalars */
     SL_MAX_FIELDS = SL_MAX_UNKNOWNS + 2,
     SL_MAX_TRIANGLES = 100000000,
     SL_MAX_NODES = 400000000,

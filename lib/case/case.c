@@ -12,7 +12,8 @@ const char *const sl_equations_names[] = {"advection-diffusion", "navier-stokes"
 static const char *const step_keys[] = {"dt", "steps", "cfl", NULL};
 
 int sl_case_counterpart(const sl_case *spec, int f, const sl_case *other) {
-    if (spec->scalar_count && other->scalar_count && f == spec->scalars->field)
+    if (spec->scalar_count && other->scalar_count && !spec->scalars->named &&
+        !other->scalars->named && f == spec->scalars->field)
         return other->scalars->field;
     return sl_names_find(other->names, spec->names[f]);
 }
@@ -30,6 +31,12 @@ static void list_fields(sl_case *c) {
         add_unknown(c, "velocity", (const char *[]){"u", "v", NULL});
     if (c->equations != SL_NAVIER_STOKES)
         add_unknown(c, scalar, (const char *[]){scalar, NULL});
+    for (int i = 0; i < c->ini.section_count; i++)
+        if (sl_text_same(c->ini.sections[i].kind, "scalar")) {
+            const sl_ini_section *s = &c->ini.sections[i];
+            add_unknown(c, s->name, (const char *[]){s->name, NULL});
+            c->unknowns[c->unknown_count - 1].named = true;
+        }
     c->scalars = c->unknowns + c->has_flow;
     c->scalar_count = c->unknown_count - c->has_flow;
     c->field_count = c->carried + c->has_flow;
@@ -181,6 +188,17 @@ static void read_limits(sl_values *in, sl_unknown *scalar) {
     scalar->conserve_origin = entry ? entry->origin : NULL;
 }
 
+static void read_scalars(sl_values *in, sl_case *c) {
+    for (sl_unknown *scalar = c->scalars; scalar < c->scalars + c->scalar_count; scalar++) {
+        in->section = scalar->named ? sl_ini_find_section(in->ini, "scalar", scalar->name)
+                                    : sl_ini_find_section(in->ini, "numerics", "");
+        read_limits(in, scalar);
+        sl_values_number(in, "diffusivity", SL_NOT_NEGATIVE, &scalar->diffusivity);
+        sl_values_number(in, "expansion", SL_ANY_NUMBER, &scalar->expansion);
+        sl_values_number(in, "reference", SL_ANY_NUMBER, &scalar->reference);
+    }
+}
+
 static void read_formulas(sl_values *in, const char *kind, const char *const *names,
                           const sl_formula **formulas) {
     enter(in, kind);
@@ -276,7 +294,7 @@ sl_case *sl_case_parse(sl_pool *pool, char *text, const char *label, const char 
     read_model(&in, c);
     read_time(&in, &c->time);
     read_numerics(&in, &c->numerics);
-    read_limits(&in, c->scalars);
+    read_scalars(&in, c);
     read_formulas(&in, "velocity", (const char *[]){"u", "v", NULL}, c->wind);
     read_formulas(&in, "initial", c->names, c->initial);
     read_formulas(&in, "source", c->names, c->source);

@@ -18,10 +18,16 @@ typedef struct {
     double diffusivity;    /* for the velocity, the viscosity */
     /* The rest is for scalars. One adds -expansion (value - reference) gravity to the force. */
     double expansion, reference;
+    bool named; /* by a [scalar] section, unlike c and theta */
     bool bounded, conserved;
     double bounds[2];
     const char *conserve_origin;
 } sl_unknown;
+
+/* What starts the names of a scalar's columns. */
+static inline const char *sl_scalar_label(const sl_unknown *scalar) {
+    return scalar->named ? scalar->name : "scalar";
+}
 
 typedef enum {
     SL_NO_SLIP,
@@ -97,8 +103,8 @@ static inline double sl_case_viscosity(const sl_case *spec) {
     return spec->has_flow ? spec->unknowns[0].diffusivity : 0;
 }
 
-/* The field of another case that stands for field f of this one, or -1. The first scalars stand for
- * each other, be they c or theta. */
+/* The field of another case that stands for field f of this one, or -1. c and theta stand for each
+ * other. */
 int sl_case_counterpart(const sl_case *spec, int f, const sl_case *other);
 
 /* Refuses sections and keys that are unknown, or that these equations do not use. */

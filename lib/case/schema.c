@@ -3,6 +3,8 @@
 
 #include "base/text.h"
 
+#include <ctype.h>
+#include <stdio.h>
 #include <string.h>
 
 enum {
@@ -34,6 +36,13 @@ static const struct {
       {"expansion", HEAT},
       {"reference_temperature", HEAT}}},
     {"constants", false, {{0}}},
+    {"scalar",
+     true,
+     {{"diffusivity", ANY},
+      {"expansion", FLOW},
+      {"reference", FLOW},
+      {"bounds", ANY},
+      {"conserve", ANY}}},
     {"time",
      false,
      {{"scheme", ANY},
@@ -92,22 +101,43 @@ static bool find_kind(const sl_ini_section *section, int *kind, sl_error *error)
                : sl_fail(error, "[%s] takes no name", names[*kind]);
 }
 
-static int use_of(int kind, const char *name) {
+/* The sections that take the temperature take each named scalar in the same way. */
+static const char *as_temperature(const sl_ini *ini, const char *name) {
+    char stem[SL_MAX_NAME + 1];
+    const bool flux = sl_text_ends(name, "_flux");
+    snprintf(stem, sizeof stem, "%.*s", (int)(strlen(name) - (flux ? strlen("_flux") : 0)), name);
+    return strlen(name) > SL_MAX_NAME + (flux ? strlen("_flux") : 0) ||
+                   sl_ini_find_section(ini, "scalar", stem) < 0
+               ? NULL
+           : flux ? "theta_flux"
+                  : "theta";
+}
+
+static int use_of(const sl_ini *ini, int kind, const char *name) {
+    const char *alike = as_temperature(ini, name);
+    for (const key *k = schema[kind].keys; alike && k->name; k++)
+        if (strcmp(k->name, alike) == 0)
+            return k->use | ANY;
     for (const key *k = schema[kind].keys; k->name; k++)
         if (sl_text_same(k->name, name))
             return k->use;
     return schema[kind].keys[0].name ? 0 : ANY;
 }
 
-static bool check_key(int kind, const char *name, int equations, sl_error *error) {
-    const int use = use_of(kind, name), wanted = equations < 0 ? ANY : 1 << equations;
+static bool check_key(const sl_ini *ini, int kind, const char *name, int equations,
+                      sl_error *error) {
+    const int use = use_of(ini, kind, name), wanted = equations < 0 ? ANY : 1 << equations;
     if (use & wanted)
         return true;
-    const char *names[MOST_KEYS] = {NULL};
+    const char *names[MOST_KEYS + SL_MAX_UNKNOWNS] = {NULL};
     int count = 0;
     for (const key *k = schema[kind].keys; k->name; k++)
         if (k->use & wanted)
             names[count++] = k->name;
+    for (int s = 0; s < ini->section_count; s++)
+        if (sl_text_same(ini->sections[s].kind, "scalar") &&
+            use_of(ini, kind, ini->sections[s].name) && count + 1 < MOST_KEYS + SL_MAX_UNKNOWNS)
+            names[count++] = ini->sections[s].name;
     if (use)
         sl_error_set(error, "the key '%s' of [%s] is not used with equations = %s", name,
                      schema[kind].kind, sl_equations_names[equations]);
@@ -117,14 +147,47 @@ static bool check_key(int kind, const char *name, int equations, sl_error *error
     return false;
 }
 
+/* A scalar's name becomes a key, a variable, a column and an array of the document. */
+static bool check_scalar_name(const sl_ini *ini, const char *name, sl_error *error) {
+    static const char *const taken[] = {"x",         "y",        "t",
+                                        "s",         "u",        "v",
+                                        "p",         "c",        "theta",
+                                        "pi",        "velocity", "speed",
+                                        "vorticity", "stream",   "shear",
+                                        "flow",      "region",   "total_pressure",
+                                        "scalar",    "volume",   "mesh",
+                                        "dual",      NULL},
+                             *const endings[] = {"_x",        "_y",     "_flux",  "_mean", "_rms",
+                                                 "_variance", "_exact", "_error", NULL};
+    bool plain = isalpha((unsigned char)*name) && strlen(name) <= SL_MAX_NAME,
+         is_taken = sl_names_find(taken, name) >= 0;
+    for (const char *c = name; *c; c++)
+        plain &= isalnum((unsigned char)*c) || *c == '_';
+    for (int e = 0; endings[e]; e++)
+        is_taken |= sl_text_ends(name, endings[e]);
+    if (!plain)
+        return sl_fail(error, "'%.60s' cannot name a scalar; use up to %d letters, digits and _",
+                       name, SL_MAX_NAME);
+    if (sl_ini_find(ini, sl_ini_find_section(ini, "constants", ""), name))
+        return sl_fail(error, "a constant has the name '%s' already; choose another", name);
+    return !is_taken ||
+           sl_fail(error, "the name '%s' is built in, in any letter case; choose another", name);
+}
+
 bool sl_case_check_keys(const sl_ini *ini, int equations, sl_error *error) {
+    for (int s = 0, scalars = 0; s < ini->section_count; s++)
+        if (sl_text_same(ini->sections[s].kind, "scalar") && *ini->sections[s].name &&
+            !(++scalars > SL_MAX_UNKNOWNS - 2
+                  ? sl_fail(error, "more than %d named scalars", SL_MAX_UNKNOWNS - 2)
+                  : check_scalar_name(ini, ini->sections[s].name, error)))
+            return sl_fail_at(error, "%s", ini->sections[s].origin);
     for (int s = 0; s < ini->section_count; s++) {
         int kind;
         if (!find_kind(&ini->sections[s], &kind, error))
             return sl_fail_at(error, "%s", ini->sections[s].origin);
         for (int e = 0; e < ini->entry_count; e++)
             if (ini->entries[e].section == s &&
-                !check_key(kind, ini->entries[e].key, equations, error))
+                !check_key(ini, kind, ini->entries[e].key, equations, error))
                 return sl_fail_at(error, "%s", ini->entries[e].origin);
     }
     return true;
@@ -148,7 +211,7 @@ static bool check_kept(const sl_ini *from, const sl_ini *in, sl_error *error) {
         int kind;
         if (!find_kind(section, &kind, error))
             return false;
-        if (!(use_of(kind, entry->key) & FREE) &&
+        if (!(use_of(from, kind, entry->key) & FREE) &&
             !(other && same_but_for_spaces(entry->value, other->value)))
             return sl_fail(error,
                            "cannot resume: '%s' in [%s%s%s] has changed; leave out --resume to "

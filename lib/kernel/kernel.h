@@ -15,9 +15,9 @@
 
 enum {
     SL_SLACK = 16,
-    SL_SAMPLED = 4,      /* fields that are evaluated at a point together */
-    SL_MAX_CARRIED = 12, /* fields that are transported together */
-    SL_MAX_POLYGON = 8,  /* corners of a piece */
+    SL_SAMPLED = 4,                     /* fields that are evaluated at a point together */
+    SL_MAX_CARRIED = 4 * SL_MAX_FIELDS, /* fields that are transported together */
+    SL_MAX_POLYGON = 8,                 /* corners of a piece */
     SL_SUM_LANES = 8,
 };
 

@@ -10,7 +10,7 @@ struct sl_solver {
     sl_nullspace *constants; /* of a scalar's K */
     sl_multilevel *multilevel;
     sl_direct *direct;
-    double memory; /* that a factor may take; a run has up to five */
+    double memory; /* that a factor may take */
 };
 
 sl_solver *sl_solver_create(sl_pool *pool, const sl_system *system, sl_solver_context *context,
@@ -18,8 +18,10 @@ sl_solver *sl_solver_create(sl_pool *pool, const sl_system *system, sl_solver_co
     sl_solver *solver = sl_new(pool, sl_solver, 1);
     if (!sl_pool_ok(pool, error))
         return NULL;
-    *solver = (sl_solver){
-        .pool = pool, .system = *system, .context = context, .memory = sl_memory_limit() / 10};
+    *solver = (sl_solver){.pool = pool,
+                          .system = *system,
+                          .context = context,
+                          .memory = sl_memory_limit() / (2 * sl_max(5, context->systems))};
     if (system->components == 2)
         return solver;
     solver->constants =

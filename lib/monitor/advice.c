@@ -19,7 +19,8 @@ static void advise_on_flow(const sl_problem *problem, const sl_error *error) {
             "an outflow has zero pressure, so under gravity the fluid pours out of it; to keep the "
             "buoyancy alone, cancel gravity with the opposite [source]",
             error);
-    warn_if(spec->scalar_count && (sl_norm(spec->gravity) > 0) != expands,
+    warn_if((spec->equations == SL_BOUSSINESQ || expands) &&
+                (sl_norm(spec->gravity) > 0) != expands,
             "there is no buoyancy without both gravity and expansion", error);
 }
 
@@ -37,12 +38,14 @@ static void advise_on_scalar(const sl_boundary *boundary, const sl_unknown *scal
             fixed && !enters &&
             sl_min(value - bounds[0], bounds[1] - value) < 0.01 * (bounds[1] - bounds[0]);
     }
-    warn_if(fixed_wall && scalar->diffusivity == 0,
-            "without diffusivity, the temperature of a wall has no effect", error);
-    warn_if(bare_inflow,
-            "fluid enters where the scalar has no value, and takes the one inside; give "
-            "theta or c on that boundary",
-            error);
+    if (fixed_wall && scalar->diffusivity == 0)
+        sl_notice(error, "warning: without diffusivity, the %s of a wall has no effect",
+                  scalar->named ? scalar->name : "temperature");
+    if (bare_inflow)
+        sl_notice(error,
+                  "warning: fluid enters where the scalar has no value, and takes the one inside; "
+                  "give %s on that boundary",
+                  scalar->name);
     warn_if(
         scalar->bounded && wall_at_bound && scalar->diffusivity > 0,
         "a wall's value is at one of the bounds, so the limiter flattens its boundary layer and "

@@ -4,6 +4,7 @@
 #include "space/side.h"
 #include "space/wall.h"
 
+#include <stdio.h>
 #include <string.h>
 
 enum { FORCE_X, FORCE_Y, VOLUME_FLUX, OF_FLOW };
@@ -12,9 +13,14 @@ int sl_integral_count(const sl_case *spec) {
     return OF_FLOW * spec->has_flow + spec->scalar_count;
 }
 
-const char *sl_integral_name(const sl_case *spec, int integral) {
-    static const char *const names[] = {"force_x", "force_y", "volume_flux"};
-    return spec->has_flow && integral < OF_FLOW ? names[integral] : "scalar_flux";
+sl_column_name sl_integral_name(const sl_case *spec, int integral) {
+    static const sl_column_name names[] = {{"force_x"}, {"force_y"}, {"volume_flux"}};
+    if (spec->has_flow && integral < OF_FLOW)
+        return names[integral];
+    sl_column_name name;
+    snprintf(name.text, sizeof name.text, "%s_flux",
+             sl_scalar_label(&spec->scalars[integral - OF_FLOW * spec->has_flow]));
+    return name;
 }
 
 bool sl_boundary_part(const sl_space *space, const char *name, sl_group *part, sl_error *error) {

@@ -10,7 +10,10 @@
  * torque about the origin is apart from that list. */
 enum { SL_TORQUE = SL_MAX_UNKNOWNS + 2, SL_MAX_INTEGRALS };
 int sl_integral_count(const sl_case *spec);
-const char *sl_integral_name(const sl_case *spec, int integral);
+typedef struct {
+    char text[SL_MAX_NAME + sizeof "_flux"];
+} sl_column_name;
+sl_column_name sl_integral_name(const sl_case *spec, int integral);
 
 /* A group of the mesh, or for "*" the whole boundary. */
 bool sl_boundary_part(const sl_space *space, const char *name, sl_group *part, sl_error *error);

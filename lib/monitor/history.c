@@ -31,7 +31,7 @@ static void put_probe(const sl_recorder *recorder, int p, const double *fields, 
         sl_boundary_integrals(problem->boundary, problem->stiffness, &recorder->probes[p].part,
                               fields, integrals);
     for (int i = 0; section->boundary && i < sl_integral_count(spec); i++)
-        put(r, section->name, sl_integral_name(spec, i), integrals[i]);
+        put(r, section->name, sl_integral_name(spec, i).text, integrals[i]);
     for (int f = 0; !section->boundary && f < spec->field_count; f++)
         put(r, section->name, spec->names[f],
             fields ? sl_field_value(problem->space, fields + sl_at(problem->space, f, 0),
@@ -44,10 +44,10 @@ static void put_scalar(const sl_recorder *recorder, const sl_unknown *scalar, co
     const sl_space *space = recorder->problem->space;
     const double *field = fields ? fields + sl_at(space, scalar->field, 0) : NULL;
     const sl_range range = field ? sl_field_extremes(&recorder->quadrature, field) : SL_EMPTY_RANGE;
-    put(r, "scalar", "integral", field ? sl_field_integral(space, field) : 0);
-    put(r, "scalar", "min", range.low);
-    put(r, "scalar", "max", range.high);
-    put(r, "scalar", "l2", field ? sl_field_norm(space, 1, field) : 0);
+    put(r, sl_scalar_label(scalar), "integral", field ? sl_field_integral(space, field) : 0);
+    put(r, sl_scalar_label(scalar), "min", range.low);
+    put(r, sl_scalar_label(scalar), "max", range.high);
+    put(r, sl_scalar_label(scalar), "l2", field ? sl_field_norm(space, 1, field) : 0);
 }
 
 /* With a state that has no fields, only the names are right. */

@@ -105,6 +105,8 @@ static void transfer_numbers(transfer way, const sl_space *space, const sl_case 
     transfer_error(within(way, "space_error"), space, spec, &state->space_error);
     for (int u = 0; u < spec->unknown_count; u++) {
         const transfer own = within(way, spec->unknowns[u].name);
+        if (u > spec->has_flow)
+            real(own, "ceiling", &state->ceilings[u]);
         real(own, "spread", &state->spreads[u].spread);
         real(own, "recent_spread", &state->spreads[u].recent);
         real(own, "travel", &state->spreads[u].travel);
