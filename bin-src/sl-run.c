@@ -91,9 +91,7 @@ static bool run(const sl_call *call) {
         return sl_fail(call->error, "%s: this is a document; the case file comes first", path);
     if (!settings || !sl_option_integer(call, "threads", 1, 1024, &threads))
         return false;
-    char *text = sl_file_read_text(call->pool, path, SL_MAX_CASE_BYTES, call->error);
-    const sl_case *spec =
-        text ? sl_case_parse(call->pool, text, sl_path_label(path), settings, call->error) : NULL;
+    const sl_case *spec = sl_case_read(call->pool, path, settings, call->error);
     const sl_result *input =
         spec ? sl_result_open(call->pool, call->operands[1], SL_HAS_OPERATORS, call->error) : NULL;
     if (!input)

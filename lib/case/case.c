@@ -1,8 +1,9 @@
 /* From the entries of a case file to their meaning. */
 #include "case/case.h"
 
+#include "base/file.h"
 #include "base/text.h"
-#include "case/values.h"
+#include "case/data_sections.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -273,23 +274,26 @@ static bool apply_setting(sl_ini *ini, const char *setting, sl_error *error) {
     return true;
 }
 
-sl_case *sl_case_parse(sl_pool *pool, char *text, const char *label, const char *const *settings,
-                       sl_error *error) {
+static sl_case *parse(sl_pool *pool, char *text, const char *label, const char *path,
+                      const char *const *settings, sl_error *error) {
     sl_case *c = sl_new(pool, sl_case, 1);
     if (!sl_pool_ok(pool, error) || !sl_ini_parse(pool, text, label, &c->ini, error))
         return NULL;
     for (; *settings; settings++)
         if (!apply_setting(&c->ini, *settings, error))
             return NULL;
-    c->scope =
-        (sl_scope){pool, sl_place_and_time, 0, sl_new(pool, sl_definition, SL_MAX_CONSTANTS)};
+    c->scope = (sl_scope){.pool = pool,
+                          .variables = sl_place_and_time,
+                          .definitions = sl_new(pool, sl_definition, SL_MAX_CONSTANTS)};
     c->boundaries = sl_new(pool, sl_boundary_section, c->ini.section_count);
     c->probes = sl_new(pool, sl_probe_section, c->ini.section_count);
-    if (!sl_pool_ok(pool, error) || !sl_case_check_keys(&c->ini, named_equations(&c->ini), error))
+    if (!sl_pool_ok(pool, error) || !sl_case_check_keys(&c->ini, named_equations(&c->ini), error) ||
+        (path && !sl_inline_data_files(&c->ini, path, error)))
         return NULL;
 
     sl_values in = {.ini = &c->ini, .scope = &c->scope, .error = error};
     read_equations(&in, c);
+    sl_read_data_sections(&in);
     read_constants(&in, &c->scope);
     read_model(&in, c);
     read_time(&in, &c->time);
@@ -303,4 +307,15 @@ sl_case *sl_case_parse(sl_pool *pool, char *text, const char *label, const char 
     read_named_sections(&in, c);
     check_added_constants(&in, &c->scope);
     return in.failed ? NULL : c;
+}
+
+sl_case *sl_case_parse(sl_pool *pool, char *text, const char *label, const char *const *settings,
+                       sl_error *error) {
+    return parse(pool, text, label, NULL, settings, error);
+}
+
+sl_case *sl_case_read(sl_pool *pool, const char *path, const char *const *settings,
+                      sl_error *error) {
+    char *text = sl_file_read_text(pool, path, SL_MAX_CASE_BYTES, error);
+    return text ? parse(pool, text, sl_path_label(path), path, settings, error) : NULL;
 }

@@ -99,6 +99,10 @@ typedef struct {
 sl_case *sl_case_parse(sl_pool *pool, char *text, const char *label, const char *const *settings,
                        sl_error *error);
 
+/* From a file. This alone reads the tables that the case names. */
+sl_case *sl_case_read(sl_pool *pool, const char *path, const char *const *settings,
+                      sl_error *error);
+
 static inline double sl_case_viscosity(const sl_case *spec) {
     return spec->has_flow ? spec->unknowns[0].diffusivity : 0;
 }

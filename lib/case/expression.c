@@ -3,6 +3,14 @@
 #include <math.h>
 #include <string.h>
 
+void sl_node_apply(const sl_node *node, size_t count, const double *a, const double *b,
+                   const double *c, double *result) {
+    if (!node->data)
+        sl_operation_apply(node->operation, count, a, b, c, result);
+    for (size_t i = 0; node->data && i < count; i++)
+        result[i] = sl_data_at(node->data, a[i]);
+}
+
 static sl_node simplified(const sl_node *nodes, sl_node node) {
     const int arity = sl_operation_arity(node.operation);
     double values[3] = {0, 0, 0};
@@ -12,15 +20,15 @@ static sl_node simplified(const sl_node *nodes, sl_node node) {
         values[k] = nodes[node.arguments[k]].value;
     }
     if (node.operation == SL_OP_POW && values[1] == 2)
-        node = (sl_node){SL_OP_SQUARE, {node.arguments[0]}, 0};
+        node = (sl_node){.operation = SL_OP_SQUARE, .arguments = {node.arguments[0]}};
     if (arity == 0 || constants < arity)
         return node;
-    sl_operation_apply(node.operation, 1, values, values + 1, values + 2, values);
+    sl_node_apply(&node, 1, values, values + 1, values + 2, values);
     return (sl_node){.operation = SL_OP_CONSTANT, .value = values[0]};
 }
 
 static bool same(const sl_node *a, const sl_node *b) {
-    return a->operation == b->operation &&
+    return a->operation == b->operation && a->data == b->data &&
            memcmp(a->arguments, b->arguments, sizeof a->arguments) == 0 && a->value == b->value &&
            !signbit(a->value) == !signbit(b->value);
 }

@@ -4,7 +4,7 @@
 #ifndef SL_CASE_EXPRESSION_H
 #define SL_CASE_EXPRESSION_H
 
-#include "base/pool.h"
+#include "case/data.h"
 #include "case/operation.h"
 
 enum { SL_MAX_NODES_OF_FORMULA = 20000 };
@@ -13,6 +13,7 @@ typedef struct {
     int operation;
     int arguments[3]; /* earlier nodes, and 0 where unused; or a variable's number */
     double value;     /* of a constant */
+    const sl_data *data;
 } sl_node;
 
 typedef struct {
@@ -20,6 +21,10 @@ typedef struct {
     int count;
     sl_node *nodes;
 } sl_expression;
+
+/* As sl_operation_apply. */
+void sl_node_apply(const sl_node *node, size_t count, const double *a, const double *b,
+                   const double *c, double *result);
 
 /* Returns the node's number, or -1 if there is no room. */
 int sl_expression_add(sl_expression *expression, sl_node node);

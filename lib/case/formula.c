@@ -219,9 +219,9 @@ static void evaluate_block(const sl_formula *formula, const inputs *in, size_t f
         if (node->operation <= SL_OP_VARIABLE)
             load(node, in, first, distinct, target);
         else
-            sl_operation_apply(node->operation, distinct, work + (size_t)step->sources[0] * count,
-                               work + (size_t)step->sources[1] * count,
-                               work + (size_t)step->sources[2] * count, target);
+            sl_node_apply(node, distinct, work + (size_t)step->sources[0] * count,
+                          work + (size_t)step->sources[1] * count,
+                          work + (size_t)step->sources[2] * count, target);
         for (size_t i = distinct; i < count; i++)
             target[i] = target[0];
         result = target;

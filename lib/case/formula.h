@@ -2,8 +2,7 @@
 #ifndef SL_CASE_FORMULA_H
 #define SL_CASE_FORMULA_H
 
-#include "base/pool.h"
-#include "base/vector.h"
+#include "case/data.h"
 
 typedef struct sl_formula sl_formula;
 
@@ -20,6 +19,8 @@ typedef struct {
     const char *const *variables; /* ends with NULL */
     int definition_count;
     sl_definition *definitions;
+    int data_count;
+    sl_data *data;
 } sl_scope;
 
 /* The variables of a case's formulas. */

@@ -181,6 +181,11 @@ bool sl_ini_set(sl_ini *ini, const char *setting, sl_error *error) {
     return !*entry.value || add_entry(ini, entry, error);
 }
 
+bool sl_ini_put(sl_ini *ini, sl_ini_entry entry, sl_error *error) {
+    sl_ini_remove(ini, sl_ini_find(ini, entry.section, entry.key));
+    return add_entry(ini, entry, error);
+}
+
 static void put_quoted(FILE *stream, const char *before, const char *text, const char *after) {
     const bool padded =
         *text && (isspace((unsigned char)*text) || isspace((unsigned char)text[strlen(text) - 1]));

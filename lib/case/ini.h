@@ -28,6 +28,8 @@ typedef struct {
 bool sl_ini_parse(sl_pool *pool, char *text, const char *label, sl_ini *ini, sl_error *error);
 /* Applies SECTION.KEY=VALUE. An empty value removes the key. */
 bool sl_ini_set(sl_ini *ini, const char *setting, sl_error *error);
+/* In place of any with its key. */
+bool sl_ini_put(sl_ini *ini, sl_ini_entry entry, sl_error *error);
 void sl_ini_remove(sl_ini *ini, const sl_ini_entry *entry);
 
 /* The index of a section, or -1; and an entry of it, or NULL. */

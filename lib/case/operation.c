@@ -22,7 +22,7 @@ static double (*const of_one_argument[])(double) = {
 int sl_operation_arity(int operation) {
     if (operation <= SL_OP_VARIABLE)
         return 0;
-    if (operation <= SL_OP_SQUARE || operation >= SL_OP_OF_ONE_ARGUMENT)
+    if (operation <= SL_OP_SQUARE || operation == SL_OP_DATA || operation >= SL_OP_OF_ONE_ARGUMENT)
         return 1;
     return operation == SL_OP_CHOOSE ? 3 : 2;
 }

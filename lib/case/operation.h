@@ -21,6 +21,7 @@ typedef enum {
     SL_OP_AND,
     SL_OP_OR,
     SL_OP_CHOOSE,
+    SL_OP_DATA, /* applied by its node, which has the table */
     /* The functions, in the order of their names. */
     SL_OP_POW,
     SL_OP_MIN,

@@ -70,7 +70,10 @@ bool sl_check_definition_name(const sl_scope *scope, const char *name, sl_error 
 static bool refuse_name(const sl_scope *scope, const char *name, sl_error *error) {
     const char *names[2 * SL_MAX_CONSTANTS + 2] = {"pi"};
     int count = 1;
-    if (sl_names_find(sl_function_names, name) >= 0)
+    bool is_function = sl_names_find(sl_function_names, name) >= 0;
+    for (int d = 0; d < scope->data_count; d++)
+        is_function |= sl_text_same(scope->data[d].name, name);
+    if (is_function)
         return sl_fail(error, "the function '%s' needs its argument in parentheses", name);
     for (int v = 0; v < SL_MAX_CONSTANTS && scope->variables[v]; v++)
         if (*scope->variables[v])
@@ -106,7 +109,7 @@ static int add(parser *p, sl_node node) {
 }
 
 static int binary(parser *p, int operation, int a, int b) {
-    return add(p, (sl_node){operation, {a, b}, 0});
+    return add(p, (sl_node){.operation = operation, .arguments = {a, b}});
 }
 
 static int constant(parser *p, double value) {
@@ -162,6 +165,11 @@ static int closed(parser *p, int node) {
 
 static int call(parser *p, const char *name) {
     int function;
+    for (int d = 0; d < p->scope->data_count; d++)
+        if (sl_text_same(p->scope->data[d].name, name))
+            return add(p, (sl_node){.operation = SL_OP_DATA,
+                                    .arguments = {closed(p, nested(p))},
+                                    .data = &p->scope->data[d]});
     if (sl_names_find(sl_function_names, name) < 0 &&
         (find_definition(p->scope, name) || find_variable(p->scope, name) >= 0))
         return FAIL(p, "'%s' is no function; is a * missing?", name);
@@ -204,7 +212,7 @@ static int named(parser *p, const char *name) {
     const sl_definition *definition = find_definition(p->scope, name);
     const int variable = find_variable(p->scope, name);
     if (variable >= 0)
-        return add(p, (sl_node){SL_OP_VARIABLE, {variable}, 0});
+        return add(p, (sl_node){.operation = SL_OP_VARIABLE, .arguments = {variable}});
     if (definition)
         return defined(p, definition);
     if (sl_text_same(name, "pi"))
@@ -308,7 +316,7 @@ static int choice(parser *p) {
                                         ? unexpected(p, true)
                                         : FAIL(p, "a '?' in the formula has no ':'");
     p->descent--;
-    return add(p, (sl_node){SL_OP_CHOOSE, {node, yes, no}, 0});
+    return add(p, (sl_node){.operation = SL_OP_CHOOSE, .arguments = {node, yes, no}});
 }
 
 int sl_parse(const sl_scope *scope, const char *text, sl_expression *expression, sl_error *error) {

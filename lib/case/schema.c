@@ -74,6 +74,7 @@ static const struct {
       {"theta_flux", HEAT},
       {"c", WIND},
       {"c_flux", WIND}}},
+    {"data", true, {{"file", ANY}, {"columns", ANY}, {"values", ANY}, {"interpolation", ANY}}},
     {"probe", true, {{"point", ANY}, {"boundary", ANY}}},
     {"output", false, {{"every", ANY | FREE}, {"checkpoint_seconds", ANY | FREE}}},
     {"numerics",

@@ -76,7 +76,9 @@ sl_field_formula *sl_field_formula_compile(sl_pool *pool, const sl_space *space,
                             .values = sl_new(pool, double, BATCH)};
     name_variables(pool, f, spec, names);
     tabulate(pool, f);
-    sl_scope scope = {pool, names, spec->scope.definition_count, spec->scope.definitions};
+    sl_scope scope = spec->scope;
+    scope.pool = pool;
+    scope.variables = names;
     f->formula = sl_pool_ok(pool, error) ? sl_formula_compile(&scope, text, origin, error) : NULL;
     for (int v = 0; f->formula && v <= f->vorticity; v++)
         if (sl_formula_uses(f->formula, v) ||
