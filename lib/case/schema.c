@@ -150,14 +150,28 @@ static bool check_key(const sl_ini *ini, int kind, const char *name, int equatio
 
 /* A scalar's name becomes a key, a variable, a column and an array of the document. */
 static bool check_scalar_name(const sl_ini *ini, const char *name, sl_error *error) {
-    static const char *const taken[] = {"x",         "y",        "t",
-                                        "s",         "u",        "v",
-                                        "p",         "c",        "theta",
-                                        "pi",        "velocity", "speed",
-                                        "vorticity", "stream",   "shear",
-                                        "flow",      "region",   "total_pressure",
-                                        "scalar",    "volume",   "mesh",
-                                        "dual",      NULL},
+    static const char *const taken[] = {"x",
+                                        "y",
+                                        "t",
+                                        "u",
+                                        "v",
+                                        "p",
+                                        "c",
+                                        "theta",
+                                        "pi",
+                                        "velocity",
+                                        "speed",
+                                        "vorticity",
+                                        "stream",
+                                        "shear",
+                                        "flow",
+                                        "region",
+                                        "total_pressure",
+                                        "scalar",
+                                        "volume",
+                                        "mesh",
+                                        "dual",
+                                        NULL},
                              *const endings[] = {"_x",        "_y",     "_flux",  "_mean", "_rms",
                                                  "_variance", "_exact", "_error", NULL};
     bool plain = isalpha((unsigned char)*name) && strlen(name) <= SL_MAX_NAME,
@@ -166,6 +180,12 @@ static bool check_scalar_name(const sl_ini *ini, const char *name, sl_error *err
         plain &= isalnum((unsigned char)*c) || *c == '_';
     for (int e = 0; endings[e]; e++)
         is_taken |= sl_text_ends(name, endings[e]);
+    for (int s = 0; s < ini->section_count; s++)
+        if (sl_text_same(ini->sections[s].kind, "scalar") && ini->sections[s].name != name &&
+            sl_text_same(ini->sections[s].name, name))
+            return sl_fail(
+                error, "'%.60s' differs from another scalar only in letter case, which keys ignore",
+                name);
     if (!plain)
         return sl_fail(error, "'%.60s' cannot name a scalar; use up to %d letters, digits and _",
                        name, SL_MAX_NAME);

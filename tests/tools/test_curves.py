@@ -78,7 +78,7 @@ class Geometry(CurvedTest):
             self.close(self.info("sl-mesh a.msh | sl-info")["area"], area_by_green(self.folder / "a.msh"), 1e-8)
 
     def test_a_point_between_chord_and_curve_is_where_the_curve_says(self):
-        self.sh(f"sl-mesh {RING} | sl-ops -p 3 | sl-run {COUETTE} --set time.end=0.01 -o a.h5")
+        self.sh(f"sl-mesh {RING} | sl-ops -p 3 | sl-run {COUETTE} --set time.end=0.01 --set time.steps=1 -o a.h5")
         at = lambda r: f"sl-probe a.h5 --point {r * math.cos(math.pi / 16)},{r * math.sin(math.pi / 16)}"
         for inside in (1.995, 2, 1, 1.005):
             self.sh(at(inside))
@@ -91,9 +91,9 @@ class Geometry(CurvedTest):
         self.assertNotIn("curved_edges", done.stdout)
 
     def test_an_export_follows_the_curve(self):
-        self.sh(f"sl-mesh {RING} | sl-ops -p 1 | sl-run {COUETTE} --set time.end=0.01 | sl-export -o a.vtu")
+        self.sh(f"sl-mesh {RING} | sl-ops -p 1 | sl-run {COUETTE} --set time.end=0.01 --set time.steps=1 | sl-export -o a.pvd")
         reader = vtkXMLUnstructuredGridReader()
-        reader.SetFileName(str(self.folder / "a.vtu"))
+        reader.SetFileName(str(self.folder / "a.vtus/000000.vtu"))
         reader.Update()
         radii = numpy.hypot(*vtk_to_numpy(reader.GetOutput().GetPoints().GetData())[:, :2].T)
         self.close([radii.min(), radii.max()], [1, 2], 1e-10)

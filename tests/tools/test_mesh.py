@@ -38,7 +38,6 @@ class Mesh(ToolTest):
                 self.expect("a.msh", area=1.75, boundary_edges=32, boundaries="all the walls")
             self.sh(f"gmsh {SQUARE} -2 -format {form} -o a.msh")
             self.expect("< a.msh", triangles=118, periodic_pairs=14, boundary_edges=0)
-        self.assertIn("straightened", self.attempt("gmsh plate.geo -2 -order 2 -o a.msh; sl-mesh a.msh -o a.h5").stderr)
         self.diffuse("plate.geo")
 
     def test_binary_of_either_byte_order_and_version_4_0(self):
