@@ -201,6 +201,16 @@ static bool copy_part(const sl_journal *journal, int part, sl_document *whole, b
     return ok;
 }
 
+/* A run that is only read is of the version that began it. */
+static void keep_version(const sl_journal *journal, sl_document *whole) {
+    sl_pool scratch = {0};
+    sl_document *base = sl_journal_open(journal, &scratch, SL_PART_BASE);
+    if (base)
+        sl_write_number(whole, "/", "format_version", SL_INTEGER,
+                        sl_read_number(base, "/", "format_version"));
+    sl_pool_destroy(&scratch);
+}
+
 bool sl_journal_join(const sl_journal *journal, sl_document *whole, bool finished) {
     const int snapshots = count_snapshots(journal);
     for (int part = SL_PART_BASE; part < snapshots; part++)
@@ -210,6 +220,8 @@ bool sl_journal_join(const sl_journal *journal, sl_document *whole, bool finishe
         (finished && !copy_part(journal, SL_PART_CHECKPOINT, whole, true)))
         return false;
     sl_store_summary(whole, snapshots, finished);
+    if (!finished)
+        keep_version(journal, whole);
     return !whole->failed;
 }
 
