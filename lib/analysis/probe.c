@@ -4,6 +4,7 @@
 #include "analysis/query.h"
 #include "base/machine.h"
 #include "monitor/boundary_integrals.h"
+#include "problem/boundary_laws.h"
 #include "space/field.h"
 
 /* The columns are u, v, p, and then the scalars. */
@@ -137,7 +138,8 @@ bool sl_probe_boundary(const sl_probing *probing, const char *name, sl_error *er
         sl_table_add_column(probing->table, "torque");
     for (int s = probing->first; s < probing->first + probing->count; s++) {
         double integrals[SL_MAX_INTEGRALS];
-        if (!sl_result_load(run, s) || !sl_boundary_update(boundary, run->times[s], error))
+        if (!sl_result_load(run, s) || !sl_boundary_update(boundary, run->times[s], error) ||
+            !sl_boundary_apply_laws(boundary, run->fields, false, error))
             return false;
         sl_boundary_integrals(boundary, stiffness, &part, run->fields, integrals);
         sl_table_add_number(probing->table, run->times[s]);

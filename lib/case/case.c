@@ -4,6 +4,7 @@
 #include "base/file.h"
 #include "base/text.h"
 #include "case/data_sections.h"
+#include "case/parser.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -69,8 +70,17 @@ static void read_equations(sl_values *in, sl_case *c) {
     list_fields(c);
 }
 
-static void read_constants(sl_values *in, sl_scope *scope) {
+static void name_variables(const sl_values *in, sl_case *c) {
+    memcpy(c->variables, sl_place_and_time, SL_FIRST_FIELD * sizeof *c->variables);
+    for (int f = 0; f < c->carried; f++)
+        c->variables[SL_FIRST_FIELD + f] = sl_values_entry(in, c->names[f]) ? "" : c->names[f];
+    c->scope.variables = c->variables;
+}
+
+static void read_constants(sl_values *in, sl_case *c) {
+    sl_scope *scope = &c->scope;
     enter(in, "constants");
+    name_variables(in, c);
     for (int e = 0; e < in->ini->entry_count && !in->failed; e++) {
         const sl_ini_entry *entry = &in->ini->entries[e];
         if (entry->section != in->section)
@@ -207,20 +217,50 @@ static void read_formulas(sl_values *in, const char *kind, const char *const *na
         sl_values_formula(in, names[f], &formulas[f]);
 }
 
-static void read_scalar_condition(sl_values *in, const sl_unknown *scalar, sl_boundary_section *b) {
+/* With a constant U, the name u is that constant. */
+static const sl_ini_entry *read_law(sl_values *in, sl_case *c, const char *key,
+                                    const sl_formula **formula) {
+    const sl_ini_entry *entry = sl_values_law(in, key, formula);
+    const char *rest = entry ? entry->value : "";
+    for (const sl_definition *named; (named = sl_next_definition(&c->scope, &rest));) {
+        const int f = sl_names_find(c->names, named->name);
+        if (f >= 0 && f < c->carried &&
+            strncmp(rest - strlen(named->name), named->name, strlen(named->name)) != 0)
+            c->doubtful = entry;
+    }
+    return entry;
+}
+
+static void read_pressure(sl_values *in, const sl_case *c, sl_boundary_section *b) {
+    const sl_ini_entry *plain = sl_values_formula(in, "p", &b->values[c->pressure]),
+                       *total = sl_values_formula(in, "total_pressure", &b->values[c->pressure]);
+    if (plain && total)
+        sl_values_fail(in, total, "give 'p' or 'total_pressure', not both");
+    if ((plain || total) && !b->has_pressure)
+        sl_values_fail(in, total ? total : plain, "'%s' is used only with flow = pressure",
+                       total ? total->key : plain->key);
+    b->is_total = total != NULL;
+}
+
+static void read_scalar_condition(sl_values *in, sl_case *c, const sl_unknown *scalar,
+                                  sl_boundary_section *b) {
     char key[128];
     snprintf(key, sizeof key, "%s_flux", scalar->name);
     const sl_ini_entry *value = sl_values_formula(in, scalar->name, &b->values[scalar->field]);
-    const sl_ini_entry *flux = sl_values_formula(in, key, &b->values[scalar->field]);
+    const sl_ini_entry *flux = read_law(in, c, key, &b->values[scalar->field]);
     if (value && flux)
         sl_values_fail(in, flux, "give '%s' or '%s', not both", value->key, flux->key);
     b->is_flux[scalar->field] = flux != NULL;
 }
 
-static void read_boundary(sl_values *in, const sl_case *c, sl_boundary_section *b) {
-    static const char *const conditions[] = {"no-slip", "slip", "velocity", "outflow", NULL};
+static void read_boundary(sl_values *in, sl_case *c, sl_boundary_section *b) {
+    static const char *const conditions[] = {"no-slip", "slip",     "velocity",
+                                             "outflow", "pressure", NULL};
     int flow = SL_NO_FLOW_CONDITION;
-    sl_values_choice(in, "flow", conditions, &flow);
+    b->has_pressure = sl_values_choice(in, "flow", conditions, &flow) && flow > SL_OUTFLOW;
+    flow = b->has_pressure ? SL_OUTFLOW : flow;
+    if (c->has_flow)
+        read_pressure(in, c, b);
     for (int d = 0; c->has_flow && d < 2; d++) {
         const sl_ini_entry *entry = sl_values_formula(in, c->names[d], &b->values[d]);
         if (entry && flow == SL_NO_FLOW_CONDITION)
@@ -230,7 +270,7 @@ static void read_boundary(sl_values *in, const sl_case *c, sl_boundary_section *
     }
     b->flow = (sl_flow_condition)flow;
     for (int s = 0; s < c->scalar_count; s++)
-        read_scalar_condition(in, &c->scalars[s], b);
+        read_scalar_condition(in, c, &c->scalars[s], b);
 }
 
 static void read_probe(sl_values *in, sl_probe_section *probe) {
@@ -294,14 +334,16 @@ static sl_case *parse(sl_pool *pool, char *text, const char *label, const char *
     sl_values in = {.ini = &c->ini, .scope = &c->scope, .error = error};
     read_equations(&in, c);
     sl_read_data_sections(&in);
-    read_constants(&in, &c->scope);
+    read_constants(&in, c);
     read_model(&in, c);
     read_time(&in, &c->time);
     read_numerics(&in, &c->numerics);
     read_scalars(&in, c);
     read_formulas(&in, "velocity", (const char *[]){"u", "v", NULL}, c->wind);
     read_formulas(&in, "initial", c->names, c->initial);
-    read_formulas(&in, "source", c->names, c->source);
+    enter(&in, "source");
+    for (int f = 0; f < c->carried; f++)
+        read_law(&in, c, c->names[f], &c->source[f]);
     read_formulas(&in, "exact", c->names, c->exact);
     sl_values_formula(&in, "region", &c->region);
     read_named_sections(&in, c);

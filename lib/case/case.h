@@ -41,6 +41,8 @@ typedef enum {
 typedef struct {
     const char *name, *origin;
     sl_flow_condition flow;
+    /* With SL_OUTFLOW: the pressure is given, among the values, and fluid may enter. */
+    bool has_pressure, is_total;
     const sl_formula *values[SL_MAX_FIELDS];
     bool is_flux[SL_MAX_FIELDS]; /* the value is the diffusive flux out of the fluid */
 } sl_boundary_section;
@@ -84,6 +86,9 @@ typedef struct {
     int carried, field_count;             /* the fields of the unknowns, and all of them */
     int pressure;                         /* its field, or -1 */
     const char *names[SL_MAX_FIELDS + 1]; /* of the fields; ends with NULL */
+    const char *variables[SL_FIRST_FIELD + SL_MAX_FIELDS +
+                          1];     /* of its formulas; "" where a constant hides a field */
+    const sl_ini_entry *doubtful; /* a source or flux that may mean such a field, or NULL */
     sl_vec gravity;
     sl_timing time;
     sl_numerics numerics;
@@ -105,6 +110,13 @@ sl_case *sl_case_read(sl_pool *pool, const char *path, const char *const *settin
 
 static inline double sl_case_viscosity(const sl_case *spec) {
     return spec->has_flow ? spec->unknowns[0].diffusivity : 0;
+}
+
+static inline bool sl_case_is_buoyant(const sl_case *spec) {
+    bool expands = false;
+    for (int s = 0; s < spec->scalar_count; s++)
+        expands |= spec->scalars[s].expansion != 0;
+    return expands;
 }
 
 /* The field of another case that stands for field f of this one, or -1. c and theta stand for each

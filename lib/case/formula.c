@@ -134,10 +134,23 @@ bool sl_scope_check(sl_scope *scope, sl_error *error) {
     return true;
 }
 
+const char *sl_formula_origin(const sl_formula *formula) {
+    return formula->origin;
+}
+
 bool sl_formula_uses(const sl_formula *formula, int variable) {
     for (int i = 0; formula && i < formula->count; i++) {
         const sl_node *node = &formula->nodes[formula->program[i].node];
         if (node->operation == SL_OP_VARIABLE && node->arguments[0] == variable)
+            return true;
+    }
+    return false;
+}
+
+bool sl_formula_uses_fields(const sl_formula *formula) {
+    for (int i = 0; formula && i < formula->count; i++) {
+        const sl_node *node = &formula->nodes[formula->program[i].node];
+        if (node->operation == SL_OP_VARIABLE && node->arguments[0] >= SL_FIRST_FIELD)
             return true;
     }
     return false;

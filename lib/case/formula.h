@@ -23,8 +23,8 @@ typedef struct {
     sl_data *data;
 } sl_scope;
 
-/* The variables of a case's formulas. */
-enum { SL_X, SL_Y, SL_T };
+/* The variables of a case's formulas. The carried fields come last. */
+enum { SL_X, SL_Y, SL_T, SL_FIRST_FIELD };
 extern const char *const sl_place_and_time[];
 
 /* Messages start with `origin`. */
@@ -33,7 +33,9 @@ const sl_formula *sl_formula_compile(sl_scope *scope, const char *text, const ch
 /* Compiles every definition, in whatever order they need each other. */
 bool sl_scope_check(sl_scope *scope, sl_error *error);
 
+const char *sl_formula_origin(const sl_formula *formula);
 bool sl_formula_uses(const sl_formula *formula, int variable);
+bool sl_formula_uses_fields(const sl_formula *formula);
 /* False if it uses a variable. */
 bool sl_formula_constant(const sl_formula *formula, double *value);
 

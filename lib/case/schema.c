@@ -70,6 +70,8 @@ static const struct {
      {{"flow", FLOW},
       {"u", FLOW},
       {"v", FLOW},
+      {"p", FLOW},
+      {"total_pressure", FLOW},
       {"theta", HEAT},
       {"theta_flux", HEAT},
       {"c", WIND},

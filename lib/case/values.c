@@ -34,17 +34,26 @@ static const sl_formula *compile(sl_values *in, const sl_ini_entry *entry, const
     return formula;
 }
 
-const sl_ini_entry *sl_values_formula(sl_values *in, const char *key, const sl_formula **formula) {
+const sl_ini_entry *sl_values_law(sl_values *in, const char *key, const sl_formula **formula) {
     const sl_ini_entry *entry = sl_values_entry(in, key);
     if (entry)
         *formula = compile(in, entry, entry->value);
     return in->failed ? NULL : entry;
 }
 
+const sl_ini_entry *sl_values_formula(sl_values *in, const char *key, const sl_formula **formula) {
+    const sl_ini_entry *entry = sl_values_law(in, key, formula);
+    if (entry && sl_formula_uses_fields(*formula))
+        sl_values_fail(in, entry,
+                       "this formula uses a field, and only sources and wall fluxes may");
+    return in->failed ? NULL : entry;
+}
+
 static double evaluate(sl_values *in, const sl_ini_entry *entry, const char *text) {
     double value;
     if (!sl_formula_constant(compile(in, entry, text), &value))
-        sl_values_fail(in, entry, "'%s' must be a constant, and cannot depend on x, y or t",
+        sl_values_fail(in, entry,
+                       "'%s' must be a constant, and cannot depend on x, y or t, or on a field",
                        entry->key);
     return value;
 }

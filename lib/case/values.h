@@ -19,6 +19,8 @@ typedef enum { SL_ANY_NUMBER, SL_NOT_NEGATIVE, SL_POSITIVE, SL_COUNT } sl_number
 /* Each returns the entry if it was given and is good, and otherwise NULL. */
 const sl_ini_entry *sl_values_entry(const sl_values *in, const char *key);
 const sl_ini_entry *sl_values_formula(sl_values *in, const char *key, const sl_formula **formula);
+/* One that may use the fields. */
+const sl_ini_entry *sl_values_law(sl_values *in, const char *key, const sl_formula **formula);
 const sl_ini_entry *sl_values_number(sl_values *in, const char *key, sl_number_kind kind,
                                      double *value);
 const sl_ini_entry *sl_values_pair(sl_values *in, const char *key, double pair[2]);

@@ -25,7 +25,7 @@ sl_nullspace *sl_nullspace_create(sl_pool *pool, const sl_space *space,
         n->area[piece[t]] += sl_true_area(space, t);
     }
     for (int b = 0; b < space->boundary_count; b++)
-        if (constraints[b].fixed[0][0] != 0)
+        if (constraints[b].fixed[0][0] != 0 || constraints[b].robin != 0)
             n->anchor[piece[space->boundary_sides[b] / 3]] = -1;
     return n;
 }

@@ -52,6 +52,12 @@ sl_vec sl_curve_point(const sl_mesh *mesh, int side, double s) {
                  : point;
 }
 
+sl_vec sl_curve_normal(const sl_mesh *mesh, int side, double s) {
+    const sl_vec outward = sl_from_chord(
+        mesh, side, (sl_vec){-sl_curve_height(sl_side_curve(mesh, side), s).slope, 1});
+    return sl_scale(1 / sl_norm(outward), outward);
+}
+
 /* With a and b the barycentric coordinates of a side's ends, points move outwards by 4 a b bulge(b
  * - a). */
 sl_bent sl_bend(const sl_mesh *mesh, int t, sl_vec reference) {

@@ -43,6 +43,8 @@ double sl_curve_reach(const sl_curve *curve);
 
 /* The point of the true boundary over the place s of any side. */
 sl_vec sl_curve_point(const sl_mesh *mesh, int side, double s);
+/* And its outward unit normal. */
+sl_vec sl_curve_normal(const sl_mesh *mesh, int side, double s);
 
 /* The map of the reference triangle onto a triangle's true domain, by Szabo's blending. It moves no
  * point of a straight side. */

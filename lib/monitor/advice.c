@@ -7,17 +7,17 @@ static void warn_if(bool applies, const char *text, const sl_error *error) {
 
 static void advise_on_flow(const sl_problem *problem, const sl_error *error) {
     const sl_case *spec = problem->spec;
-    bool no_slip = false, expands = false;
-    for (int b = 0; b < problem->space->boundary_count; b++)
+    const bool expands = sl_case_is_buoyant(spec);
+    bool no_slip = false, outflow = false;
+    for (int b = 0; b < problem->space->boundary_count; b++) {
         no_slip |= problem->boundary->flow[b] == SL_NO_SLIP;
-    for (int s = 0; s < spec->scalar_count; s++)
-        expands |= spec->scalars[s].expansion != 0;
+        outflow |= problem->boundary->flow[b] == SL_OUTFLOW && !problem->boundary->opening[b];
+    }
     warn_if(no_slip && sl_case_viscosity(spec) == 0,
             "without viscosity, the fluid slips along no-slip walls", error);
-    warn_if(problem->boundary->has_outflow && sl_norm(spec->gravity) > 0 && !spec->source[0] &&
-                !spec->source[1],
+    warn_if(outflow && sl_norm(spec->gravity) > 0 && !spec->source[0] && !spec->source[1],
             "an outflow has zero pressure, so under gravity the fluid pours out of it; to keep the "
-            "buoyancy alone, cancel gravity with the opposite [source]",
+            "buoyancy alone, use flow = pressure",
             error);
     warn_if((spec->equations == SL_BOUSSINESQ || expands) &&
                 (sl_norm(spec->gravity) > 0) != expands,
@@ -60,6 +60,11 @@ void sl_advise(const sl_problem *problem, const sl_error *error) {
         diffuses |= spec->unknowns[u].diffusivity > 0;
     warn_if(problem->space->degree == 0 && diffuses,
             "degree 0 diffuses about twice too fast; use sl-ops -p 1 or higher", error);
+    if (spec->doubtful)
+        sl_notice(error,
+                  "%s: warning: a constant has the name of a field, in another letter case, and is "
+                  "what this formula uses; to use the field, rename the constant",
+                  spec->doubtful->origin);
     if (spec->has_flow)
         advise_on_flow(problem, error);
     for (int s = 0; s < spec->scalar_count; s++)

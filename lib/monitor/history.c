@@ -1,6 +1,7 @@
 #include "monitor/history.h"
 
 #include "monitor/boundary_integrals.h"
+#include "problem/boundary_laws.h"
 #include "space/field.h"
 
 #include <stdio.h>
@@ -156,7 +157,9 @@ bool sl_record(sl_recorder *recorder, const sl_state *state, const sl_step_repor
                sl_error *error) {
     sl_history *history = &recorder->history;
     if (!reserve(recorder, history->rows + 1, error) ||
-        !sl_boundary_update(recorder->problem->boundary, state->clock.time, error))
+        !sl_boundary_update(recorder->problem->boundary, state->clock.time, error) ||
+        (recorder->problem->has_laws &&
+         !sl_boundary_apply_laws(recorder->problem->boundary, state->fields, false, error)))
         return false;
     put_row(recorder, state, report,
             &(row){.values = history->values + history->rows++ * (size_t)history->columns});

@@ -48,8 +48,14 @@ static bool solve(const sl_diffusion *diffusion, sl_weight weight, double size, 
 /* Takes a constant out of the right-hand side. */
 static void remove_offset(const sl_diffusion *diffusion, const sl_system *system, double offset) {
     const sl_space *space = diffusion->problem->space;
-    for (int b = 0; b < space->boundary_count; b++)
-        diffusion->offset[b * space->modes] = -offset;
+    for (int b = 0; b < space->boundary_count; b++) {
+        double *modes = diffusion->offset + b * space->modes;
+        modes[0] = -offset;
+        if (system->constraints[b].robin != 0)
+            sl_side_add_moments(space, space->boundary_sides[b],
+                                system->weight * system->constraints[b].robin, modes,
+                                diffusion->moments);
+    }
     sl_system_add_boundary(system, diffusion->offset, diffusion->moments);
 #pragma omp parallel for
     for (int t = 0; t < space->triangles; t++)

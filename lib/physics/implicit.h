@@ -25,6 +25,8 @@ typedef struct {
     sl_weight weight;
     bool last;           /* of its step */
     const double *right; /* r, for each carried field */
+    const double *guess; /* of q, to the order of the scheme; or NULL */
+    bool is_stiff;       /* its sources act within the step */
     double *fields; /* receives q; the pressure after it goes from the last stage's to this one's */
     double *tendency; /* receives H(q) */
     /* The rest is for a flow. */

@@ -49,7 +49,7 @@ static bool add_friction(const sl_projection *projection, const double *velocity
            *moments = sl_field_create(&scratch, space, 2);
     const bool ok = sl_pool_ok(&scratch, error);
     for (int b = 0; ok && b < sides; b++) {
-        fixed[b] = (sl_constraint){{{1, 0}, {0, 1}}, false};
+        fixed[b] = (sl_constraint){.fixed = {{1, 0}, {0, 1}}};
         for (int d = 0; d < 2; d++)
             sl_side_trace(space, space->boundary_sides[b], velocity + sl_at(space, d, 0),
                           traces + (d * sides + b) * space->modes);
@@ -74,17 +74,19 @@ static bool find_pressure(const sl_projection *projection, const sl_initial_flow
     const double instant =
         1e-6 * (timing->dt > 0 ? timing->dt : 1e-2 * (timing->end - flow->time)) +
         1e-12 * fabs(flow->time);
-    if (!convect(projection, flow->fields, acceleration, error) ||
-        !sl_boundary_update(problem->boundary, flow->time + instant, error))
+    if (!convect(projection, flow->fields, acceleration, error))
         return false;
     sl_field_combine(space, 2, 1, flow->tendency, 1, acceleration);
     sl_main_to_dual(projection->grid, acceleration, projection->velocity);
+    sl_add_openings(projection, -1, projection->velocity);
+    if (!sl_boundary_update(problem->boundary, flow->time + instant, error))
+        return false;
     const double rate = problem->boundary->depends_on_time ? 1 / instant : 0;
     sl_take_divergence(projection, rate);
     if (!sl_boundary_update(problem->boundary, flow->time, error))
         return false;
     sl_inflow_add_moments(problem->boundary, -rate, projection->moments);
-    return sl_solve_potential(projection, sl_field_norm(space, 2, acceleration),
+    return sl_solve_potential(projection, 1, sl_field_norm(space, 2, acceleration),
                               flow->fields + sl_at(space, problem->spec->pressure, 0),
                               flow->pressure_gradient, tally, error);
 }
@@ -106,11 +108,9 @@ bool sl_find_initial_pressure(const sl_projection *projection, const sl_initial_
     sl_pool_destroy(&scratch);
     if (!ok)
         return false;
-    if (has_pressure) {
-        sl_gradient(projection->grid, problem->boundary->pressure,
-                    flow->fields + sl_at(space, problem->spec->pressure, 0), projection->gradient);
-        sl_dual_to_main(projection->grid, projection->gradient, flow->pressure_gradient);
-    }
+    if (has_pressure)
+        sl_take_gradient(projection, 1, flow->fields + sl_at(space, problem->spec->pressure, 0),
+                         flow->pressure_gradient);
     sl_field_combine(space, 2, -1, flow->pressure_gradient, 1, flow->tendency);
     sl_main_to_dual(projection->grid, flow->fields, projection->velocity);
     tally->divergence = sl_divergence_norm(projection);
@@ -145,7 +145,7 @@ bool sl_fit_initial_velocity(const sl_projection *projection, const sl_initial_f
     bool ok = sl_pool_ok(&scratch, error);
     if (ok)
         sl_field_copy(space, 2, flow->fields, projected);
-    ok = ok && sl_project(projection, projected, potential, gradient, tally, error);
+    ok = ok && sl_project(projection, 0, projected, potential, gradient, tally, error);
     const double size = ok ? sl_field_norm(space, 2, projected) : 0,
                  misfit = ok ? sl_field_norm(space, 2, gradient) : 0;
     /* What is left by a change of mesh is no misfit, and the pressure that came with it is better

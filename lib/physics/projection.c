@@ -1,5 +1,6 @@
 #include "physics/projection.h"
 
+#include "problem/boundary_laws.h"
 #include "problem/inflow.h"
 #include "space/field.h"
 
@@ -39,28 +40,48 @@ double sl_divergence_norm(const sl_projection *projection) {
                              projection->moments, projection->moments));
 }
 
+void sl_add_openings(const sl_projection *projection, double a, sl_dual_vector dual) {
+    const sl_boundary *boundary = projection->problem->boundary;
+    for (int b = 0; a != 0 && boundary->has_opening && b < boundary->space->boundary_count; b++) {
+        double modes[SL_MAX_DEGREE + 1];
+        if (!boundary->opening[b])
+            continue;
+        for (int k = 0; k < boundary->space->modes; k++)
+            modes[k] = a * sl_boundary_pressure(boundary, b, k);
+        sl_gradient_add_side(projection->grid, boundary->space->boundary_sides[b], modes, dual);
+    }
+}
+
+void sl_take_gradient(const sl_projection *projection, double a, const double *potential,
+                      double *gradient) {
+    sl_gradient(projection->grid, projection->problem->boundary->pressure, potential,
+                projection->gradient);
+    sl_add_openings(projection, a, projection->gradient);
+    sl_dual_to_main(projection->grid, projection->gradient, gradient);
+}
+
 /* A divergence far below the vector's size is rounding. */
-bool sl_solve_potential(const sl_projection *projection, double size, double *potential,
+bool sl_solve_potential(const sl_projection *projection, double a, double size, double *potential,
                         double *gradient, sl_solve_tally *tally, sl_error *error) {
     sl_field_combine(projection->problem->space, 1, -1, projection->moments, 0,
                      projection->moments);
     if (!sl_equation_solve(&projection->poisson, &(sl_solve_request){1, 1, 0, 1e-2 * size},
                            projection->moments, potential, tally, error))
         return false;
-    sl_gradient(projection->grid, projection->problem->boundary->pressure, potential,
-                projection->gradient);
-    sl_dual_to_main(projection->grid, projection->gradient, gradient);
+    sl_take_gradient(projection, a, potential, gradient);
     return true;
 }
 
-bool sl_project(const sl_projection *projection, double *velocity, double *potential,
+bool sl_project(const sl_projection *projection, double a, double *velocity, double *potential,
                 double *gradient, sl_solve_tally *tally, sl_error *error) {
     const sl_problem *problem = projection->problem;
     if (!sl_inflow_check_balance(problem->boundary, problem->pieces, error))
         return false;
     sl_main_to_dual(projection->grid, velocity, projection->velocity);
+    sl_add_openings(projection, -a, projection->velocity);
     sl_take_divergence(projection, 1);
-    if (!sl_solve_potential(projection, sl_field_norm(problem->space, 2, velocity), potential,
+    sl_add_openings(projection, a, projection->velocity);
+    if (!sl_solve_potential(projection, a, sl_field_norm(problem->space, 2, velocity), potential,
                             gradient, tally, error))
         return false;
     sl_dual_add(projection->grid, -1, projection->gradient, projection->velocity);

@@ -20,16 +20,21 @@ typedef struct {
 sl_projection *sl_projection_create(sl_pool *pool, const sl_problem *problem,
                                     sl_solver_context *solvers, sl_error *error);
 
-/* Projects a velocity in place. `potential` holds a guess of P, and `gradient` receives L_dm M^-1 Q
- * P. */
-bool sl_project(const sl_projection *projection, double *velocity, double *potential,
+/* Projects a velocity in place. P is `a` times the given pressure on an opening. `potential` holds
+ * a guess of P, and `gradient` receives L_dm M^-1 Q P. */
+bool sl_project(const sl_projection *projection, double a, double *velocity, double *potential,
                 double *gradient, sl_solve_tally *tally, sl_error *error);
 
 /* Its steps. The first takes the divergence of projection->velocity, with `flux` times what the
  * boundary prescribes; the second finds P from that, to the tolerance of a vector of this size. */
 void sl_take_divergence(const sl_projection *projection, double flux);
-bool sl_solve_potential(const sl_projection *projection, double size, double *potential,
+bool sl_solve_potential(const sl_projection *projection, double a, double size, double *potential,
                         double *gradient, sl_solve_tally *tally, sl_error *error);
+/* Adds the gradient of `a` times the pressure that is given on the openings, and zero inside. */
+void sl_add_openings(const sl_projection *projection, double a, sl_dual_vector dual);
+/* Of a potential with those values, into projection->gradient and onto the main grid. */
+void sl_take_gradient(const sl_projection *projection, double a, const double *potential,
+                      double *gradient);
 
 /* Extrapolates a stage's pressure by what that stage changed in the step before, and gives a p. */
 void sl_guess_potential(const sl_problem *problem, const sl_stage *stage, double *potential);

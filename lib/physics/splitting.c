@@ -48,8 +48,8 @@ bool sl_splitting_solve(const sl_splitting *splitting, const sl_stage *stage, sl
 
     sl_profile_enter(splitting->profile, SL_PRESSURE);
     sl_guess_potential(problem, stage, splitting->potential);
-    if (!sl_project(splitting->projection, stage->fields, splitting->potential, splitting->gradient,
-                    tally, error))
+    if (!sl_project(splitting->projection, a, stage->fields, splitting->potential,
+                    splitting->gradient, tally, error))
         return false;
     sl_accept_potential(problem, stage, stage->pressure_share, splitting->potential,
                         splitting->gradient);

@@ -15,6 +15,7 @@ sl_physics *sl_physics_create(sl_pool *pool, sl_problem *problem, sl_profile *pr
                     .systems = spec->field_count,
                     .work = sl_field_create(pool, problem->space,
                                             SL_SOLVER_WORK * (1 + spec->has_flow))},
+        .coupling = sl_coupling_create(pool, problem),
         .limiter = sl_limiter_create(pool, problem->space),
     };
     for (int u = 0; u < spec->unknown_count; u++)
@@ -42,14 +43,11 @@ static bool solve_scalar(const sl_diffusion *diffusion, const sl_stage *stage,
     return true;
 }
 
-bool sl_stage_solve(sl_physics *physics, const sl_stage *stage, sl_solve_tally *tally,
-                    sl_error *error) {
-    sl_problem *problem = physics->problem;
+static bool solve_linear(void *context, const sl_stage *stage, sl_solve_tally *tally,
+                         sl_error *error) {
+    sl_physics *physics = context;
+    const sl_problem *problem = physics->problem;
     const sl_case *spec = problem->spec;
-
-    sl_profile_enter(physics->profile, SL_FORMULAS);
-    if (!sl_problem_update(problem, stage->time, error))
-        return false;
     sl_field_copy(problem->space, spec->carried, stage->right, stage->fields);
     if (problem->sources.fields)
         sl_field_combine(problem->space, spec->carried, stage->weight.a, problem->sources.fields, 1,
@@ -62,4 +60,16 @@ bool sl_stage_solve(sl_physics *physics, const sl_stage *stage, sl_solve_tally *
     if (physics->stokes && sl_stokes_is_needed(physics->stokes, stage->weight.a))
         return sl_stokes_solve(physics->stokes, stage, tally, error);
     return !spec->has_flow || sl_splitting_solve(&physics->splitting, stage, tally, error);
+}
+
+bool sl_stage_solve(sl_physics *physics, const sl_stage *stage, sl_solve_tally *tally,
+                    sl_error *error) {
+    sl_problem *problem = physics->problem;
+    sl_profile_enter(physics->profile, SL_FORMULAS);
+    if (!sl_problem_update(problem, stage->time, error))
+        return false;
+    if (problem->has_laws)
+        return sl_coupling_solve(&physics->coupling, solve_linear, physics, stage, tally, error);
+    return sl_problem_apply_laws(problem, stage->right, true, error) &&
+           solve_linear(physics, stage, tally, error);
 }

@@ -3,6 +3,7 @@
 #ifndef SL_PHYSICS_STAGE_H
 #define SL_PHYSICS_STAGE_H
 
+#include "physics/coupling.h"
 #include "physics/limiter.h"
 #include "physics/splitting.h"
 #include "physics/stokes.h"
@@ -13,6 +14,7 @@ typedef struct {
     sl_solver_context solvers;
     sl_diffusion diffusion[SL_MAX_UNKNOWNS];
     sl_limiter limiter;
+    sl_coupling coupling;
     const sl_projection *projection; /* these two with a flow */
     sl_splitting splitting;
     sl_stokes *stokes; /* with viscosity, under the bdf schemes */

@@ -9,8 +9,8 @@
 #define REDUCTION 0.1
 #define MOST_RESIDUAL 1e-4
 /* After a sharp cut of the step the guess is poor, and what is left of it would show in the force
- * on thin cells. */
-#define REDUCTION_AFTER_CUT 0.003
+ * on thin cells. A stiff source would magnify it too. */
+#define CLOSE_REDUCTION 0.003
 
 /* What follows from a potential, in the header's letters. */
 typedef struct {
@@ -82,11 +82,6 @@ static void set_tau(sl_stokes *stokes, double a) {
     stokes->tau_weight = a;
 }
 
-static void take_gradient(const sl_stokes *stokes, const double *P, double *G) {
-    sl_gradient(stokes->projection->grid, stokes->problem->boundary->pressure, P, stokes->g);
-    sl_dual_to_main(stokes->projection->grid, stokes->g, G);
-}
-
 /* w from v and the last gradient, and then D w. */
 static void take_divergence(const sl_stokes *stokes, const flow *f, double *moments) {
     const sl_space *space = stokes->problem->space;
@@ -117,7 +112,7 @@ static bool start(solve *s, const sl_stage *stage) {
     sl_field_copy(space, 2, stage->fields, stokes->load);
     sl_add_buoyancy(problem, stage->fields, a, stokes->load);
     s->rounding = 1e-15 * sl_field_norm(space, 2, stokes->load) / sqrt(damping);
-    take_gradient(stokes, stokes->present.P, stokes->present.G);
+    sl_take_gradient(stokes->projection, a, stokes->present.P, stokes->present.G);
     sl_field_combine(space, 2, -1, stokes->present.G, 1, stokes->load);
     sl_field_copy(space, 2, stage->right, stokes->present.v);
     if (!sl_diffuse(stokes->viscosity, s->weight, stokes->load, stokes->present.v, s->tally,
@@ -154,7 +149,7 @@ static bool descend(const solve *s, double product, double keep) {
     sl_field_combine(space, 1, 1, stokes->phi, keep, search->P);
     sl_field_add_weighted(space, 1, s->weight.a * sl_case_viscosity(stokes->problem->spec),
                           stokes->projection->inverse_area, stokes->rho, 1, search->P);
-    take_gradient(stokes, search->P, search->G);
+    sl_take_gradient(stokes->projection, 0, search->P, search->G);
     sl_field_combine(space, 2, -1, search->G, 0, stokes->load);
     sl_profile_enter(stokes->profile, SL_DIFFUSION);
     if (!sl_diffuse_correction(
@@ -205,7 +200,7 @@ static void finish(const sl_stokes *stokes, const sl_stage *stage) {
     const double a = stage->weight.a;
     sl_dual_to_main(stokes->projection->grid, present->w, stokes->blend);
     sl_field_combine(space, 2, -1, present->v, 1, stokes->blend);
-    take_gradient(stokes, stokes->phi, stokes->search.G);
+    sl_take_gradient(stokes->projection, 0, stokes->phi, stokes->search.G);
     sl_field_combine(space, 1, 1, stokes->phi, 1, present->P);
     sl_field_combine(space, 2, 1, stokes->search.G, 1, present->G);
     sl_field_combine(space, 2, -1, stokes->search.G, 1, present->v);
@@ -225,7 +220,9 @@ bool sl_stokes_solve(sl_stokes *stokes, const sl_stage *stage, sl_solve_tally *t
     set_tau(stokes, a);
     sl_guess_potential(problem, stage, stokes->present.P);
     if (!sl_inflow_check_balance(problem->boundary, problem->pieces, error) || !start(&s, stage) ||
-        !iterate(&s, stage->stretch > 0 && stage->stretch < 0.45 ? REDUCTION_AFTER_CUT : REDUCTION))
+        !iterate(&s, stage->is_stiff || (stage->stretch > 0 && stage->stretch < 0.45)
+                         ? CLOSE_REDUCTION
+                         : REDUCTION))
         return false;
     finish(stokes, stage);
     /* Where viscosity governs, a short step adds no noise to the pressure. */

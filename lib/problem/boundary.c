@@ -69,9 +69,10 @@ static bool find_coverage(const sl_space *space, const sl_case *spec, coverage *
         if (!sides[b].any)
             cover(spec, &sides[b], section, place, error);
         if (spec->has_flow && !sides[b].flow)
-            return sl_fail(error,
-                           "%s: [boundary %s] needs 'flow': no-slip, slip, velocity or outflow",
-                           section->origin, section->name);
+            return sl_fail(
+                error,
+                "%s: [boundary %s] needs 'flow': no-slip, slip, velocity, outflow or pressure",
+                section->origin, section->name);
     }
     return true;
 }
@@ -85,8 +86,9 @@ static void set_constraints(sl_boundary *boundary, int b, const coverage *side) 
     if (spec->has_flow)
         boundary->fixed[b] =
             flow == SL_SLIP
-                ? (sl_constraint){{{n.x * n.x, n.x * n.y}, {n.x * n.y, n.y * n.y}}, true}
-                : (sl_constraint){{{fixed, 0}, {0, fixed}}, false};
+                ? (sl_constraint){.fixed = {{n.x * n.x, n.x * n.y}, {n.x * n.y, n.y * n.y}},
+                                  .slips = true}
+                : (sl_constraint){.fixed = {{fixed, 0}, {0, fixed}}};
     boundary->pressure[b].fixed[0][0] = flow == SL_OUTFLOW;
     for (int s = 0; s < spec->scalar_count; s++)
         sl_boundary_constraints(boundary, &spec->scalars[s])[b].fixed[0][0] =
@@ -94,6 +96,8 @@ static void set_constraints(sl_boundary *boundary, int b, const coverage *side) 
     boundary->has_fixed_velocity |= fixed != 0;
     boundary->has_curved_slip |=
         flow == SL_SLIP && sl_wall_of(boundary->space, boundary->space->boundary_sides[b]);
+    boundary->opening[b] = side->flow && side->flow->has_pressure ? side->flow : NULL;
+    boundary->has_opening |= boundary->opening[b] != NULL;
     boundary->has_outflow |= flow == SL_OUTFLOW;
 }
 
@@ -101,11 +105,14 @@ static const sl_formula *formula_in(const sl_case *spec, const sl_boundary_secti
                                     int row) {
     if (row < 2 && !spec->has_flow)
         return spec->wind[row];
+    if (row == sl_pressure_row(spec))
+        return section && spec->has_flow ? section->values[spec->pressure] : NULL;
     return section ? section->values[row < 2 ? row : spec->scalars[row - 2].field] : NULL;
 }
 
 static const sl_formula *formula_of(const sl_case *spec, const coverage *side, int row) {
-    return formula_in(spec, row < 2 ? side->flow : side->scalars[row - 2], row);
+    return formula_in(
+        spec, row < 2 || row == sl_pressure_row(spec) ? side->flow : side->scalars[row - 2], row);
 }
 
 static void add_patch(sl_pool *pool, sl_boundary *boundary, const coverage *sides, int row,
@@ -133,7 +140,7 @@ static void add_patch(sl_pool *pool, sl_boundary *boundary, const coverage *side
 
 sl_boundary *sl_boundary_create(sl_pool *pool, const sl_space *space, const sl_case *spec,
                                 sl_error *error) {
-    const int count = space->boundary_count, rows = 2 + spec->scalar_count;
+    const int count = space->boundary_count, rows = sl_pressure_row(spec) + 1;
     sl_boundary made = {
         .space = space,
         .spec = spec,
@@ -143,6 +150,8 @@ sl_boundary *sl_boundary_create(sl_pool *pool, const sl_space *space, const sl_c
         .fixed = sl_new(pool, sl_constraint, spec->unknown_count * count),
         .pressure = sl_new(pool, sl_constraint, count),
         .values = sl_new(pool, double, (size_t)count *(size_t)(rows * space->modes)),
+        .opening = sl_new(pool, const sl_boundary_section *, count),
+        .head = sl_new(pool, double, count * space->modes),
         .tilted = sl_new(pool, double, 2 * count * space->modes),
         .patches = sl_new(pool, sl_boundary_patch, rows * spec->boundary_count + 2),
         .samples = sl_new(pool, double, (size_t)count *SL_MAX_LINE_POINTS),
@@ -265,7 +274,8 @@ static bool update_patch(sl_boundary *boundary, const sl_boundary_patch *patch, 
 
 bool sl_boundary_update(sl_boundary *boundary, double time, sl_error *error) {
     for (int p = 0; time != boundary->time && p < boundary->patch_count; p++)
-        if ((isnan(boundary->time) || sl_formula_uses(boundary->patches[p].formula, SL_T)) &&
+        if (!sl_formula_uses_fields(boundary->patches[p].formula) &&
+            (isnan(boundary->time) || sl_formula_uses(boundary->patches[p].formula, SL_T)) &&
             !update_patch(boundary, &boundary->patches[p], time, error))
             return false;
     boundary->time = time;

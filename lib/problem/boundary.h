@@ -18,15 +18,18 @@ typedef struct {
     const sl_space *space;
     const sl_case *spec;
     sl_flow_condition *flow;
-    sl_constraint *pressure, *fixed; /* the second is [unknown][side] */
-    bool has_fixed_velocity, has_outflow, has_curved_slip, depends_on_time;
+    const sl_boundary_section **opening; /* of a side with a given pressure, and otherwise NULL */
+    sl_constraint *pressure, *fixed;     /* the second is [unknown][side] */
+    bool has_fixed_velocity, has_outflow, has_curved_slip, has_opening, depends_on_time;
     double time;
     /* [row][side][modes] at that time. The first two rows are the velocity, or the wind where that
      * is prescribed. The others are the scalars, or their outward fluxes where they are not fixed.
-     */
+     * The last is the given pressure. */
     double *values;
     /* [2][side][modes] the velocity times the slope of a curved side against its chord */
     double *tilted;
+    double *head; /* [side][modes] what that pressure lacks: the weight of the fluid outside, less
+                     any dynamic pressure */
     int patch_count;
     sl_boundary_patch *patches;
     sl_line_rule rule;
@@ -35,11 +38,16 @@ typedef struct {
 
 sl_boundary *sl_boundary_create(sl_pool *pool, const sl_space *space, const sl_case *spec,
                                 sl_error *error);
+/* Leaves out what depends on the fields; see boundary_laws.h. */
 bool sl_boundary_update(sl_boundary *boundary, double time, sl_error *error);
 
 static inline double *sl_boundary_row(const sl_boundary *boundary, int row, int b) {
     return boundary->values +
            ((ptrdiff_t)row * boundary->space->boundary_count + b) * boundary->space->modes;
+}
+
+static inline int sl_pressure_row(const sl_case *spec) {
+    return 2 + spec->scalar_count;
 }
 
 /* The modes along side b for field f of a state. */

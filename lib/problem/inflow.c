@@ -13,13 +13,16 @@ sl_inflow sl_inflow_create(sl_pool *pool, const sl_boundary *boundary) {
         sl_new(pool, double,
                (size_t)count *(size_t)(inflow.times * inflow.unknowns * boundary->space->modes));
     inflow.given = sl_new(pool, bool, inflow.unknowns *count);
+    inflow.has_square = boundary->has_opening;
+    inflow.square = sl_new(pool, bool, count);
     inflow.continued = sl_new(pool, bool, count);
     for (int b = 0; !pool->failed && b < count; b++) {
-        inflow.continued[b] = boundary->flow[b] != SL_OUTFLOW;
+        inflow.square[b] = boundary->opening[b] != NULL;
+        inflow.continued[b] = boundary->flow[b] != SL_OUTFLOW || boundary->opening[b];
         for (const sl_unknown *u = spec->unknowns; u < spec->unknowns + spec->unknown_count; u++)
             for (int f = u->field; f < u->field + u->components; f++)
                 inflow.given[f * count + b] =
-                    u->components == 2 || sl_boundary_fixes(boundary, u, b);
+                    u->components == 2 ? !boundary->opening[b] : sl_boundary_fixes(boundary, u, b);
     }
     return inflow;
 }

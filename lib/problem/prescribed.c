@@ -75,7 +75,8 @@ sl_prescribed sl_prescribed_create(sl_pool *pool, const sl_space *space, int cou
 bool sl_prescribed_update(sl_prescribed *prescribed, double time, sl_error *error) {
     for (int f = 0; prescribed->fields && time != prescribed->time && f < prescribed->count; f++) {
         const sl_formula *formula = prescribed->formulas[f];
-        if ((isnan(prescribed->time) || sl_formula_uses(formula, SL_T)) &&
+        if (!sl_formula_uses_fields(formula) &&
+            (isnan(prescribed->time) || sl_formula_uses(formula, SL_T)) &&
             !sl_project_formula(&prescribed->projector, formula, time,
                                 prescribed->fields + sl_at(prescribed->projector.space, f, 0),
                                 error))

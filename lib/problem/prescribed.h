@@ -34,7 +34,7 @@ typedef struct {
 
 sl_prescribed sl_prescribed_create(sl_pool *pool, const sl_space *space, int count,
                                    const sl_formula *const *formulas);
-/* Evaluates only what has changed since the last call. */
+/* Evaluates only what has changed since the last call, and no formula that uses the fields. */
 bool sl_prescribed_update(sl_prescribed *prescribed, double time, sl_error *error);
 
 #endif

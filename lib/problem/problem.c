@@ -1,11 +1,13 @@
 #include "problem/problem.h"
 
+#include "problem/boundary_laws.h"
+
 sl_problem *sl_problem_create(sl_pool *pool, const sl_space *space, const sl_case *spec,
                               sl_error *error) {
     sl_boundary *boundary = sl_boundary_create(pool, space, spec, error);
     sl_problem *problem = sl_new(pool, sl_problem, 1);
     double *inradius = sl_new(pool, double, space->triangles);
-    if (!boundary || !sl_pool_ok(pool, error))
+    if (!boundary || !sl_pool_ok(pool, error) || !sl_boundary_linearise(boundary, error))
         return NULL;
     for (int t = 0; t < space->triangles; t++)
         inradius[t] = sl_triangle_inradius(space->mesh, t);
@@ -19,12 +21,23 @@ sl_problem *sl_problem_create(sl_pool *pool, const sl_space *space, const sl_cas
         .sources = sl_prescribed_create(pool, space, spec->carried, spec->source),
         .wind = spec->has_flow ? NULL : sl_wind_create(pool, space, spec, error),
     };
+    if (!pool->failed)
+        problem->source_laws = sl_source_laws_create(pool, spec, &problem->sources);
+    problem->has_laws = problem->source_laws || sl_boundary_has_laws(boundary);
     return sl_pool_ok(pool, error) && (spec->has_flow || problem->wind) ? problem : NULL;
 }
 
 bool sl_problem_update(sl_problem *problem, double time, sl_error *error) {
     return sl_boundary_update(problem->boundary, time, error) &&
            sl_prescribed_update(&problem->sources, time, error);
+}
+
+bool sl_problem_apply_laws(sl_problem *problem, const double *fields, bool for_solve,
+                           sl_error *error) {
+    if (!problem->has_laws && !problem->boundary->has_opening)
+        return true;
+    return sl_boundary_apply_laws(problem->boundary, fields, for_solve, error) &&
+           (!problem->source_laws || sl_source_laws_apply(problem->source_laws, fields, error));
 }
 
 bool sl_problem_is_timed(const sl_problem *problem) {

@@ -4,6 +4,7 @@
 
 #include "linear/nullspace.h"
 #include "problem/boundary.h"
+#include "problem/source_laws.h"
 #include "problem/wind.h"
 #include "space/stiffness.h"
 
@@ -14,8 +15,10 @@ typedef struct {
     const sl_nullspace *pieces; /* of the mesh, and whether an outflow fixes their pressure */
     const double *inradius;     /* [triangle] */
     sl_boundary *boundary;
-    sl_prescribed sources; /* one for each carried field */
-    sl_wind *wind;         /* or NULL */
+    sl_prescribed sources;             /* one for each carried field */
+    const sl_source_laws *source_laws; /* or NULL */
+    bool has_laws;                     /* some source, flux or pressure depends on the fields */
+    sl_wind *wind;                     /* or NULL */
 } sl_problem;
 
 /* The case and the space must outlive it. */
@@ -24,6 +27,10 @@ sl_problem *sl_problem_create(sl_pool *pool, const sl_space *space, const sl_cas
 
 /* Brings the boundary's values and the sources to this time. */
 bool sl_problem_update(sl_problem *problem, double time, sl_error *error);
+
+/* Then sets what depends on the fields. For a solve, see sl_boundary_apply_laws. */
+bool sl_problem_apply_laws(sl_problem *problem, const double *fields, bool for_solve,
+                           sl_error *error);
 
 /* Whether any of its data depend on the time. */
 bool sl_problem_is_timed(const sl_problem *problem);

@@ -39,17 +39,22 @@ static void spread_times(double start, double end, int count, double *times) {
 
 static void sample(const sl_formula *formula, sl_vec point, int count, const double *times,
                    double *values) {
-    double x[MOST_TIMES], y[MOST_TIMES];
+    double x[MOST_TIMES], y[MOST_TIMES], ones[MOST_TIMES]; /* the last stand for any field */
+    const double *columns[SL_FIRST_FIELD + SL_MAX_FIELDS] = {x, y};
     for (int i = 0; i < count && i < MOST_TIMES; i++) {
         x[i] = point.x;
         y[i] = point.y;
+        ones[i] = 1;
     }
-    for (int first = 0; first < count; first += MOST_TIMES)
+    for (int f = 0; f < SL_MAX_FIELDS; f++)
+        columns[SL_FIRST_FIELD + f] = ones;
+    for (int first = 0; first < count; first += MOST_TIMES) {
+        columns[SL_T] = times + first;
         sl_formula_evaluate(formula,
                             (size_t)(count - first < MOST_TIMES ? count - first : MOST_TIMES),
-                            (const double *[]){x, y, times + first}, values + first);
+                            columns, values + first);
+    }
 }
-
 /* Values that are not finite are left to the step that meets them. */
 static sl_range range_of(sl_range range, int count, const double *values) {
     for (int i = 0; i < count; i++)
@@ -173,9 +178,11 @@ static bool survey_all(survey *s, const sl_problem *problem, sl_vec *centroids) 
                                 &s->signals->source_swing[u]);
     for (const sl_boundary_patch *p = boundary->patches;
          ok && p < boundary->patches + boundary->patch_count; p++) {
-        const int u = p->row < 2 ? 0 : p->row - 2 + spec->has_flow;
+        const bool is_pressure = p->row == sl_pressure_row(spec);
+        const int u = p->row < 2 || is_pressure ? 0 : p->row - 2 + spec->has_flow;
         const bool is_flux =
-            p->row >= 2 && !sl_boundary_fixes(boundary, &spec->unknowns[u], p->sides[0]);
+            is_pressure ||
+            (p->row >= 2 && !sl_boundary_fixes(boundary, &spec->unknowns[u], p->sides[0]));
         double swing = 0;
         if (p->row < 2 && !spec->has_flow)
             continue;

@@ -8,7 +8,8 @@
 
 typedef struct {
     double fixed[2][2];
-    bool slips; /* on a curve, n is then that of each point */
+    bool slips;   /* on a curve, n is then that of each point */
+    double robin; /* where a scalar is not fixed, K holds this times its integral along the side */
 } sl_constraint;
 
 #endif

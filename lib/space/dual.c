@@ -1,5 +1,6 @@
 #include "space/dual.h"
 
+#include "mesh/curve.h"
 #include "space/field.h"
 #include "space/wall.h"
 
@@ -231,6 +232,22 @@ void sl_gradient(const sl_dual_grid *grid, const sl_constraint *constraints, con
         if (sl_wall_of(space, side))
             set_wall_jump(space, constraints, side, scalar, dual);
     }
+}
+
+void sl_gradient_add_side(const sl_dual_grid *grid, int side, const double *modes,
+                          sl_dual_vector dual) {
+    const sl_space *space = grid->space;
+    if (sl_wall_of(space, side)) {
+        double values[SL_WALL_POINTS];
+        sl_wall_from_modes(space, modes, values);
+        space->kernels->combine(SL_WALL_POINTS, -1, values, 1, jump_on(space, dual, side));
+        return;
+    }
+    const sl_vec normal = sl_scale(3 / space->area[side / 3], sl_side_outward(space->mesh, side));
+    for (int d = 0; d < 2; d++)
+        for (int k = 0; k < space->modes; k++)
+            dual.edge[sl_edge_at(grid, d, side) + (size_t)k] +=
+                sl_component(normal, d) * modes[k] / space->reference->dual_mass[k];
 }
 
 /* Minus the integral of v . grad phi, in which v may be replaced by its projection. */

@@ -39,6 +39,9 @@ void sl_dual_to_main(const sl_dual_grid *grid, sl_dual_vector dual, double *vect
 /* M^-1 Q c. The scalar is zero on the boundary sides that `constraints` fixes. */
 void sl_gradient(const sl_dual_grid *grid, const sl_constraint *constraints, const double *scalar,
                  sl_dual_vector dual);
+/* Adds what the scalar having these modes on a fixed side, rather than zero, brings. */
+void sl_gradient_add_side(const sl_dual_grid *grid, int side, const double *modes,
+                          sl_dual_vector dual);
 /* D v = -Q^T v: the moments of the divergence, with no flux through the sides that are not fixed.
  */
 void sl_divergence(const sl_dual_grid *grid, const sl_constraint *constraints, sl_dual_vector dual,

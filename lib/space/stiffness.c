@@ -134,6 +134,10 @@ static void boundary_flux(const sl_system *system, int b, int component, double 
             fixed[i] += share * traces[i];
     }
     sl_side_flux(&s->data, &s->data.sides[side], fixed, no_traces, flux);
+    if (system->constraints[b].robin != 0 && !sl_wall_of(s->space, side))
+        for (int k = 0; k < s->space->modes; k++)
+            flux[k] += system->constraints[b].robin * s->data.sides[side].length *
+                       traces_of(s, 0, side)[k];
 }
 
 static double apply_chunk(const sl_system *system, int c, int component, const double *x,
@@ -161,7 +165,8 @@ static double add_wall(const sl_system *system, int side, const double *x, const
     const sl_space *space = system->stiffness->space;
     const int b = sl_boundary_index(space, side);
     sl_wall_input input = {.components = system->components, .constraint = &system->constraints[b]};
-    if (!input.constraint->slips && input.constraint->fixed[0][0] == 0)
+    if (!input.constraint->slips && input.constraint->fixed[0][0] == 0 &&
+        input.constraint->robin == 0)
         return 0;
     for (int d = 0; d < system->components; d++) {
         input.field[d] = x ? x + sl_at(space, d, side / 3) : NULL;
@@ -307,6 +312,13 @@ double sl_system_boundary_block(const sl_system *system, int side, int test, int
     const sl_space *space = system->stiffness->space;
     const sl_constraint *constraint = &system->constraints[sl_boundary_index(space, side)];
     const sl_wall *wall = sl_wall_of(space, side);
+    if (!wall && constraint->robin != 0) {
+        const sl_matrix values = {space->modes, space->stride,
+                                  side_rows(system->stiffness, side).values};
+        space->kernels->multiply(&values, space->count, basis_traces(system->stiffness, 0, side),
+                                 system->stiffness->to_traces.columns, block);
+        return constraint->robin * system->stiffness->data.sides[side].length;
+    }
     if (!wall) {
         sl_stiffness_side_block(system->stiffness, side, block);
         return constraint->fixed[test][trial];
@@ -320,7 +332,7 @@ double sl_system_boundary_block(const sl_system *system, int side, int test, int
         sl_wall_take_traces(space, wall, &input, traces);
         sl_wall_stiffness(space, wall, &traces[test], block + n * space->stride);
     }
-    return constraint->slips ? 1 : constraint->fixed[test][trial];
+    return constraint->slips || constraint->robin != 0 ? 1 : constraint->fixed[test][trial];
 }
 
 void sl_system_diagonal_block(const sl_system *system, int component, int t, double *block) {

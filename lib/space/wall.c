@@ -163,6 +163,8 @@ void sl_wall_take_traces(const sl_space *space, const sl_wall *wall, const sl_wa
             traces[d].slope[q] -= lifted[q];
     }
     keep_fixed(wall, input, traces[0].slope, traces[1].slope);
+    for (int q = 0; input->constraint->robin != 0 && q < POINTS; q++)
+        traces[0].slope[q] -= input->constraint->robin * traces[0].value[q];
     for (int q = 0; input->constraint->slips && q < POINTS; q++) {
         const sl_vec n = wall->normal[q];
         const double shear =

@@ -10,6 +10,8 @@ sl_bdf *sl_bdf_create(sl_pool *pool, const sl_problem *problem, sl_transport *tr
     if (!sl_pool_ok(pool, error))
         return NULL;
     *bdf = (sl_bdf){.problem = problem,
+                    .guess = sl_field_create(pool, problem->space,
+                                             problem->has_laws ? problem->spec->carried : 0),
                     .oldest = sl_field_create(pool, problem->space, problem->spec->carried),
                     .right = sl_field_create(pool, problem->space, problem->spec->carried)};
     if (problem->wind) {
@@ -118,10 +120,13 @@ bool sl_bdf_step(sl_bdf *bdf, const sl_attempt *step, sl_error *error) {
         sl_field_combine(bdf->problem->space, bdf->problem->spec->carried, weights.past[j],
                          carried(bdf, step, j), j > 0, bdf->right);
 
-    /* q = r + a H(q) */
+    /* q = r + a H(q), from the extrapolation of the W~_j if H is not linear */
+    for (int j = 0; bdf->problem->has_laws && j < step->order; j++)
+        sl_field_combine(bdf->problem->space, bdf->problem->spec->carried, weights.end[j],
+                         carried(bdf, step, j), j > 0, bdf->guess);
     sl_note_weight(step->next, weights.implicit);
     return sl_solve_implicit(step, 0, step->plan.data_time, weights.implicit, bdf->right,
-                             step->next->tendency, error);
+                             bdf->guess, step->next->tendency, error);
 }
 
 sl_step_trail sl_bdf_trail(const sl_bdf *bdf, const sl_attempt *step) {

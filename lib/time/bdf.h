@@ -13,6 +13,7 @@ typedef struct {
     sl_vec *paths;                /* X - x */
     double *oldest;               /* the carried level that the next state has no room for */
     double *right;                /* r */
+    double *guess;                /* of q */
 } sl_bdf;
 
 sl_bdf *sl_bdf_create(sl_pool *pool, const sl_problem *problem, sl_transport *transport,

@@ -41,8 +41,9 @@ static double time_scale(const sl_situation *now) {
 
 /* It is of first order and has no estimate, so its error is made small beforehand. */
 static double first_step(const sl_situation *now) {
-    const double step = sqrt(timing_of(now)->accuracy) / 3 *
-                        sl_min(time_scale(now), sl_diffusion_time(now->problem));
+    const double step =
+        sqrt(timing_of(now)->accuracy) / 3 *
+        sl_min(sl_min(time_scale(now), 1 / now->rates.sources), sl_diffusion_time(now->problem));
     return sl_max(step, 1e-11 * fabs(now->state->clock.time));
 }
 

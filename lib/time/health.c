@@ -1,5 +1,6 @@
 #include "time/health.h"
 
+#include "problem/boundary_laws.h"
 #include "space/field.h"
 
 #define RUNAWAY 1e5 /* times the ceiling */
@@ -41,7 +42,10 @@ static void raise_ceiling(const sl_problem *problem, sl_state *state, int u, dou
         for (int k = 0; k < space->modes; k++) {
             const double value = scalar ? fabs(sl_boundary_values(boundary, unknown->field, b)[k])
                                         : sl_norm(sl_boundary_velocity(boundary, b, k));
-            if (!scalar || sl_boundary_fixes(boundary, unknown, b))
+            if (!scalar && boundary->opening[b])
+                flux_gain = sl_max(flux_gain, fabs(sl_boundary_pressure(boundary, b, k)) /
+                                                  problem->inradius[space->boundary_sides[b] / 3]);
+            else if (!scalar || sl_boundary_fixes(boundary, unknown, b))
                 *ceiling = sl_max(*ceiling, value);
             else
                 flux_gain =

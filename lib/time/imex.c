@@ -180,7 +180,7 @@ static bool take_stage(const sl_imex *imex, const sl_attempt *step, int s, sl_er
     const double time = t + row_sum(row) * dt;
     return sl_solve_implicit(step, s,
                              step->plan.reaches_jump ? sl_min(time, step->plan.data_time) : time,
-                             row[s] * dt, imex->right, imex->tendencies[s], error);
+                             row[s] * dt, imex->right, NULL, imex->tendencies[s], error);
 }
 
 static bool is_stiffly_accurate(const sl_scheme *scheme) {
@@ -202,7 +202,9 @@ static bool set_inflow_tendency(const sl_attempt *step, sl_error *error) {
         const size_t at = sl_at(problem->space, s->field, 0);
         if (!spec->source[s->field])
             continue;
-        if (!sl_prescribed_update(&problem->sources, step->now->clock.time, error))
+        if (!sl_prescribed_update(&problem->sources, step->now->clock.time, error) ||
+            (problem->source_laws &&
+             !sl_source_laws_apply(problem->source_laws, step->now->fields, error)))
             return false;
         sl_field_copy(problem->space, 1, problem->sources.fields + at, tendency + at);
     }

@@ -8,7 +8,7 @@ void sl_note_weight(sl_state *next, double typical) {
 }
 
 bool sl_solve_implicit(const sl_attempt *step, int index, double time, double a, const double *r,
-                       double *tendency, sl_error *error) {
+                       const double *guess, double *tendency, sl_error *error) {
     const sl_problem *problem = step->physics->problem;
     const double last_step = step->now->clock.last_step;
     sl_state *next = step->next;
@@ -17,6 +17,7 @@ bool sl_solve_implicit(const sl_attempt *step, int index, double time, double a,
         .weight = {a, next->weight, 6.0 * next->repeats} /* what has lasted will last on */,
         .last = index + 1 >= problem->spec->time.scheme->stages,
         .right = r,
+        .guess = guess,
         .fields = next->fields,
         .tendency = tendency,
         .pressure_gradient = next->pressure_gradient,

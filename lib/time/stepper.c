@@ -5,8 +5,10 @@
 #include "space/field.h"
 #include "time/health.h"
 
-static bool check_memory(const sl_space *space, const sl_case *spec, sl_error *error) {
-    const double fields = 18 * spec->carried + 20 * spec->has_flow,
+static bool check_memory(const sl_problem *problem, sl_error *error) {
+    const sl_space *space = problem->space;
+    const sl_case *spec = problem->spec;
+    const double fields = (18 + 25 * problem->has_laws) * spec->carried + 20 * spec->has_flow,
                  blocks = 0.5 * spec->field_count * space->count;
     return sl_memory_check(sizeof(double) * (fields + blocks) * (double)space->size, "this run",
                            error);
@@ -17,7 +19,7 @@ sl_stepper *sl_stepper_create(sl_pool *pool, sl_problem *problem, sl_profile *pr
     const sl_space *space = problem->space;
     const sl_case *spec = problem->spec;
     sl_stepper *stepper = sl_new(pool, sl_stepper, 1);
-    if (!sl_pool_ok(pool, error) || !check_memory(space, spec, error))
+    if (!sl_pool_ok(pool, error) || !check_memory(problem, error))
         return NULL;
     *stepper = (sl_stepper){
         .pool = pool,
@@ -93,6 +95,7 @@ bool sl_stepper_start(sl_stepper *stepper, double time, bool has_pressure, sl_er
     state->change = INFINITY;
     if (!sl_measure_rates(problem, state->fields, time, &stepper->report.rates, error) ||
         !sl_problem_update(problem, time, error) ||
+        !sl_problem_apply_laws(problem, state->fields, false, error) ||
         !sl_problem_check_closed(problem, stepper->report.rates.courant, error) ||
         !apply_bounds(stepper, state, error) || !sl_stepper_resume(stepper, error))
         return false;
@@ -125,6 +128,7 @@ static bool fit_flow(sl_stepper *stepper, sl_error *error) {
     sl_solve_tally *tally = &stepper->report.solves;
     sl_profile_enter(stepper->profile, SL_PRESSURE);
     if (!sl_problem_update(stepper->problem, time, error) ||
+        !sl_problem_apply_laws(stepper->problem, state->fields, false, error) ||
         !sl_fit_initial_velocity(projection, &flow, &state->control.impulsive, tally, error))
         return false;
     sl_field_zero(stepper->problem->space, 1, state->pressure_change);
@@ -276,6 +280,11 @@ static bool find_next(sl_stepper *stepper, sl_error *error) {
                             : state->clock.time;
     if (!sl_measure_rates(stepper->problem, state->fields, time, &report->rates, error))
         return false;
+    if (control->age == 0 && stepper->problem->source_laws) {
+        if (!sl_problem_update(stepper->problem, time, error))
+            return false;
+        report->rates.sources = sl_source_laws_rate(stepper->problem->source_laws, state->fields);
+    }
     const sl_situation now = {stepper->problem, &stepper->signals, state, report->rates};
     sl_control_choose(control, &now);
     for (int attempts = 1;; attempts++) {

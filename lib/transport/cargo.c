@@ -1,5 +1,7 @@
 #include "transport/cargo.h"
 
+#include "mesh/curve.h"
+
 static double time_weight(const sl_inflow *inflow, int i, double time) {
     double weight = 1;
     for (int j = 0; j < inflow->times; j++)
@@ -18,6 +20,12 @@ void sl_cargo_enter(const sl_cargo *cargo, const sl_space *space, sl_location po
     double legendre[SL_MAX_DEGREE + 1], basis[1][SL_MAX_BASIS];
     sl_legendre_values(space->degree, foot->along, legendre);
     space->kernels->tabulate(space->degree, 1, &point.reference, basis);
+    for (int f = 0; inflow->square[b] && f < cargo->count; f += inflow->unknowns) {
+        const sl_vec normal = sl_curve_normal(space->mesh, foot->exit, foot->along),
+                     kept = sl_scale(sl_dot(normal, (sl_vec){values[f], values[f + 1]}), normal);
+        values[f] = kept.x;
+        values[f + 1] = kept.y;
+    }
     for (int unknown = 0; unknown < inflow->unknowns; unknown++) {
         if (!inflow->given[unknown * space->boundary_count + b])
             continue;

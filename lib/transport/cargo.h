@@ -11,9 +11,12 @@ typedef struct {
     double step;
     int times; /* 1, or SL_INFLOW_TIMES that divide the step evenly */
     int unknowns;
-    double *values;         /* [time][unknown][boundary side][modes] */
-    bool *given;            /* [unknown][boundary side]; where not, the value inside is taken */
-    bool *continued;        /* [boundary side] whether the value is continued by the tendency */
+    double *values; /* [time][unknown][boundary side][modes] */
+    bool *given;    /* [unknown][boundary side]; where not, the value inside is taken */
+    bool has_square;
+    bool *square;    /* [boundary side] whether the velocity enters along the normal, with the speed
+                        inside */
+    bool *continued; /* [boundary side] whether the value is continued by the tendency */
     const double *tendency; /* [unknown] fields: the rate of change along a path */
 } sl_inflow;
 

@@ -51,7 +51,7 @@ static void project(const sl_transport *transport, const sl_cargo *cargo, int fi
     space->kernels->evaluate(space->degree, transport->sampler.monomials, &found->at, sampled);
     for (int i = 0; i < found->entries.count; i++) {
         const int q = found->entries.point[i];
-        double all[SL_MAX_CARRIED];
+        double all[SL_MAX_CARRIED] = {0};
         for (int f = 0; f < count; f++)
             all[first + f] = sampled[q][f];
         sl_cargo_enter(cargo, space,
@@ -72,8 +72,11 @@ static void project(const sl_transport *transport, const sl_cargo *cargo, int fi
 
 bool sl_carry_by_gauss(sl_transport *transport, const sl_vec *paths, const sl_cargo *cargo) {
     transport->lost = -1;
-    for (int first = 0; first < cargo->count && transport->lost < 0; first += SL_SAMPLED) {
-        const int count = cargo->count - first < SL_SAMPLED ? cargo->count - first : SL_SAMPLED;
+    for (int first = 0, count = 0; first < cargo->count && transport->lost < 0; first += count) {
+        count = cargo->count - first < SL_SAMPLED ? cargo->count - first : SL_SAMPLED;
+        if (cargo->inflow && cargo->inflow->has_square &&
+            (first + count) % cargo->inflow->unknowns == 1)
+            count--; /* u and v enter together */
         sl_sampler_load(&transport->sampler, count, cargo->from + first);
 #pragma omp parallel for
         for (int t = 0; t < transport->space->triangles; t++) {

@@ -21,7 +21,8 @@ static sl_constraint *mixed(const sl_space *space, int components) {
     sl_constraint *constraints = sl_new(&pool, sl_constraint, space->boundary_count);
     for (int b = 0; b < space->boundary_count; b++) {
         const int kind = b % (components + 1);
-        constraints[b] = (sl_constraint){{{kind == 1, 0}, {0, kind == 1}}, kind == 2};
+        constraints[b] =
+            (sl_constraint){.fixed = {{kind == 1, 0}, {0, kind == 1}}, .slips = kind == 2};
     }
     return constraints;
 }

@@ -30,7 +30,7 @@ static sl_system create_system(const sl_space *space, int kind) {
         const sl_vec n = kind == OBLIQUE_SLIP  ? (sl_vec){cos(b), sin(b)}
                          : kind == SQUARE_SLIP ? (sl_vec){b % 2, 1 - b % 2}
                                                : (sl_vec){1, 0};
-        constraints[b] = (sl_constraint){{{n.x * n.x, n.x * n.y}, {n.x * n.y, n.y * n.y}}};
+        constraints[b] = (sl_constraint){.fixed = {{n.x * n.x, n.x * n.y}, {n.x * n.y, n.y * n.y}}};
     }
     return (sl_system){sl_stiffness_create(&pool, space, &error), kind >= SQUARE_SLIP ? 2 : 1,
                        constraints, kind >= SQUARE_SLIP, kind >= SQUARE_SLIP ? 0.01 : 1};

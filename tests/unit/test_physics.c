@@ -54,10 +54,10 @@ TEST(the_projection_removes_a_gradient_and_all_divergence) {
            *gradient = sl_field_create(&pool, space, 2);
     project_power(space, (power){1, 0, 2, 4}, v); /* the gradient of (x + 2y)^2 */
     project_power(space, (power){1, 0, 4, 8}, v + space->size);
-    assert_ok(sl_project(projection, v, potential, gradient, &(sl_solve_tally){0}, &error));
+    assert_ok(sl_project(projection, 0, v, potential, gradient, &(sl_solve_tally){0}, &error));
     assert_near(sl_field_norm(space, 2, v), 0, 1e-9);
     assert_near(sl_field_integral(space, gradient), 3, 1e-9);
-    assert_ok(sl_project(projection, random_fields(space, 2), potential, gradient,
+    assert_ok(sl_project(projection, 0, random_fields(space, 2), potential, gradient,
                          &(sl_solve_tally){0}, &error));
     assert_near(sl_divergence_norm(projection), 0, 1e-8);
 }

@@ -1,0 +1,198 @@
+#include "problem/source_laws.h"
+
+#include "space/field.h"
+
+#include <string.h>
+
+enum { MOST = SL_MAX_FIELDS };
+
+struct sl_source_laws {
+    const sl_case *spec;
+    const sl_space *space;
+    sl_prescribed *sources;
+    int count, fields[MOST]; /* that have a law */
+    bool used[MOST];         /* by any law */
+    sl_matrix to_points, *to_bent_points;
+};
+
+sl_source_laws *sl_source_laws_create(sl_pool *pool, const sl_case *spec, sl_prescribed *sources) {
+    const sl_space *space = sources->projector.space;
+    sl_source_laws made = {.spec = spec, .space = space, .sources = sources};
+    for (int f = 0; f < spec->carried; f++) {
+        if (sl_formula_uses_fields(spec->source[f]))
+            made.fields[made.count++] = f;
+        for (int g = 0; g < spec->carried; g++)
+            made.used[g] |= sl_formula_uses(spec->source[f], SL_FIRST_FIELD + g);
+    }
+    if (made.count == 0)
+        return NULL;
+    made.to_points = sl_matrix_to_points(pool, space->degree, &space->reference->rule);
+    made.to_bent_points = sl_new(pool, sl_matrix, space->cell_count);
+    for (int c = 0; c < space->cell_count && !pool->failed; c++)
+        made.to_bent_points[c] =
+            sl_matrix_to_points(pool, space->degree, &sources->projector.bent[c].rule);
+    sl_source_laws *laws = sl_new(pool, sl_source_laws, 1);
+    if (laws)
+        *laws = made;
+    return laws;
+}
+
+/* The variables at the points of one triangle. */
+typedef struct {
+    int count;
+    const sl_matrix *to_points, *from_points;
+    double values[SL_FIRST_FIELD + MOST][SL_MAX_POINTS];
+    const double *columns[SL_FIRST_FIELD + MOST];
+} points;
+
+static void load(const sl_source_laws *laws, const double *fields, int t, points *at) {
+    const sl_space *space = laws->space;
+    const sl_bent_rule *bent =
+        sl_cell_of(space, t) ? &laws->sources->projector.bent[space->cell_of[t]] : NULL;
+    const sl_rule *rule = bent ? &bent->rule : &space->reference->rule;
+    const sl_frame frame = sl_triangle_frame(space->mesh, t);
+    at->count = rule->count;
+    at->to_points = bent ? &laws->to_bent_points[space->cell_of[t]] : &laws->to_points;
+    at->from_points = bent ? &bent->from_points : &laws->sources->projector.from_points;
+    for (int v = 0; v < SL_FIRST_FIELD + laws->spec->carried; v++)
+        at->columns[v] = at->values[v];
+    for (int q = 0; q < rule->count; q++) {
+        const sl_vec point = sl_add(frame.origin, sl_frame_offset(frame, sl_rule_point(rule, q)));
+        at->values[SL_X][q] = point.x;
+        at->values[SL_Y][q] = point.y;
+        at->values[SL_T][q] = laws->sources->time;
+    }
+    for (int f = 0; f < laws->spec->carried; f++)
+        if (laws->used[f])
+            space->kernels->multiply(at->to_points, 1, fields + sl_at(space, f, t), 0,
+                                     at->values[SL_FIRST_FIELD + f]);
+}
+
+static void evaluate(const sl_source_laws *laws, int i, const points *at, double *values) {
+    sl_formula_evaluate(laws->spec->source[laws->fields[i]], (size_t)at->count, at->columns,
+                        values);
+}
+
+bool sl_source_laws_apply(const sl_source_laws *laws, const double *fields, sl_error *error) {
+    const sl_space *space = laws->space;
+#pragma omp parallel for
+    for (int t = 0; t < space->triangles; t++) {
+        points at;
+        double values[SL_MAX_POINTS];
+        load(laws, fields, t, &at);
+        for (int i = 0; i < laws->count; i++) {
+            evaluate(laws, i, &at, values);
+            space->kernels->multiply(at.from_points, 1, values, 0,
+                                     laws->sources->fields + sl_at(space, laws->fields[i], t));
+        }
+    }
+    for (int i = 0; i < laws->count; i++)
+        for (int t = 0; t < space->triangles; t++)
+            if (!isfinite(laws->sources->fields[sl_at(space, laws->fields[i], t)])) {
+                const sl_vec place = sl_triangle_centroid(space->mesh, t);
+                return sl_fail(error,
+                               "%s: the source is not finite near (%g, %g); a field may overshoot "
+                               "there, so guard roots and logarithms with max()",
+                               sl_formula_origin(laws->spec->source[laws->fields[i]]), place.x,
+                               place.y);
+            }
+    return true;
+}
+
+/* One column of J, [law][point], by a small change of the field of law j. */
+static void differentiate(const sl_source_laws *laws, int j, points *at,
+                          double (*base)[SL_MAX_POINTS], double (*column)[SL_MAX_POINTS]) {
+    const int variable = SL_FIRST_FIELD + laws->fields[j];
+    double kept[SL_MAX_POINTS], *own = at->values[variable], nudge = 0;
+    for (int q = 0; laws->used[laws->fields[j]] && q < at->count; q++)
+        nudge = sl_max(nudge, 1e-6 * fabs(own[q]));
+    nudge = nudge > 1e-12 ? nudge : 1e-12;
+    for (int q = 0; laws->used[laws->fields[j]] && q < at->count; q++) {
+        kept[q] = own[q];
+        own[q] += nudge;
+    }
+    for (int i = 0; i < laws->count; i++) {
+        const bool depends = sl_formula_uses(laws->spec->source[laws->fields[i]], variable);
+        if (depends)
+            evaluate(laws, i, at, column[i]);
+        for (int q = 0; q < at->count; q++)
+            column[i][q] = depends && isfinite(column[i][q] - base[i][q])
+                               ? (column[i][q] - base[i][q]) / nudge
+                               : 0;
+    }
+    if (laws->used[laws->fields[j]])
+        memcpy(own, kept, (size_t)at->count * sizeof *own);
+}
+
+/* J on one triangle, as [j][i][point]. */
+typedef double (*jacobian)[SL_MAX_POINTS];
+
+static void find_jacobian(const sl_source_laws *laws, const double *fields, int t, points *at,
+                          jacobian J) {
+    double base[MOST][SL_MAX_POINTS];
+    load(laws, fields, t, at);
+    for (int i = 0; i < laws->count; i++)
+        evaluate(laws, i, at, base[i]);
+    for (int j = 0; j < laws->count; j++)
+        differentiate(laws, j, at, base, J + j * laws->count);
+}
+
+double sl_source_laws_rate(const sl_source_laws *laws, const double *fields) {
+    const int n = laws->count;
+    double most = 0;
+#pragma omp parallel for reduction(max : most)
+    for (int t = 0; t < laws->space->triangles; t++) {
+        points at;
+        double J[n * n][SL_MAX_POINTS];
+        find_jacobian(laws, fields, t, &at, J);
+        for (int e = 0; e < n * n; e++)
+            for (int q = 0; q < at.count; q++)
+                most = sl_max(most, fabs(J[e][q] * J[e % n * n + e / n][q]));
+    }
+    return sqrt(most);
+}
+
+/* Gauss's elimination at point q. A small pivot means growth. */
+static bool solve_at(int n, jacobian J, double a, int q, double (*x)[SL_MAX_POINTS]) {
+    double A[MOST][MOST];
+    for (int e = 0; e < n * n; e++)
+        A[e % n][e / n] = (e % n == e / n) - a * J[e][q];
+    for (int k = 0; k < n; k++) {
+        if (!(A[k][k] > 0.05))
+            return false;
+        for (int i = k + 1; i < n; i++) {
+            const double factor = A[i][k] / A[k][k];
+            for (int j = k + 1; j < n; j++)
+                A[i][j] -= factor * A[k][j];
+            x[i][q] -= factor * x[k][q];
+        }
+    }
+    for (int k = n - 1; k >= 0; k--) {
+        for (int j = k + 1; j < n; j++)
+            x[k][q] -= A[k][j] * x[j][q];
+        x[k][q] /= A[k][k];
+    }
+    return true;
+}
+
+bool sl_source_laws_damp(const sl_source_laws *laws, const double *fields, double a,
+                         double *change) {
+    const sl_space *space = laws->space;
+    const int n = laws->count;
+    bool ok = true;
+#pragma omp parallel for reduction(&& : ok)
+    for (int t = 0; t < space->triangles; t++) {
+        points at;
+        double J[n * n][SL_MAX_POINTS], x[MOST][SL_MAX_POINTS];
+        find_jacobian(laws, fields, t, &at, J);
+        for (int i = 0; i < n; i++)
+            space->kernels->multiply(at.to_points, 1, change + sl_at(space, laws->fields[i], t), 0,
+                                     x[i]);
+        for (int q = 0; q < at.count; q++)
+            ok = solve_at(n, J, a, q, x) && ok;
+        for (int i = 0; i < n; i++)
+            space->kernels->multiply(at.from_points, 1, x[i], 0,
+                                     change + sl_at(space, laws->fields[i], t));
+    }
+    return ok;
+}
