@@ -4,6 +4,8 @@
 #include "base/text.h"
 #include "space/field.h"
 
+#include <string.h>
+
 enum { MOST_CHOICES = 3 * SL_MAX_FIELDS + 3, BATCH = 2048 };
 
 static void add_choice(sl_derived *choices, int *count, sl_derived_kind kind, int field,
@@ -33,16 +35,27 @@ bool sl_derived_find(const sl_result *run, const char *name, sl_derived *derived
         names[i] = choices[i].name;
     if (!name)
         name = spec->scalar_count ? spec->scalars->name : "speed";
-    if (!sl_names_choose(names, sl_text_same(name, "velocity") ? "speed" : name, "field", &chosen,
-                         error))
-        return sl_fail_at(error, "%s", run->label);
-    *derived = choices[chosen];
-    return true;
+    name = sl_text_same(name, "velocity") ? "speed" : name;
+    if (sl_names_choose(names, name, "field", &chosen, error)) {
+        *derived = choices[chosen];
+        return true;
+    }
+    /* A word that is no variable either is reported as a field. */
+    const bool is_word = !name[strcspn(name, "+-*/^()<>=?&| ")];
+    sl_error unused = {0};
+    *derived =
+        (sl_derived){.kind = SL_DERIVED_FORMULA,
+                     .formula = sl_field_formula_compile(run->pool, run->space, spec, name,
+                                                         "--field", is_word ? &unused : error)};
+    snprintf(derived->name, sizeof derived->name, "%s", name);
+    return derived->formula || sl_fail_at(error, "%s", run->label);
 }
 
 bool sl_derived_load(sl_result *run, int snapshot, sl_derived *derived, sl_error *error) {
     if (!sl_result_load(run, snapshot))
         return false;
+    if (derived->formula)
+        return sl_field_formula_bind(derived->formula, run->fields, run->times[snapshot], error);
     if (derived->kind != SL_DERIVED_ERROR || derived->field != run->spec->pressure)
         return true;
     double *offsets = sl_new(run->pool, double, run->space->triangles);
@@ -70,6 +83,10 @@ static double computed_value(const sl_result *run, const sl_derived *derived, sl
 
 bool sl_derived_values(const sl_result *run, const sl_derived *derived, size_t count,
                        const sl_location *at, double *values, sl_error *error) {
+    if (derived->formula) {
+        sl_field_formula_values(derived->formula, count, at, values);
+        return true;
+    }
     for (size_t i = 0; i < count; i++)
         values[i] = at[i].triangle < 0 ? NAN : computed_value(run, derived, at[i]);
     for (size_t first = 0;

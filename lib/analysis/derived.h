@@ -3,24 +3,27 @@
 #define SL_ANALYSIS_DERIVED_H
 
 #include "io/result.h"
+#include "problem/field_formula.h"
 
 typedef enum {
     SL_DERIVED_FIELD,
     SL_DERIVED_SPEED,
     SL_DERIVED_VORTICITY,
     SL_DERIVED_EXACT,
-    SL_DERIVED_ERROR
+    SL_DERIVED_ERROR,
+    SL_DERIVED_FORMULA
 } sl_derived_kind;
 
 typedef struct {
     sl_derived_kind kind;
     int field;
     char name[100];
+    sl_field_formula *formula;
     const double *offsets; /* [triangle] taken from an error, or NULL */
 } sl_derived;
 
-/* By name: u, v, p, c, theta, speed, vorticity, NAME_exact or NAME_error. NULL gives the scalar if
- * there is one, and otherwise the speed. */
+/* By name: u, v, p, c, theta, speed, vorticity, NAME_exact or NAME_error; or a formula. NULL gives
+ * the scalar if there is one, and otherwise the speed. */
 bool sl_derived_find(const sl_result *run, const char *name, sl_derived *derived, sl_error *error);
 
 /* Loads a snapshot. The error of the pressure is then without its mean, as in sl-err. */

@@ -169,12 +169,14 @@ bool sl_pressure_offsets(const sl_result *run, double *offsets, sl_error *error)
 
 bool sl_integrate(const sl_result *run, const char *text, double *integral, sl_error *error) {
     sl_pool scratch = {0};
-    const sl_field_formula *formula =
+    sl_field_formula *formula =
         sl_field_formula_compile(&scratch, run->space, run->spec, text, "--integral", error);
-    if (formula)
-        *integral = sl_field_formula_integral(formula, run->fields, run->times[run->loaded]);
+    const bool ok =
+        formula && sl_field_formula_bind(formula, run->fields, run->times[run->loaded], error);
+    if (ok)
+        *integral = sl_field_formula_integral(formula);
     sl_pool_destroy(&scratch);
-    return formula &&
+    return ok &&
            (isfinite(*integral) ||
             sl_fail(error, "--integral: the formula '%.60s' is not finite on the mesh", text));
 }

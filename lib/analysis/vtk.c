@@ -103,6 +103,8 @@ static void put_array(FILE *stream, const char *type, const char *name, int comp
 static bool sample(const sl_result *run, const grid *g, const char *name, sl_error *error) {
     sl_derived derived;
     return sl_derived_find(run, name, &derived, error) &&
+           (!derived.formula ||
+            sl_field_formula_bind(derived.formula, run->fields, run->times[run->loaded], error)) &&
            sl_derived_values(run, &derived, g->points, g->at, g->values, error);
 }
 
@@ -129,6 +131,11 @@ static bool put_fields(const sl_result *run, const grid *g, FILE *stream, sl_err
     bool ok = !run->spec->has_flow || put_flow(run, g, stream, error);
     for (int s = 0; ok && s < run->spec->scalar_count; s++)
         ok = put_scalar(run, g, run->spec->scalars[s].name, stream, error);
+    for (int i = 0; ok && run->spec->averages && i < 2 * run->spec->field_count; i++) {
+        char name[SL_MAX_NAME + sizeof "_mean"];
+        snprintf(name, sizeof name, "%s_%s", run->spec->names[i / 2], i % 2 ? "rms" : "mean");
+        ok = put_scalar(run, g, name, stream, error);
+    }
     return ok;
 }
 

@@ -276,10 +276,29 @@ static void read_boundary(sl_values *in, sl_case *c, sl_boundary_section *b) {
 static void read_probe(sl_values *in, sl_probe_section *probe) {
     double point[2] = {0, 0};
     const sl_ini_entry *boundary = sl_values_entry(in, "boundary");
-    if (!sl_values_pair(in, "point", point) == !boundary)
-        sl_values_fail(in, NULL, "a probe needs either 'point = X, Y' or 'boundary = NAME'");
+    probe->integral = sl_values_entry(in, "integral");
+    const char *rest = probe->integral ? probe->integral->value : "";
+    for (sl_definition *named; (named = sl_next_definition(in->scope, &rest));)
+        named->used = true;
+    if (!!sl_values_pair(in, "point", point) + !!boundary + !!probe->integral != 1)
+        sl_values_fail(
+            in, NULL,
+            "a probe needs either 'point = X, Y' or 'boundary = NAME' or 'integral = FORMULA'");
     probe->boundary = boundary ? boundary->value : NULL;
     probe->point = (sl_vec){point[0], point[1]};
+}
+
+static void read_average(sl_values *in, sl_case *c) {
+    enter(in, "average");
+    c->averages = in->section >= 0;
+    c->average_start = -INFINITY;
+    sl_values_number(in, "start", SL_ANY_NUMBER, &c->average_start);
+    c->stored_count = (c->averages ? 3 : 1) * c->field_count;
+    for (int i = 0; i < c->stored_count; i++)
+        c->stored[i] =
+            sl_pool_format(c->scope.pool, "%s%s", c->names[i % c->field_count],
+                           (const char *[]){"", "_mean", "_variance"}[i / c->field_count]);
+    in->failed = in->failed || !sl_pool_ok(c->scope.pool, in->error);
 }
 
 static void read_named_sections(sl_values *in, sl_case *c) {
@@ -346,6 +365,7 @@ static sl_case *parse(sl_pool *pool, char *text, const char *label, const char *
         read_law(&in, c, c->names[f], &c->source[f]);
     read_formulas(&in, "exact", c->names, c->exact);
     sl_values_formula(&in, "region", &c->region);
+    read_average(&in, c);
     read_named_sections(&in, c);
     check_added_constants(&in, &c->scope);
     return in.failed ? NULL : c;

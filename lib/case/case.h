@@ -49,7 +49,8 @@ typedef struct {
 
 typedef struct {
     const char *name, *origin;
-    const char *boundary; /* or NULL for a point */
+    const char *boundary;         /* or NULL */
+    const sl_ini_entry *integral; /* or NULL; with neither it is a point */
     sl_vec point;
 } sl_probe_section;
 
@@ -86,6 +87,11 @@ typedef struct {
     int carried, field_count;             /* the fields of the unknowns, and all of them */
     int pressure;                         /* its field, or -1 */
     const char *names[SL_MAX_FIELDS + 1]; /* of the fields; ends with NULL */
+    /* A snapshot holds those, and under [average] their means and then their variances. */
+    bool averages;
+    double average_start;
+    int stored_count;
+    const char *stored[3 * SL_MAX_FIELDS + 1]; /* ends with NULL */
     const char *variables[SL_FIRST_FIELD + SL_MAX_FIELDS +
                           1];     /* of its formulas; "" where a constant hides a field */
     const sl_ini_entry *doubtful; /* a source or flux that may mean such a field, or NULL */

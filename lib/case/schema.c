@@ -77,7 +77,8 @@ static const struct {
       {"c", WIND},
       {"c_flux", WIND}}},
     {"data", true, {{"file", ANY}, {"columns", ANY}, {"values", ANY}, {"interpolation", ANY}}},
-    {"probe", true, {{"point", ANY}, {"boundary", ANY}}},
+    {"probe", true, {{"point", ANY}, {"boundary", ANY}, {"integral", ANY}}},
+    {"average", false, {{"start", ANY}}},
     {"output", false, {{"every", ANY | FREE}, {"checkpoint_seconds", ANY | FREE}}},
     {"numerics",
      false,
@@ -245,6 +246,9 @@ static bool check_kept(const sl_ini *from, const sl_ini *in, sl_error *error) {
 }
 
 bool sl_case_check_resume(const sl_case *stored, const sl_case *spec, sl_error *error) {
+    if (spec->averages != stored->averages)
+        return sl_fail(error, "cannot resume: [average] has changed; leave out --resume to start "
+                              "again, or use --from");
     return check_kept(&spec->ini, &stored->ini, error) &&
            check_kept(&stored->ini, &spec->ini, error);
 }

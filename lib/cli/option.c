@@ -22,6 +22,16 @@ const char **sl_option_all(const sl_call *call, const char *name) {
     return sl_pool_ok(call->pool, call->error) ? values : NULL;
 }
 
+/* As strsep at a comma, but not at one between parentheses. */
+static char *next_item(char **rest) {
+    char *item = *rest, *end = item;
+    for (int depth = 0; *end && (*end != ',' || depth > 0); end++)
+        depth += (*end == '(') - (*end == ')');
+    *rest = *end ? end + 1 : NULL;
+    *end = '\0';
+    return item;
+}
+
 const char **sl_option_list(const sl_call *call, const char *name) {
     const char **values = sl_option_all(call, name);
     if (!values)
@@ -32,7 +42,7 @@ const char **sl_option_list(const sl_call *call, const char *name) {
     const char **items = sl_new(call->pool, const char *, most);
     for (int i = 0; items && values[i]; i++)
         for (char *rest = sl_pool_format(call->pool, "%s", values[i]); rest;)
-            items[count++] = sl_text_trim(strsep(&rest, ","));
+            items[count++] = sl_text_trim(next_item(&rest));
     return sl_pool_ok(call->pool, call->error) ? items : NULL;
 }
 

@@ -8,6 +8,8 @@
 static void write_attribute(sl_document *document, const char *path, const char *name, hid_t stored,
                             hid_t held, const void *data) {
     hid_t space = H5Screate(H5S_SCALAR), owner = H5Oopen(document->file, path, H5P_DEFAULT);
+    if (H5Aexists(owner, name) > 0)
+        H5Adelete(owner, name);
     hid_t attribute = H5Acreate2(owner, name, stored, space, H5P_DEFAULT, H5P_DEFAULT);
     sl_document_check(document, H5Awrite(attribute, held, data), path);
     H5Aclose(attribute);

@@ -15,7 +15,7 @@ static bool read_run(sl_result *result) {
     result->snapshot_count =
         sl_read_integer(document, "/solution", "snapshots", 1, SL_MAX_SNAPSHOTS);
     result->times = sl_new(result->pool, double, result->snapshot_count);
-    result->fields = sl_field_create(result->pool, result->space, result->spec->field_count);
+    result->fields = sl_field_create(result->pool, result->space, result->spec->stored_count);
     if (!sl_pool_ok(result->pool, document->error))
         return false;
     for (int s = 0; s < result->snapshot_count && !document->failed; s++) {
@@ -111,7 +111,7 @@ bool sl_result_or_table(sl_pool *pool, const char *path, sl_contents needed, sl_
 
 bool sl_result_load(sl_result *result, int snapshot) {
     if (snapshot != result->loaded && !sl_load_snapshot(result->document, snapshot, result->space,
-                                                        result->spec->names, result->fields))
+                                                        result->spec->stored, result->fields))
         return false;
     result->loaded = snapshot;
     return true;

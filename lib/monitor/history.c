@@ -28,6 +28,10 @@ static void put_probe(const sl_recorder *recorder, int p, const double *fields, 
     const sl_case *spec = problem->spec;
     const sl_probe_section *section = &spec->probes[p];
     double integrals[SL_MAX_INTEGRALS] = {0};
+    if (section->integral) {
+        put(r, "", section->name, recorder->probes[p].integral);
+        return;
+    }
     if (section->boundary && fields)
         sl_boundary_integrals(problem->boundary, problem->stiffness, &recorder->probes[p].part,
                               fields, integrals);
@@ -85,11 +89,46 @@ static bool find_probe(const sl_space *space, const sl_locator *locator,
                        const sl_probe_section *section, sl_probe *probe, sl_error *error) {
     if (strchr(section->name, '\t'))
         return sl_fail(error, "a probe's name cannot hold a tab");
+    if (section->integral)
+        return true;
     if (section->boundary)
         return sl_boundary_part(space, section->boundary, &probe->part, error);
     return sl_locate(locator, section->point, &probe->at) ||
            sl_fail(error, "the point (%g, %g) is outside the mesh", section->point.x,
                    section->point.y);
+}
+
+static bool check_integral_names(const sl_case *spec, const char *names, sl_error *error) {
+    for (int p = 0; p < spec->probe_count; p++) {
+        const char *name = spec->probes[p].name;
+        int count = 0;
+        for (const char *column = names; spec->probes[p].integral && *column;
+             column += *column == '\t') {
+            const size_t length = strcspn(column, "\t");
+            count += length == strlen(name) && strncmp(column, name, length) == 0;
+            column += length;
+        }
+        if (count > 1)
+            return sl_fail(error,
+                           "%s: the history has a column '%s' already; name the probe otherwise",
+                           spec->probes[p].origin, name);
+    }
+    return true;
+}
+
+static bool take_integrals(const sl_recorder *recorder, const sl_state *state, sl_error *error) {
+    for (int p = 0; p < recorder->problem->spec->probe_count; p++) {
+        sl_probe *probe = &recorder->probes[p];
+        if (!probe->formula)
+            continue;
+        if (!sl_field_formula_bind(probe->formula, state->fields, state->clock.time, error))
+            return false;
+        probe->integral = sl_field_formula_integral(probe->formula);
+        if (!isfinite(probe->integral))
+            return sl_fail(error, "%s: the integral is not finite at t = %g",
+                           recorder->problem->spec->probes[p].integral->origin, state->clock.time);
+    }
+    return true;
 }
 
 static void release(void *recorder) {
@@ -111,6 +150,12 @@ bool sl_recorder_create(sl_pool *pool, const sl_problem *problem, sl_recorder *r
     for (int p = 0; p < spec->probe_count; p++)
         if (!find_probe(problem->space, &locator, &spec->probes[p], &recorder->probes[p], error))
             return sl_fail_at(error, "%s", spec->probes[p].origin);
+    for (int p = 0; p < spec->probe_count; p++) {
+        const sl_ini_entry *entry = spec->probes[p].integral;
+        if (entry && !(recorder->probes[p].formula = sl_field_formula_compile(
+                           pool, problem->space, spec, entry->value, entry->origin, error)))
+            return false;
+    }
     char *names = NULL;
     size_t size;
     row header = {.names = open_memstream(&names, &size)};
@@ -119,7 +164,8 @@ bool sl_recorder_create(sl_pool *pool, const sl_problem *problem, sl_recorder *r
     put_row(recorder, &(sl_state){0}, &(sl_step_report){0}, &header);
     fclose(header.names);
     recorder->history = (sl_history){.columns = header.count, .names = names};
-    return (names && sl_pool_defer(pool, free, names)) || sl_out_of_memory(error);
+    return names && sl_pool_defer(pool, free, names) ? check_integral_names(spec, names, error)
+                                                     : sl_out_of_memory(error);
 }
 
 static bool reserve(sl_recorder *recorder, size_t rows, sl_error *error) {
@@ -156,7 +202,7 @@ bool sl_recorder_restore(sl_recorder *recorder, const sl_history *stored, size_t
 bool sl_record(sl_recorder *recorder, const sl_state *state, const sl_step_report *report,
                sl_error *error) {
     sl_history *history = &recorder->history;
-    if (!reserve(recorder, history->rows + 1, error) ||
+    if (!reserve(recorder, history->rows + 1, error) || !take_integrals(recorder, state, error) ||
         !sl_boundary_update(recorder->problem->boundary, state->clock.time, error) ||
         (recorder->problem->has_laws &&
          !sl_boundary_apply_laws(recorder->problem->boundary, state->fields, false, error)))

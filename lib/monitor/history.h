@@ -4,11 +4,14 @@
 
 #include "io/store.h"
 #include "mesh/locate.h"
+#include "problem/field_formula.h"
 #include "time/stepper.h"
 
 typedef struct {
     sl_location at;
-    sl_group part; /* of a boundary probe */
+    sl_group part;             /* of a boundary probe */
+    sl_field_formula *formula; /* of an integral, */
+    double integral;           /* and its last value */
 } sl_probe;
 
 typedef struct {

@@ -1,49 +1,63 @@
 #include "problem/field_formula.h"
 
 #include "base/text.h"
+#include "problem/stream.h"
 #include "space/curved.h"
 #include "space/field.h"
 
-/* The variables are x, y and t; the fields; two derivatives of each; the speed; the vorticity. */
-enum {
-    PLACE_AND_TIME = 3,
-    MOST_VARIABLES = PLACE_AND_TIME + 3 * SL_MAX_FIELDS + 2,
-    BATCH = SL_CHUNK * SL_MAX_POINTS
-};
+enum { MOST_VARIABLES = SL_FIRST_FIELD + 5 * SL_MAX_FIELDS + 3, BATCH = SL_CHUNK * SL_MAX_POINTS };
+
+typedef enum { PLACE_OR_TIME, BY_X, BY_Y, VALUE, ROOT, SPEED, VORTICITY, STREAM } variable_kind;
+
+typedef struct {
+    variable_kind kind;
+    int field;      /* of a snapshot */
+    double *column; /* [BATCH], or NULL if the formula does not use it */
+} variable;
 
 struct sl_field_formula {
     const sl_space *space;
-    int fields, speed, vorticity; /* a count, and two variables */
     const sl_formula *formula;
+    int count;
+    variable variables[MOST_VARIABLES];
+    const char *names[MOST_VARIABLES + 1];
+    sl_stream *stream; /* or NULL */
     sl_rule rule;
-    sl_matrix to_values, to_derivatives[2]; /* the second by xi and eta */
-    double *columns[MOST_VARIABLES];        /* [BATCH] for those that are needed, or NULL */
+    sl_matrix to_values, to_derivatives[2]; /* at its points; the second by xi and eta */
     double *values;                         /* [BATCH] */
+    const double *fields, *stream_function;
+    double time;
 };
 
-static int derivative_of(const sl_field_formula *f, int field, int d) {
-    return PLACE_AND_TIME + f->fields + 2 * field + d;
+static void add_variable(sl_field_formula *f, const sl_scope *hiding, const char *name,
+                         variable_kind kind, int field) {
+    for (int d = 0; hiding && name && d < hiding->definition_count; d++)
+        if (sl_text_same(hiding->definitions[d].name, name))
+            return;
+    f->names[f->count] = name;
+    f->variables[f->count++] = (variable){kind, field, NULL};
 }
 
-static const char *unless_defined(const sl_scope *scope, const char *name) {
-    for (int d = 0; name && d < scope->definition_count; d++)
-        if (sl_text_same(scope->definitions[d].name, name))
-            return "";
-    return name;
-}
-
-static void name_variables(sl_pool *pool, const sl_field_formula *f, const sl_case *spec,
-                           const char **names) {
-    for (int v = 0; v < PLACE_AND_TIME; v++)
-        names[v] = sl_place_and_time[v];
-    for (int field = 0; field < f->fields; field++) {
-        names[PLACE_AND_TIME + field] = spec->names[field];
-        for (int d = 0; d < 2; d++)
-            names[derivative_of(f, field, d)] = unless_defined(
-                &spec->scope, sl_pool_format(pool, "%s_%c", spec->names[field], "xy"[d]));
+static void list_variables(sl_pool *pool, sl_field_formula *f, const sl_case *spec) {
+    const int fields = spec->field_count;
+    for (int v = 0; v < SL_FIRST_FIELD; v++)
+        add_variable(f, NULL, sl_place_and_time[v], PLACE_OR_TIME, v);
+    for (int field = 0; field < fields; field++) {
+        const char *name = spec->names[field];
+        add_variable(f, NULL, name, VALUE, field);
+        add_variable(f, &spec->scope, sl_pool_format(pool, "%s_x", name), BY_X, field);
+        add_variable(f, &spec->scope, sl_pool_format(pool, "%s_y", name), BY_Y, field);
+        if (!spec->averages)
+            continue;
+        add_variable(f, &spec->scope, spec->stored[fields + field], VALUE, fields + field);
+        add_variable(f, &spec->scope, sl_pool_format(pool, "%s_rms", name), ROOT,
+                     2 * fields + field);
     }
-    names[f->speed] = spec->has_flow ? unless_defined(&spec->scope, "speed") : NULL;
-    names[f->vorticity] = unless_defined(&spec->scope, "vorticity");
+    if (!spec->has_flow)
+        return;
+    add_variable(f, &spec->scope, "speed", SPEED, 0);
+    add_variable(f, &spec->scope, "vorticity", VORTICITY, 0);
+    add_variable(f, &spec->scope, "stream", STREAM, 0);
 }
 
 static void tabulate(sl_pool *pool, sl_field_formula *f) {
@@ -64,113 +78,142 @@ static void tabulate(sl_pool *pool, sl_field_formula *f) {
 sl_field_formula *sl_field_formula_compile(sl_pool *pool, const sl_space *space,
                                            const sl_case *spec, const char *text,
                                            const char *origin, sl_error *error) {
-    const int fields = spec->field_count, speed = PLACE_AND_TIME + 3 * fields;
-    const char *names[MOST_VARIABLES + 1] = {NULL};
     sl_field_formula *f = sl_new(pool, sl_field_formula, 1);
     if (!sl_pool_ok(pool, error))
         return NULL;
-    *f = (sl_field_formula){.space = space,
-                            .fields = fields,
-                            .speed = speed,
-                            .vorticity = speed + 1,
-                            .values = sl_new(pool, double, BATCH)};
-    name_variables(pool, f, spec, names);
+    f->space = space;
+    f->values = sl_new(pool, double, BATCH);
+    list_variables(pool, f, spec);
     tabulate(pool, f);
     sl_scope scope = spec->scope;
     scope.pool = pool;
-    scope.variables = names;
+    scope.variables = f->names;
     f->formula = sl_pool_ok(pool, error) ? sl_formula_compile(&scope, text, origin, error) : NULL;
-    for (int v = 0; f->formula && v <= f->vorticity; v++)
-        if (sl_formula_uses(f->formula, v) ||
-            (sl_formula_uses(f->formula, f->speed) &&
-             (v == PLACE_AND_TIME || v == PLACE_AND_TIME + 1)) ||
-            (sl_formula_uses(f->formula, f->vorticity) &&
-             (v == derivative_of(f, 0, 1) || v == derivative_of(f, 1, 0))))
-            f->columns[v] = sl_new(pool, double, BATCH);
+    for (int v = 0; f->formula && v < f->count; v++) {
+        if (!sl_formula_uses(f->formula, v))
+            continue;
+        f->variables[v].column = sl_new(pool, double, BATCH);
+        if (f->variables[v].kind == STREAM && !(f->stream = sl_stream_create(pool, space, error)))
+            return NULL;
+    }
     return f->formula && sl_pool_ok(pool, error) ? f : NULL;
 }
 
-static void load_field(const sl_field_formula *f, int field, const double *coefficients, int t,
-                       int first) {
+bool sl_field_formula_bind(sl_field_formula *formula, const double *fields, double time,
+                           sl_error *error) {
+    formula->fields = fields;
+    formula->time = time;
+    formula->stream_function =
+        formula->stream ? sl_stream_of(formula->stream, fields, error) : NULL;
+    return !formula->stream || formula->stream_function;
+}
+
+/* Some points of one triangle. */
+typedef struct {
+    int triangle, count;
+    const double *xi, *eta;
+    bool tabulated; /* they are those of the formula's rule */
+} points;
+
+/* A field's VALUE, BY_X or BY_Y. */
+static void sample(const sl_field_formula *f, const double *field, variable_kind kind,
+                   const points *at, double *values) {
     const sl_space *space = f->space;
-    double *values = f->columns[PLACE_AND_TIME + field],
-           *const *derivatives = f->columns + derivative_of(f, field, 0), by[2][SL_MAX_POINTS];
-    if (values)
-        space->kernels->multiply(&f->to_values, 1, coefficients, 0, values + first);
-    if (!derivatives[0] && !derivatives[1])
+    const int d = kind == BY_Y;
+    double by[2][SL_MAX_POINTS];
+    for (int q = 0; !at->tabulated && q < at->count; q++) {
+        const sl_location place = {at->triangle, {at->xi[q], at->eta[q]}};
+        values[q] = kind == VALUE ? sl_field_value(space, field, place)
+                                  : sl_component(sl_field_gradient(space, field, place), d);
+    }
+    if (!at->tabulated)
         return;
-    for (int d = 0; d < 2; d++)
-        space->kernels->multiply(&f->to_derivatives[d], 1, coefficients, 0, by[d]);
-    for (int d = 0; d < 2; d++)
-        for (int q = 0; derivatives[d] && q < f->rule.count; q++)
-            derivatives[d][first + q] = by[0][q] * sl_component(space->inverse[t].xi, d) +
-                                        by[1][q] * sl_component(space->inverse[t].eta, d);
+    for (int e = 0; e < (kind == VALUE ? 1 : 2); e++)
+        space->kernels->multiply(kind == VALUE ? &f->to_values : &f->to_derivatives[e], 1,
+                                 field + sl_at(space, 0, at->triangle), 0, by[e]);
+    const sl_inverse inverse = space->inverse[at->triangle];
+    for (int q = 0; q < at->count; q++)
+        values[q] = kind == VALUE ? by[0][q]
+                                  : by[0][q] * sl_component(inverse.xi, d) +
+                                        by[1][q] * sl_component(inverse.eta, d);
 }
 
-static void load_curved(const sl_field_formula *f, int field, const double *fields, int t,
-                        const sl_rule *rule, int first) {
-    const double *x = fields + sl_at(f->space, field, 0);
-    double *values = f->columns[PLACE_AND_TIME + field], *const *derivatives =
-                                                             f->columns +
-                                                             derivative_of(f, field, 0);
-    for (int q = 0; q < rule->count; q++) {
-        const sl_location at = {t, sl_rule_point(rule, q)};
-        if (values)
-            values[first + q] = sl_field_value(f->space, x, at);
-        for (int d = 0; d < 2; d++)
-            if (derivatives[d])
-                derivatives[d][first + q] = sl_component(sl_field_gradient(f->space, x, at), d);
-    }
+static void load(const sl_field_formula *f, const variable *v, const points *at, double *values) {
+    const double *field =
+        v->kind == STREAM ? f->stream_function
+                          : f->fields + sl_at(f->space, v->kind == PLACE_OR_TIME ? 0 : v->field, 0);
+    double other[SL_MAX_POINTS];
+    if (v->kind != PLACE_OR_TIME)
+        sample(f, field,
+               v->kind == VORTICITY ? BY_Y
+               : v->kind < VALUE    ? v->kind
+                                    : VALUE,
+               at, values);
+    if (v->kind == SPEED || v->kind == VORTICITY)
+        sample(f, field + f->space->size, v->kind == SPEED ? VALUE : BY_X, at, other);
+    for (int q = 0; q < at->count; q++)
+        if (v->kind == PLACE_OR_TIME)
+            values[q] = v->field == SL_T
+                            ? f->time
+                            : sl_component(sl_triangle_point(f->space->mesh, at->triangle,
+                                                             (sl_vec){at->xi[q], at->eta[q]}),
+                                           v->field);
+        else if (v->kind == ROOT)
+            values[q] = sqrt(sl_max(0, values[q]));
+        else if (v->kind == SPEED)
+            values[q] = sl_norm((sl_vec){values[q], other[q]});
+        else if (v->kind == VORTICITY)
+            values[q] = other[q] - values[q];
 }
 
-/* The variables at one point that do not come straight from a field. */
-static void complete(const sl_field_formula *f, int i, sl_vec point, double time) {
-    double *const *c = f->columns;
-    for (int v = 0; v < PLACE_AND_TIME; v++)
-        if (c[v])
-            c[v][i] = v == SL_T ? time : sl_component(point, v);
-    if (c[f->speed])
-        c[f->speed][i] = sl_norm((sl_vec){c[PLACE_AND_TIME][i], c[PLACE_AND_TIME + 1][i]});
-    if (c[f->vorticity])
-        c[f->vorticity][i] = c[derivative_of(f, 1, 0)][i] - c[derivative_of(f, 0, 1)][i];
+/* Into the columns, from `first` on. */
+static void load_all(const sl_field_formula *f, const points *at, size_t first) {
+    for (const variable *v = f->variables; v < f->variables + f->count; v++)
+        if (v->column)
+            load(f, v, at, v->column + first);
 }
 
-/* Fills the columns and the weights of triangle t, from `first` on. */
-static void load_triangle(const sl_field_formula *f, const double *fields, double time, int t,
-                          int first, double *weights) {
-    const sl_space *space = f->space;
-    const sl_frame frame = sl_triangle_frame(space->mesh, t);
-    const sl_rule *rule = &f->rule;
-    sl_rule bent;
-    if (sl_cell_of(space, t)) {
-        sl_rule_bend(space->mesh, t, rule, &bent);
-        rule = &bent;
-    }
-    for (int field = 0; field < f->fields; field++)
-        if (rule == &bent)
-            load_curved(f, field, fields, t, rule, first);
-        else
-            load_field(f, field, fields + sl_at(space, field, t), t, first);
-    for (int q = 0; q < rule->count; q++) {
-        complete(f, first + q, sl_add(frame.origin, sl_frame_offset(frame, sl_rule_point(rule, q))),
-                 time);
-        weights[first + q] = space->area[t] * rule->weight[q];
-    }
+static void evaluate(const sl_field_formula *f, size_t count, double *values) {
+    const double *columns[MOST_VARIABLES] = {NULL};
+    for (int v = 0; v < f->count; v++)
+        columns[v] = f->variables[v].column;
+    sl_formula_evaluate(f->formula, count, columns, values);
 }
 
-double sl_field_formula_integral(const sl_field_formula *formula, const double *fields,
-                                 double time) {
+double sl_field_formula_integral(const sl_field_formula *formula) {
     const sl_space *space = formula->space;
-    const int points = formula->rule.count;
     double sum = 0, weights[BATCH] = {0};
     for (int c = 0; c < space->chunks; c++) {
         const sl_chunk chunk = sl_space_chunk(space, c);
-        for (int i = 0; i < chunk.count; i++)
-            load_triangle(formula, fields, time, chunk.first + i, i * points, weights);
-        sl_formula_evaluate(formula->formula, (size_t)chunk.count * (size_t)points,
-                            (const double *const *)formula->columns, formula->values);
-        for (int i = 0; i < chunk.count * points; i++)
+        size_t count = 0;
+        for (int t = chunk.first; t < chunk.first + chunk.count; t++) {
+            sl_rule bent;
+            const sl_rule *rule = sl_cell_of(space, t) ? &bent : &formula->rule;
+            if (rule == &bent)
+                sl_rule_bend(space->mesh, t, &formula->rule, &bent);
+            load_all(formula, &(points){t, rule->count, rule->xi, rule->eta, rule != &bent}, count);
+            for (int q = 0; q < rule->count; q++)
+                weights[count++] = space->area[t] * rule->weight[q];
+        }
+        evaluate(formula, count, formula->values);
+        for (size_t i = 0; i < count; i++)
             sum += weights[i] * formula->values[i];
     }
     return sum;
+}
+
+void sl_field_formula_values(const sl_field_formula *formula, size_t count, const sl_location *at,
+                             double *values) {
+    for (size_t first = 0; first < count; first += BATCH) {
+        const size_t size = count - first < BATCH ? count - first : BATCH;
+        for (size_t i = first; i < first + size; i++)
+            if (at[i].triangle >= 0)
+                load_all(
+                    formula,
+                    &(points){at[i].triangle, 1, &at[i].reference.x, &at[i].reference.y, false},
+                    i - first);
+        evaluate(formula, size, values + first);
+    }
+    for (size_t i = 0; i < count; i++)
+        values[i] = at[i].triangle < 0 ? NAN : values[i];
 }

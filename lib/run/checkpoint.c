@@ -135,11 +135,11 @@ static int load_fields(sl_document *document, const sl_space *space, const sl_ca
         return room + 1;
     }
     const int past = (stored - others) / spec->carried, kept = past < room ? past : room,
-              rest = others - spec->field_count;
+              rest = others - spec->stored_count;
     sl_pool scratch = {0};
     double *fields = sl_field_create(&scratch, space, stored);
     if (sl_load_fields(document, SL_CHECKPOINT_PATH, space, stored, fields)) {
-        sl_field_copy(space, spec->field_count + kept * spec->carried, fields, state->fields);
+        sl_field_copy(space, spec->stored_count + kept * spec->carried, fields, state->fields);
         sl_field_copy(space, rest, fields + sl_at(space, stored - rest, 0), state->tendency);
     }
     sl_pool_destroy(&scratch);

@@ -25,7 +25,7 @@ static void store_snapshot(const sl_run_output *output, sl_document *document, i
                            const sl_state *state) {
     sl_store_snapshot(
         document, index, output->input->space,
-        &(sl_snapshot){state->clock.time, state->clock.steps, output->spec->names, state->fields});
+        &(sl_snapshot){state->clock.time, state->clock.steps, output->spec->stored, state->fields});
 }
 
 static bool save_part(const sl_run_output *output, int part, const sl_state *state,

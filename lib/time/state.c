@@ -4,7 +4,7 @@
 
 sl_state sl_state_create(sl_pool *pool, const sl_space *space, const sl_case *spec) {
     const sl_scheme *scheme = spec->time.scheme;
-    const int past = spec->field_count;
+    const int past = spec->stored_count;
     const int tendency = past + (scheme->stages ? 0 : scheme->order - 1) * spec->carried;
     const int gradient = tendency + spec->carried, change = gradient + 2 * spec->has_flow;
     const int count = change + (scheme->stages ? scheme->stages : 1) * spec->has_flow;

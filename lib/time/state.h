@@ -28,7 +28,7 @@ typedef struct {
     double change;     /* the relative rate of change in the last step */
 
     int field_count;
-    double *fields; /* the case's fields, then the arrays below */
+    double *fields; /* those of a snapshot, then the arrays below */
     double *
         past; /* [level - 1][carried field]: earlier states, carried along the paths to this time */
     double *tendency;          /* [carried field]: the rate of change along a path */

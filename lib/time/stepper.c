@@ -31,6 +31,7 @@ sl_stepper *sl_stepper_create(sl_pool *pool, sl_problem *problem, sl_profile *pr
         .state = sl_state_create(pool, space, spec),
         .next = sl_state_create(pool, space, spec),
         .estimator = sl_estimator_create(pool, problem, &stepper->signals),
+        .averager = sl_averager_create(pool, problem),
         .limited = sl_field_create(pool, space, spec->scalar_count > 0),
     };
     if (!sl_pool_ok(pool, error))
@@ -109,9 +110,12 @@ bool sl_stepper_start(sl_stepper *stepper, double time, bool has_pressure, sl_er
     stepper->report.estimates = sl_estimate(
         &stepper->estimator, &(sl_attempt){.next = state, .transport = stepper->transport}, NULL);
     const sl_initial_flow flow = initial_flow(state, time);
-    return !problem->spec->has_flow ||
-           sl_find_initial_pressure(stepper->physics->projection, &flow, has_pressure,
-                                    &stepper->report.solves, error);
+    if (problem->spec->has_flow &&
+        !sl_find_initial_pressure(stepper->physics->projection, &flow, has_pressure,
+                                  &stepper->report.solves, error))
+        return false;
+    sl_average(&stepper->averager, state, state);
+    return true;
 }
 
 /* At the start, and after a jump of the data, the flow is fitted to the data that come next. */
@@ -315,6 +319,7 @@ bool sl_stepper_advance(sl_stepper *stepper, sl_error *error) {
         stepper->state = before;
         return sl_fail_at(error, "step %d, t = %.10g", before.clock.steps + 1, before.clock.time);
     }
+    sl_average(&stepper->averager, &stepper->state, &stepper->next);
     stepper->state = stepper->next;
     stepper->next = before;
     return true;

@@ -2,6 +2,7 @@
 #ifndef SL_TIME_STEPPER_H
 #define SL_TIME_STEPPER_H
 
+#include "time/average.h"
 #include "time/bdf.h"
 #include "time/control.h"
 #include "time/imex.h"
@@ -24,6 +25,7 @@ typedef struct {
     sl_inflow inflow;
     sl_signals signals;
     sl_estimator estimator;
+    sl_averager averager;
     sl_bdf *bdf; /* one of these two */
     sl_imex *imex;
     sl_state state, next;
