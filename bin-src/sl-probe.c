@@ -11,10 +11,16 @@ static const sl_option options[] = {
     {"point", 0, "X,Y", "the fields at one point; points, files and lines may be repeated"},
     {"line", 0, "X0,Y0,X1,Y1", "the fields along a line; nan where it is outside the mesh"},
     {"samples", 'n', "N", "the count of points on the line (default: 101)"},
+    {"grid", 0, "NX,NY", "the fields on a grid over the whole mesh; nan where it is outside"},
+    {"value", 0, "NAME=FORMULA", "add a column of a formula at those points; may be repeated"},
     {"exact", 0, NULL, "add the case's exact solution to those fields"},
     {"boundary", 0, "NAME",
-     "the force on a boundary, and the fluxes out of the fluid through it; * is the whole "
+     "the force and torque on a boundary, and the fluxes out of the fluid through it; * is the "
+     "whole "
      "boundary; may be repeated"},
+    {"centre", 0, "X,Y", "the point that the torque is about (default: the origin)"},
+    {"wall", 0, "NAME",
+     "the pressure, shear and fluxes in order along a boundary; may be repeated"},
     {"integral", 0, "NAME=FORMULA",
      "the integral over the domain of a formula in x, y, t and the fields; may be repeated"},
     {"time", 0, "TIMES", "times of snapshots, or first, last (default) or all"},
@@ -46,18 +52,37 @@ static bool list_points(const sl_call *call, int given, sl_point_list *list) {
     return text && sl_points_read(call->pool, text, sl_path_label(path), list, call->error);
 }
 
+static const char **boundaries_of(const sl_call *call) {
+    return sl_option_all(call, sl_option_text(call, "wall") ? "wall" : "boundary");
+}
+
+static bool list_grid(const sl_call *call, const sl_result *result, sl_point_list *list) {
+    double counts[2] = {0, 0};
+    if (!sl_option_numbers(call, "grid", 2, counts))
+        return false;
+    if (counts[0] < 1 || counts[1] < 1 || counts[0] * counts[1] > 1e8 ||
+        counts[0] != floor(counts[0]) || counts[1] != floor(counts[1]))
+        return sl_fail_usage(call->error, "--grid takes two counts, of at most 1e8 points in all");
+    return sl_points_on_grid(result->pool, sl_mesh_box(&result->mesh), (int)counts[0],
+                             (int)counts[1], list, call->error);
+}
+
 /* Adds the rows of one run, and of one boundary if that is what is asked for. */
 static bool probe(const sl_call *call, sl_result *result, const char *time, const char *boundary,
                   const sl_point_list *list, sl_table *all) {
-    const char **integrals = sl_option_all(call, "integral"),
-               **boundaries = sl_option_all(call, "boundary");
+    const char **integrals = sl_option_all(call, "integral"), **boundaries = boundaries_of(call);
+    double centre[2] = {0, 0};
     sl_table table = {.pool = call->pool, .label = sl_pool_format(call->pool, "%s", result->label)};
-    sl_probing probing = {.run = result, .table = &table};
-    if (!integrals || !boundaries ||
+    sl_probing probing = {.run = result, .table = &table, .values = sl_option_all(call, "value")};
+    if (!sl_option_numbers(call, "centre", 2, centre))
+        return false;
+    probing.centre = (sl_vec){centre[0], centre[1]};
+    if (!probing.values || !integrals || !boundaries ||
         !sl_result_select(probing.run, time, &probing.first, &probing.count, call->error))
         return false;
     if (!(list       ? sl_probe_points(&probing, list, sl_option_text(call, "exact"), call->error)
-          : boundary ? sl_probe_boundary(&probing, boundary, call->error)
+          : boundary ? (sl_option_text(call, "wall") ? sl_probe_wall : sl_probe_boundary)(
+                           &probing, boundary, call->error)
                      : sl_probe_integrals(&probing, integrals, call->error)))
         return false;
     const char *run_label = sl_pool_format(call->pool, "run=%s", table.label),
@@ -73,11 +98,11 @@ static bool probe(const sl_call *call, sl_result *result, const char *time, cons
     return true;
 }
 
-static bool probe_run(const sl_call *call, sl_result *result, const sl_point_list *lists,
-                      int list_count, sl_table *table) {
-    const char **boundaries = sl_option_all(call, "boundary"),
-               **times = sl_option_list(call, "time");
-    bool ok = boundaries && times;
+static bool probe_run(const sl_call *call, sl_result *result, sl_point_list *lists, int list_count,
+                      sl_table *table) {
+    const char **boundaries = boundaries_of(call), **times = sl_option_list(call, "time");
+    bool ok = boundaries && times &&
+              (!sl_option_text(call, "grid") || list_grid(call, result, &lists[list_count++]));
     for (int b = 0; ok && (b == 0 || (boundaries[0] && boundaries[b])); b++)
         for (int t = 0; ok && (t == 0 || (times[0] && times[t])); t++)
             for (int l = 0; ok && (l == 0 || l < list_count); l++)
@@ -95,9 +120,16 @@ static bool run(const sl_call *call) {
     for (int i = 0; i < call->given_count; i++)
         if (is_place(call->given_names[i]) && !list_points(call, i, &lists[list_count++]))
             return false;
-    if (!!list_count + !!sl_option_text(call, "boundary") + !!sl_option_text(call, "integral") != 1)
-        return sl_fail_usage(call->error,
-                             "give one of --points, --point, --line, --boundary and --integral");
+    const bool at_points = list_count || sl_option_text(call, "grid");
+    if (at_points + !!sl_option_text(call, "boundary") + !!sl_option_text(call, "wall") +
+            !!sl_option_text(call, "integral") !=
+        1)
+        return sl_fail_usage(
+            call->error,
+            "give one of --points, --point, --line, --grid, --boundary, --wall and --integral");
+    if ((sl_option_text(call, "value") && !at_points) ||
+        (sl_option_text(call, "centre") && !sl_option_text(call, "boundary")))
+        return sl_fail_usage(call->error, "--value goes with points, and --centre with --boundary");
     for (int r = 0; r == 0 || r < call->operand_count; r++) {
         sl_pool scratch = {0};
         sl_result *result = sl_result_open(&scratch, call->operands[r], SL_HAS_RUN, call->error);
@@ -121,7 +153,7 @@ int main(int argc, char **argv) {
                    "run.h5 --boundary cylinder --time all",
         .most_operands = INT_MAX,
         .options = options,
-        .repeatable = " points point line boundary integral time ",
+        .repeatable = " points point line value boundary wall integral time ",
         .run = run,
     };
     sl_threads_choose(1, 0);

@@ -3,8 +3,7 @@
 #include "analysis/norm.h"
 #include "analysis/query.h"
 #include "base/machine.h"
-#include "monitor/boundary_integrals.h"
-#include "problem/boundary_laws.h"
+#include "problem/field_formula.h"
 #include "space/field.h"
 
 /* The columns are u, v, p, and then the scalars. */
@@ -40,6 +39,19 @@ bool sl_points_on_line(sl_pool *pool, const double ends[4], int count, sl_point_
     for (int i = 0; list->points && i < count; i++)
         list->points[i] = sl_mix((sl_vec){ends[0], ends[1]}, (sl_vec){ends[2], ends[3]},
                                  count > 1 ? (double)i / (count - 1) : 0);
+    return sl_pool_ok(pool, error);
+}
+
+bool sl_points_on_grid(sl_pool *pool, sl_box box, int columns, int rows, sl_point_list *list,
+                       sl_error *error) {
+    *list = (sl_point_list){(size_t)columns * (size_t)rows,
+                            sl_new(pool, sl_vec, (size_t)columns * (size_t)rows), "--grid", NULL};
+    const sl_vec size = sl_sub(box.high, box.low);
+    for (int j = 0, n = 0; list->points && j < rows; j++)
+        for (int i = 0; i < columns; i++)
+            list->points[n++] =
+                sl_add(box.low, (sl_vec){size.x * (columns > 1 ? (double)i / (columns - 1) : 0.5),
+                                         size.y * (rows > 1 ? (double)j / (rows - 1) : 0.5)});
     return sl_pool_ok(pool, error);
 }
 
@@ -90,6 +102,36 @@ static bool add_point(const sl_probing *probing, sl_vec point, sl_location at, b
     return true;
 }
 
+/* The columns after the fields: the averages, and the user's. */
+typedef struct {
+    int count;
+    sl_field_formula **formulas;
+} extras;
+
+static bool add_extras(const sl_probing *probing, extras *e, sl_error *error) {
+    const sl_result *run = probing->run;
+    sl_pool *names = probing->table->pool;
+    const int averages = run->spec->averages ? 2 * run->spec->field_count : 0;
+    for (e->count = averages; probing->values[e->count - averages];)
+        e->count++;
+    e->formulas = sl_new(run->pool, sl_field_formula *, e->count);
+    for (int i = 0; i < e->count; i++) {
+        const char *text = i < averages
+                               ? sl_pool_format(names, "%s_%s",
+                                                run->spec->names[field_of_column(run->spec, i / 2)],
+                                                i % 2 ? "rms" : "mean")
+                               : probing->values[i - averages];
+        if (!sl_pool_ok(run->pool, error) || !sl_pool_ok(names, error))
+            return false;
+        sl_table_add_column(probing->table, sl_assignment_name(names, text));
+        e->formulas[i] = sl_field_formula_compile(run->pool, run->space, run->spec,
+                                                  sl_assignment_value(text), "--value", error);
+        if (!e->formulas[i])
+            return false;
+    }
+    return true;
+}
+
 bool sl_probe_points(const sl_probing *probing, const sl_point_list *list, bool exact,
                      sl_error *error) {
     const double bytes_per_row = 400;
@@ -105,48 +147,31 @@ bool sl_probe_points(const sl_probing *probing, const sl_point_list *list, bool 
     for (int column = 0; column < spec->field_count; column++) {
         const int f = field_of_column(spec, column);
 
-        sl_table_add_column(probing->table, spec->names[f]);
+        sl_table_add_column(probing->table,
+                            sl_pool_format(probing->table->pool, "%s", spec->names[f]));
         if (exact && spec->exact[f])
             sl_table_add_column(probing->table,
                                 sl_pool_format(probing->table->pool, "%s_exact", spec->names[f]));
     }
+    extras more = {0};
+    if (!add_extras(probing, &more, error))
+        return false;
     for (int s = probing->first; s < probing->first + probing->count; s++) {
         if (!sl_result_load(probing->run, s))
             return false;
-        for (size_t i = 0; i < list->count; i++)
+        for (int e = 0; e < more.count; e++)
+            if (!sl_field_formula_bind(more.formulas[e], probing->run->fields,
+                                       probing->run->times[s], error))
+                return false;
+        for (size_t i = 0; i < list->count; i++) {
             if (!add_point(probing, list->points[i], at[i], exact, error))
                 return false;
-    }
-    return true;
-}
-
-bool sl_probe_boundary(const sl_probing *probing, const char *name, sl_error *error) {
-    sl_result *run = probing->run;
-    sl_group part;
-    if (!sl_boundary_part(run->space, name, &part, error))
-        return sl_fail_at(error, "%s", run->label);
-    sl_boundary *boundary = sl_boundary_create(run->pool, run->space, run->spec, error);
-    const sl_stiffness *stiffness =
-        boundary ? sl_stiffness_create(run->pool, run->space, error) : NULL;
-    if (!stiffness)
-        return false;
-    sl_table_add_column(probing->table, "t");
-    for (int i = 0; i < sl_integral_count(run->spec); i++)
-        sl_table_add_column(probing->table, sl_pool_format(probing->table->pool, "%s",
-                                                           sl_integral_name(run->spec, i).text));
-    if (run->spec->has_flow)
-        sl_table_add_column(probing->table, "torque");
-    for (int s = probing->first; s < probing->first + probing->count; s++) {
-        double integrals[SL_MAX_INTEGRALS];
-        if (!sl_result_load(run, s) || !sl_boundary_update(boundary, run->times[s], error) ||
-            !sl_boundary_apply_laws(boundary, run->fields, false, error))
-            return false;
-        sl_boundary_integrals(boundary, stiffness, &part, run->fields, integrals);
-        sl_table_add_number(probing->table, run->times[s]);
-        for (int i = 0; i < sl_integral_count(run->spec); i++)
-            sl_table_add_number(probing->table, integrals[i]);
-        if (run->spec->has_flow)
-            sl_table_add_number(probing->table, integrals[SL_TORQUE]);
+            for (int e = 0; e < more.count; e++) {
+                double value = NAN;
+                sl_field_formula_values(more.formulas[e], 1, &at[i], &value);
+                sl_table_add_number(probing->table, value);
+            }
+        }
     }
     return true;
 }
