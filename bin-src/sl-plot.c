@@ -10,18 +10,21 @@
 enum { MOST_INPUTS = 64 };
 
 static const sl_option options[] = {
-    {"output", 'o', "FILE", "the picture: .png, .svg or .pdf"},
+    {"output", 'o', "FILE",
+     "the picture: .png, .svg or .pdf; or a film of the times: .gif, or .mp4 with ffmpeg"},
     {"title", 0, "TEXT", "a heading"},
     {"script", 0, "[FILE.gp]",
      "keep the gnuplot script with its data (default: beside the picture, as .gp)"},
     {"field", 0, "NAMES",
-     "u, v, p, c, theta, speed, vorticity, NAME_exact, NAME_error, mesh or dual; in a table, the "
+     "u, v, p, c, theta, speed, vorticity, NAME_exact, NAME_error, a formula, mesh or dual; in a "
+     "table, the "
      "columns to draw, or the rows of one field"},
     {"time", 0, "TIMES", "times of snapshots, or first, last (default) or all"},
     {"mesh", 0, NULL, "draw the triangles"},
     {"dual", 0, NULL, "draw the dual mesh too"},
     {"arrows", 0, NULL, "draw the velocity"},
     {"contours", 0, "[N]", "draw N contours of the field (default: 12)"},
+    {"streamlines", 0, "[N]", "draw N streamlines, with equal flow between them (default: 16)"},
     {"range", 0, "LOW,HIGH", "the ends of the colour scale"},
     {"window", 0, "X0,Y0,X1,Y1", "show only this part of the plane"},
     {"columns", 0, "N", "panels in a row"},
@@ -69,7 +72,8 @@ static bool draw_table(const sl_call *call, const sl_script *script, sl_table *t
 
 static bool draw_documents(const sl_call *call, const sl_script *script, int count,
                            sl_result **documents) {
-    const char *contours = sl_option_text(call, "contours");
+    const char *contours = sl_option_text(call, "contours"),
+               *streamlines = sl_option_text(call, "streamlines");
     sl_field_request r = {
         .title = sl_option_text(call, "title"),
         .fields = sl_option_list(call, "field"),
@@ -79,11 +83,14 @@ static bool draw_documents(const sl_call *call, const sl_script *script, int cou
         .arrows = sl_option_text(call, "arrows"),
         .transpose = sl_option_text(call, "transpose"),
         .contours = contours ? 12 : 0,
+        .streamlines = streamlines ? 16 : 0,
         .range = {NAN, NAN},
         .window = {NAN, NAN, NAN, NAN},
     };
     if (!sl_pool_ok(call->pool, call->error) ||
         (contours && *contours && !sl_option_integer(call, "contours", 1, 200, &r.contours)) ||
+        (streamlines && *streamlines &&
+         !sl_option_integer(call, "streamlines", 1, 200, &r.streamlines)) ||
         !sl_option_integer(call, "columns", 1, MOST_INPUTS, &r.columns) ||
         !sl_option_numbers(call, "range", 2, r.range) ||
         !sl_option_numbers(call, "window", 4, r.window))
@@ -116,6 +123,8 @@ static bool run(const sl_call *call) {
     if ((count && table.columns) || (history && count > 1))
         return sl_fail_usage(call->error, history ? "--history takes one run"
                                                   : "give documents or tables, not both");
+    if (script.is_film && (history || table.columns))
+        return sl_fail_usage(call->error, "a film is made of the fields of a run, not of a table");
     if (history && count && !sl_info_history(documents[0], &table))
         return false;
     return table.columns ? draw_table(call, &script, &table)

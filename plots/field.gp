@@ -14,3 +14,4 @@ set style line 100 linecolor rgb "#000000" linewidth 1.2      # the boundary
 set style line 101 linecolor rgb ink linewidth 0.5            # the main grid, and contours
 set style line 102 linecolor rgb "#d55e00" linewidth 0.6      # the dual grid
 set style arrow 1 head filled size screen 0.006, 18 linecolor rgb ink linewidth 0.8
+set style line 103 linecolor rgb ink linewidth 0.8            # streamlines

@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-enum { MOST_PANELS = 64 };
+enum { MOST_PANELS = 64, MOST_IN_FILM = 2000 };
 
 /* Lengths are in points. */
 #define LEFT 64.0
@@ -19,10 +19,12 @@ typedef struct {
     const sl_script *script;
     sl_field_request request;
     int count, documents, columns, rows;
-    sl_panel panels[MOST_PANELS];
+    sl_panel panels[MOST_PANELS]; /* of one frame */
+    int total;
+    sl_panel *all; /* [panel][frame] */
     sl_canvas canvas;
     sl_vec panel_size, size;
-    double ranges[MOST_PANELS][2], greatest_speed;
+    double ranges[MOST_PANELS][2], stream_range[2], greatest_speed;
     bool has_field, several_scales;
 } figure;
 
@@ -31,7 +33,9 @@ static bool share_scale(const sl_panel *a, const sl_panel *b) {
                                                                       : a->derived.kind,
                           second = b->derived.kind == SL_DERIVED_EXACT ? SL_DERIVED_FIELD
                                                                        : b->derived.kind;
-    return a->has_field && b->has_field && a->derived.field == b->derived.field && first == second;
+    return a->has_field && b->has_field && a->derived.field == b->derived.field &&
+           first == second &&
+           (first != SL_DERIVED_FORMULA || strcmp(a->derived.name, b->derived.name) == 0);
 }
 
 static double column_pitch(const figure *f) {
@@ -39,12 +43,12 @@ static double column_pitch(const figure *f) {
 }
 
 static bool add_panel(figure *f, sl_panel panel, sl_error *error) {
-    if (f->count == MOST_PANELS)
-        return sl_fail(error, "that would be more than %d panels; choose some with --time",
-                       MOST_PANELS);
-    f->panels[f->count++] = panel;
+    const int most = f->script->is_film ? MOST_IN_FILM : MOST_PANELS;
+    if (f->total == most)
+        return sl_fail(error, "that would be more than %d panels; choose some with --time", most);
+    f->all[f->total++] = panel;
     f->has_field |= panel.has_field;
-    f->several_scales |= panel.has_field && !share_scale(&f->panels[0], &panel);
+    f->several_scales |= panel.has_field && !share_scale(&f->all[0], &panel);
     return true;
 }
 
@@ -76,7 +80,7 @@ static bool add_panels(figure *f, sl_result *document, const char *field, sl_err
 }
 
 static void lay_out(figure *f) {
-    const double *window = f->request.window, pixels_per_point = 1.5;
+    const double *window = f->request.window, pixels_per_point = f->script->is_film ? 0.75 : 1.5;
     sl_box box = sl_mesh_box(&f->panels[0].document->mesh);
     for (int i = 1; i < f->count; i++)
         box = sl_box_join(box, sl_mesh_box(&f->panels[i].document->mesh));
@@ -111,13 +115,14 @@ static bool is_diverging(const double range[2]) {
 static bool find_range(const figure *f, const sl_panel *own, double range[2], sl_error *error) {
     range[0] = INFINITY;
     range[1] = -INFINITY;
-    for (const sl_panel *panel = f->panels; panel < f->panels + f->count; panel++)
+    for (const sl_panel *panel = f->all; panel < f->all + f->total; panel++)
         for (int i = 0; share_scale(own, panel) && i < f->canvas.columns * f->canvas.rows; i++) {
             range[0] = fmin(range[0], panel->pixels[i]);
             range[1] = fmax(range[1], panel->pixels[i]);
         }
     if (range[0] > range[1])
-        return sl_fail(error, "no part of the mesh is in the picture; check --window");
+        return sl_fail(error, "no part of the mesh is in the picture, or the field is nowhere "
+                              "finite; check --window and --field");
     const double reach = sl_max(-range[0], range[1]), flat = range[1] - range[0] > 1e-5 * reach ? 0
                                                              : reach > 0 ? 1e-3 * reach
                                                                          : 1;
@@ -205,18 +210,23 @@ static void put_frame(const figure *f, int i) {
     put_heading(f, &f->panels[i]);
 }
 
-enum { PIXELS, CONTOURS, DUAL, MESH, ARROWS, OUTLINE, LAYERS };
+enum { PIXELS, CONTOURS, STREAMLINES, DUAL, MESH, ARROWS, OUTLINE, LAYERS };
 
 static bool shows(const figure *f, const sl_panel *panel, int layer) {
-    const bool shown[LAYERS] = {panel->has_field,       panel->has_field && f->request.contours,
-                                f->request.dual,        f->request.mesh || f->request.dual,
-                                panel->arrow_count > 0, true};
+    const bool shown[LAYERS] = {panel->has_field,
+                                panel->has_field && f->request.contours,
+                                panel->stream != NULL,
+                                f->request.dual,
+                                f->request.mesh || f->request.dual,
+                                panel->arrow_count > 0,
+                                true};
     return shown[layer];
 }
 
 static void put_panel(const figure *f, int i) {
     static const char *const styles[LAYERS] = {"",
                                                "nohead linestyle 101",
+                                               "nohead linestyle 103",
                                                "nohead linestyle 102",
                                                "nohead linestyle 101",
                                                "arrowstyle 1",
@@ -232,7 +242,10 @@ static void put_panel(const figure *f, int i) {
         if (layer == PIXELS)
             sl_panel_put_pixels(panel, canvas, stream);
         else if (layer == CONTOURS)
-            sl_panel_put_contours(panel, canvas, f->ranges[i], f->request.contours, stream);
+            sl_panel_put_contours(panel->pixels, canvas, f->ranges[i], f->request.contours, stream);
+        else if (layer == STREAMLINES)
+            sl_panel_put_contours(panel->stream, canvas, f->stream_range, f->request.streamlines,
+                                  stream);
         else if (layer == ARROWS)
             sl_panel_put_arrows(panel, f->greatest_speed, stream);
         else
@@ -259,40 +272,77 @@ static void put_panel(const figure *f, int i) {
         fputs("unset colorbox\n", stream);
 }
 
-static void put_figure(const figure *f) {
+static void show_frame(figure *f, int frame) {
+    for (int i = 0; i < f->count; i++)
+        f->panels[i] = f->all[i * (f->total / f->count) + frame];
+}
+
+static void put_figure(figure *f) {
     FILE *stream = f->script->stream;
     const sl_box box = f->canvas.box;
     sl_script_begin(f->script, f->size.x, f->size.y);
     fprintf(stream, "set xrange [%.15g:%.15g]\nset yrange [%.15g:%.15g]\n", box.low.x, box.high.x,
             box.low.y, box.high.y);
+    for (int frame = 0; frame < f->total / f->count; frame++) {
+        show_frame(f, frame);
+        sl_script_text(f->script, "set multiplot title ", f->request.title ? f->request.title : "",
+                       "\n");
+        for (int i = 0; i < f->count; i++)
+            put_panel(f, i);
+        fputs("unset multiplot\n", stream);
+    }
+}
 
-    sl_script_text(f->script, "set multiplot title ", f->request.title ? f->request.title : "",
-                   "\n");
-    for (int i = 0; i < f->count; i++)
-        put_panel(f, i);
-    fputs("unset multiplot\n", stream);
+static bool sample_all(figure *f, sl_error *error) {
+    f->stream_range[0] = INFINITY;
+    f->stream_range[1] = -INFINITY;
+    for (sl_panel *panel = f->all; panel < f->all + f->total; panel++) {
+        if (panel->has_field && !sl_panel_sample(panel, &f->canvas, f->request.arrows,
+                                                 f->request.streamlines > 0, error))
+            return false;
+        for (int a = 0; a < panel->arrow_count; a++)
+            f->greatest_speed = sl_max(f->greatest_speed, sl_norm(panel->arrow_velocities[a]));
+        for (int i = 0; panel->stream && i < f->canvas.columns * f->canvas.rows; i++) {
+            f->stream_range[0] = fmin(f->stream_range[0], panel->stream[i]);
+            f->stream_range[1] = fmax(f->stream_range[1], panel->stream[i]);
+        }
+    }
+    return true;
 }
 
 bool sl_plot_fields(const sl_script *script, int count, sl_result *const *documents,
                     const sl_field_request *request, sl_error *error) {
-    figure f = {.script = script, .request = *request, .documents = count};
+    figure f = {.script = script,
+                .request = *request,
+                .documents = count,
+                .all = sl_new(script->pool, sl_panel, MOST_IN_FILM)};
+    static const char *const every_time[] = {"all", NULL};
+    int views = 0, frames = 0;
+    bool even = true;
+    if (!sl_pool_ok(script->pool, error))
+        return false;
+    if (script->is_film && !request->times[0])
+        f.request.times = every_time;
     for (int d = 0; d < count; d++)
-        for (int i = 0; i == 0 || (request->fields[0] && request->fields[i]); i++)
+        for (int i = 0; i == 0 || (request->fields[0] && request->fields[i]); i++) {
             if (!add_panels(&f, documents[d], request->fields[i], error))
                 return false;
-    if (f.count == 0)
+            frames = views++ ? frames : f.total;
+            even &= f.total == views * frames;
+        }
+    f.count = script->is_film ? views : f.total;
+    if (f.count == 0 || f.total == 0)
         return sl_fail(error, "there is nothing to draw");
+    if (script->is_film && (!even || views > MOST_PANELS))
+        return sl_fail(error, "a film takes up to %d runs or fields, with as many snapshots each",
+                       MOST_PANELS);
+    show_frame(&f, 0);
     lay_out(&f);
+    if (!sample_all(&f, error))
+        return false;
     for (int i = 0; i < f.count; i++)
-        if (f.panels[i].has_field &&
-            !sl_panel_sample(&f.panels[i], &f.canvas, request->arrows, error))
-            return false;
-    for (int i = 0; i < f.count; i++) {
         if (f.panels[i].has_field && !find_range(&f, &f.panels[i], f.ranges[i], error))
             return false;
-        for (int a = 0; a < f.panels[i].arrow_count; a++)
-            f.greatest_speed = sl_max(f.greatest_speed, sl_norm(f.panels[i].arrow_velocities[a]));
-    }
     put_figure(&f);
     return sl_script_run(script, error);
 }

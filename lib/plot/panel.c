@@ -38,23 +38,50 @@ static bool sample_arrows(sl_panel *panel, const sl_canvas *canvas, const sl_loc
     return true;
 }
 
-bool sl_panel_sample(sl_panel *panel, const sl_canvas *canvas, bool arrows, sl_error *error) {
-    sl_result *run = panel->document;
-    sl_location *at = sl_new(run->pool, sl_location, canvas->columns);
-    sl_locator locator;
-    panel->pixels = sl_new(run->pool, double, canvas->columns * canvas->rows);
-    if (!sl_locator_create(run->pool, &run->mesh, &locator, error) ||
-        !sl_derived_load(run, panel->snapshot, &panel->derived, error))
-        return false;
+static bool sample_pixels(const sl_panel *panel, const sl_canvas *canvas, const sl_locator *locator,
+                          const sl_derived *stream, sl_location *at, sl_error *error) {
+    const size_t width = (size_t)canvas->columns;
     for (int row = 0; row < canvas->rows; row++) {
         for (int column = 0; column < canvas->columns; column++)
-            if (!sl_locate(&locator, place_of(canvas, column, row), &at[column]))
+            if (!sl_locate(locator, place_of(canvas, column, row), &at[column]))
                 at[column].triangle = -1;
-        if (!sl_derived_values(run, &panel->derived, (size_t)canvas->columns, at,
-                               panel->pixels + row * canvas->columns, error))
+        if (!sl_derived_values(panel->document, &panel->derived, width, at,
+                               panel->pixels + row * canvas->columns, error) ||
+            (stream && !sl_derived_values(panel->document, stream, width, at,
+                                          panel->stream + row * canvas->columns, error)))
             return false;
     }
-    return !arrows || sample_arrows(panel, canvas, &locator, error);
+    for (int i = 0; i < canvas->columns * canvas->rows; i++)
+        panel->pixels[i] = isfinite(panel->pixels[i]) ? panel->pixels[i] : NAN;
+    return true;
+}
+
+bool sl_panel_sample(sl_panel *panel, const sl_canvas *canvas, bool arrows, bool streamlines,
+                     sl_error *error) {
+    sl_result *run = panel->document;
+    if (streamlines && !run->spec->has_flow)
+        return sl_fail(error, "%s: --streamlines needs a run that solves for the flow", run->label);
+    sl_pool scratch = {0};
+    sl_location *at = sl_new(&scratch, sl_location, canvas->columns);
+    sl_locator locator;
+    sl_case plain = *run->spec;
+    plain.scope.definition_count = 0; /* so that no constant hides the name */
+    sl_derived stream = {.kind = SL_DERIVED_FORMULA,
+                         .formula = streamlines
+                                        ? sl_field_formula_compile(&scratch, run->space, &plain,
+                                                                   "stream", "--streamlines", error)
+                                        : NULL};
+    panel->pixels = sl_new(run->pool, double, canvas->columns * canvas->rows);
+    panel->stream = streamlines ? sl_new(run->pool, double, canvas->columns * canvas->rows) : NULL;
+    const bool ok =
+        sl_pool_ok(run->pool, error) && sl_locator_create(&scratch, &run->mesh, &locator, error) &&
+        sl_derived_load(run, panel->snapshot, &panel->derived, error) &&
+        (!streamlines ||
+         (stream.formula && sl_derived_load(run, panel->snapshot, &stream, error))) &&
+        sample_pixels(panel, canvas, &locator, streamlines ? &stream : NULL, at, error) &&
+        (!arrows || sample_arrows(panel, canvas, &locator, error));
+    sl_pool_destroy(&scratch);
+    return ok;
 }
 
 void sl_panel_put_pixels(const sl_panel *panel, const sl_canvas *canvas, FILE *stream) {
@@ -67,8 +94,7 @@ static void put_line(sl_vec from, sl_vec to, FILE *stream) {
 }
 
 /* Marching squares on the pixels. */
-static void put_contour(const sl_panel *panel, const sl_canvas *canvas, double level,
-                        FILE *stream) {
+static void put_contour(const double *pixels, const sl_canvas *canvas, double level, FILE *stream) {
     static const int corners[5][2] = {{0, 0}, {1, 0}, {1, 1}, {0, 1}, {0, 0}};
     for (int row = 0; row + 1 < canvas->rows; row++)
         for (int column = 0; column + 1 < canvas->columns; column++) {
@@ -76,10 +102,8 @@ static void put_contour(const sl_panel *panel, const sl_canvas *canvas, double l
             int count = 0;
             for (int k = 0; k < 4; k++) {
                 const int *a = corners[k], *b = corners[k + 1];
-                const double from = panel->pixels[(row + a[1]) * canvas->columns + column + a[0]] -
-                                    level,
-                             to = panel->pixels[(row + b[1]) * canvas->columns + column + b[0]] -
-                                  level;
+                const double from = pixels[(row + a[1]) * canvas->columns + column + a[0]] - level,
+                             to = pixels[(row + b[1]) * canvas->columns + column + b[0]] - level;
                 if (!isnan(from + to) && (from < 0) != (to < 0))
                     crossings[count++] =
                         sl_mix(place_of(canvas, column + a[0], row + a[1]),
@@ -90,10 +114,10 @@ static void put_contour(const sl_panel *panel, const sl_canvas *canvas, double l
         }
 }
 
-void sl_panel_put_contours(const sl_panel *panel, const sl_canvas *canvas, const double range[2],
+void sl_panel_put_contours(const double *pixels, const sl_canvas *canvas, const double range[2],
                            int count, FILE *stream) {
     for (int i = 0; i < count; i++)
-        put_contour(panel, canvas, range[0] + (range[1] - range[0]) * (i + 0.5) / count, stream);
+        put_contour(pixels, canvas, range[0] + (range[1] - range[0]) * (i + 0.5) / count, stream);
 }
 
 void sl_panel_put_arrows(const sl_panel *panel, double greatest_speed, FILE *stream) {

@@ -16,16 +16,18 @@ typedef struct {
     bool has_field;
     int snapshot;
     double *pixels; /* [row][column]: the polynomial at each; NAN outside the mesh */
+    double *stream; /* likewise, if streamlines are drawn */
     int arrow_count;
     sl_vec *arrow_places, *arrow_velocities;
     double arrow_spacing;
 } sl_panel;
 
-bool sl_panel_sample(sl_panel *panel, const sl_canvas *canvas, bool arrows, sl_error *error);
+bool sl_panel_sample(sl_panel *panel, const sl_canvas *canvas, bool arrows, bool streamlines,
+                     sl_error *error);
 
 /* Each writes the rows of a gnuplot data block. Lines are rows of x, y, dx, dy. */
 void sl_panel_put_pixels(const sl_panel *panel, const sl_canvas *canvas, FILE *stream);
-void sl_panel_put_contours(const sl_panel *panel, const sl_canvas *canvas, const double range[2],
+void sl_panel_put_contours(const double *pixels, const sl_canvas *canvas, const double range[2],
                            int count, FILE *stream);
 void sl_panel_put_arrows(const sl_panel *panel, double greatest_speed, FILE *stream);
 

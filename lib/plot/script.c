@@ -25,10 +25,15 @@ bool sl_script_open(sl_pool *pool, const char *picture_path, const char *script_
                           .terminal = stream || sl_text_ends(picture_path, ".png") ? "png"
                                       : sl_text_ends(picture_path, ".svg")         ? "svg"
                                       : sl_text_ends(picture_path, ".pdf")         ? "pdf"
+                                      : sl_text_ends(picture_path, ".gif")         ? "gif"
+                                      : sl_text_ends(picture_path, ".mp4")         ? "mp4"
                                                                                    : NULL};
     if (!script->terminal)
-        return sl_fail_usage(error, "%s: a picture's name must end in .png, .svg or .pdf",
-                             picture_path);
+        return sl_fail_usage(
+            error,
+            "%s: a picture's name must end in .png, .svg or .pdf, and a film's in .gif or .mp4",
+            picture_path);
+    script->is_film = strcmp(script->terminal, "gif") == 0 || strcmp(script->terminal, "mp4") == 0;
     if (stream && (isatty(STDOUT_FILENO) || (script_path && !*script_path)))
         return sl_fail_usage(error, "name the picture with -o FILE.png");
     const char *folder = script_path ? "" : sl_folder_temporary(pool, error);
@@ -51,8 +56,11 @@ bool sl_script_open(sl_pool *pool, const char *picture_path, const char *script_
 void sl_script_begin(const sl_script *script, double width, double height) {
     FILE *stream = script->stream;
     fprintf(stream, "# Made by sl-plot. To draw it again: gnuplot THIS_FILE > picture.%s\n",
-            script->terminal);
-    if (strcmp(script->terminal, "png") == 0)
+            strcmp(script->terminal, "mp4") == 0 ? "pngs" : script->terminal);
+    if (strcmp(script->terminal, "gif") == 0)
+        fprintf(stream, "set terminal gif animate delay 8 size %.0f, %.0f font \"DejaVu Sans,9\"\n",
+                width, height);
+    else if (strcmp(script->terminal, "png") == 0 || script->is_film)
         fprintf(stream,
                 "set terminal pngcairo size %.0f, %.0f font \"DejaVu Sans,9\" fontscale 1.5 "
                 "linewidth 1.5 pointscale 1.5\n",
@@ -90,6 +98,27 @@ static void put_svg(sl_bytes picture, FILE *stream) {
     fputs(rest, stream);
 }
 
+/* From PNG files that follow each other. */
+static bool encode(sl_pool *pool, sl_bytes *film, sl_error *error) {
+    const char *folder = sl_folder_temporary(pool, error),
+               *frames = folder ? sl_pool_format(pool, "%s/frames", folder) : NULL;
+    const sl_process ffmpeg = {
+        (const char *[]){
+            "ffmpeg",   "-nostdin",   "-v",         "error",
+            "-f",       "image2pipe", "-framerate", "12",
+            "-i",       frames,       "-vf",        "pad=ceil(iw/2)*2:ceil(ih/2)*2:color=white",
+            "-pix_fmt", "yuv420p",    "-movflags",  "frag_keyframe+empty_moov",
+            "-f",       "mp4",        "pipe:1",     NULL},
+        "ffmpeg", NULL, STDOUT_FILENO};
+    sl_process_outcome encoded;
+    if (!folder || !sl_pool_ok(pool, error) || !sl_file_temporary(pool, frames, *film, error) ||
+        !sl_process_run(pool, &ffmpeg, &encoded, error))
+        return false;
+    *film = encoded.result;
+    return encoded.succeeded ||
+           sl_fail(error, "ffmpeg failed: %.*s", (int)strcspn(encoded.log, "\n"), encoded.log);
+}
+
 bool sl_script_run(const sl_script *script, sl_error *error) {
     const char *path = sl_pool_format(script->pool, "%s%s", *script->path == '/' ? "" : "./",
                                       script->path),
@@ -104,6 +133,8 @@ bool sl_script_run(const sl_script *script, sl_error *error) {
         cause = *sl_text_trim(line) ? line : cause;
     if (!drawn.succeeded || drawn.result.size == 0)
         return sl_fail(error, "gnuplot failed: %s", cause ? cause : "it drew nothing");
+    if (strcmp(script->terminal, "mp4") == 0 && !encode(script->pool, &drawn.result, error))
+        return false;
     if (strcmp(script->terminal, "svg") == 0)
         put_svg(drawn.result, script->picture->stream);
     else

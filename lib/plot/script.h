@@ -7,8 +7,9 @@
 
 typedef struct {
     sl_pool *pool;
-    const char *path; /* of the script */
-    const char *terminal;
+    const char *path;     /* of the script */
+    const char *terminal; /* the suffix */
+    bool is_film;
     sl_output *script, *picture;
     FILE *stream;
 } sl_script;
