@@ -1,9 +1,9 @@
 /* A stage whose sources, fluxes or pressures depend on q. With L(x) the linear stage that takes
- * them from x, it iterates
+ * them from x, it iterates x <- L(x) under Anderson's acceleration.
  *
- *   x <- x + (1 - a J)^-1 (L(x) - x)
- *
- * under Anderson's acceleration, where J is the derivative of the sources at each point. */
+ * Stiff sources, with the derivative J at each point, need more. The velocity's even drag goes into
+ * L, and its update is times (1 - a J)^-1. For scalars that would let diffusion mix the fast part
+ * into the slow, so their sources s are iterated in its place: s <- s + (1 - a J)^-1 (S(L) - s). */
 #ifndef SL_PHYSICS_COUPLING_H
 #define SL_PHYSICS_COUPLING_H
 
@@ -14,7 +14,7 @@
 typedef struct {
     sl_problem *problem;
     sl_anderson anderson;
-    double *x, *update;
+    double *x, *update;      /* the carried fields, and then a s for each */
     double *pressure_change; /* that of all the iterations */
     double *before; /* the pressure, its change and its gradient, as the stage found them */
 } sl_coupling;

@@ -26,6 +26,7 @@ typedef struct {
     bool last;           /* of its step */
     const double *right; /* r, for each carried field */
     const double *guess; /* of q, to the order of the scheme; or NULL */
+    double drag;         /* H holds minus this times the velocity, beside the sources */
     bool is_stiff;       /* its sources act within the step */
     double *fields; /* receives q; the pressure after it goes from the last stage's to this one's */
     double *tendency; /* receives H(q) */

@@ -43,6 +43,28 @@ static bool solve_scalar(const sl_diffusion *diffusion, const sl_stage *stage,
     return true;
 }
 
+static bool solve_flow(sl_physics *physics, const sl_stage *stage, sl_solve_tally *tally,
+                       sl_error *error) {
+    if (physics->stokes && sl_stokes_is_needed(physics->stokes, stage->weight.a))
+        return sl_stokes_solve(physics->stokes, stage, tally, error);
+    return sl_splitting_solve(&physics->splitting, stage, tally, error);
+}
+
+/* Divided by 1 + a drag, it is a stage with a smaller weight. */
+static bool solve_with_drag(sl_physics *physics, const sl_stage *stage, sl_solve_tally *tally,
+                            sl_error *error) {
+    const sl_space *space = physics->problem->space;
+    const double share = 1 / (1 + stage->weight.a * stage->drag);
+    sl_stage divided = *stage;
+    divided.weight.a *= share;
+    divided.weight.typical *= 1 / (1 + stage->weight.typical * stage->drag);
+    sl_field_combine(space, 2, share, stage->fields, 0, stage->fields);
+    if (!solve_flow(physics, &divided, tally, error))
+        return false;
+    sl_field_combine(space, 2, share, stage->tendency, 0, stage->tendency);
+    return true;
+}
+
 static bool solve_linear(void *context, const sl_stage *stage, sl_solve_tally *tally,
                          sl_error *error) {
     sl_physics *physics = context;
@@ -57,9 +79,8 @@ static bool solve_linear(void *context, const sl_stage *stage, sl_solve_tally *t
     for (int u = spec->has_flow; u < spec->unknown_count; u++)
         if (!solve_scalar(&physics->diffusion[u], stage, tally, error))
             return false;
-    if (physics->stokes && sl_stokes_is_needed(physics->stokes, stage->weight.a))
-        return sl_stokes_solve(physics->stokes, stage, tally, error);
-    return !spec->has_flow || sl_splitting_solve(&physics->splitting, stage, tally, error);
+    return !spec->has_flow ||
+           (stage->drag > 0 ? solve_with_drag : solve_flow)(physics, stage, tally, error);
 }
 
 bool sl_stage_solve(sl_physics *physics, const sl_stage *stage, sl_solve_tally *tally,

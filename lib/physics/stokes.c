@@ -9,7 +9,7 @@
 #define REDUCTION 0.1
 #define MOST_RESIDUAL 1e-4
 /* After a sharp cut of the step the guess is poor, and what is left of it would show in the force
- * on thin cells. A stiff source would magnify it too. */
+ * on thin cells. A stiff source would magnify it too, and a pressure that is driven would lag. */
 #define CLOSE_REDUCTION 0.003
 
 /* What follows from a potential, in the header's letters. */
@@ -220,9 +220,12 @@ bool sl_stokes_solve(sl_stokes *stokes, const sl_stage *stage, sl_solve_tally *t
     set_tau(stokes, a);
     sl_guess_potential(problem, stage, stokes->present.P);
     if (!sl_inflow_check_balance(problem->boundary, problem->pieces, error) || !start(&s, stage) ||
-        !iterate(&s, stage->is_stiff || (stage->stretch > 0 && stage->stretch < 0.45)
-                         ? CLOSE_REDUCTION
-                         : REDUCTION))
+        !iterate(&s,
+                 stage->is_stiff ||
+                         (problem->boundary->has_opening && problem->boundary->depends_on_time) ||
+                         (stage->stretch > 0 && stage->stretch < 0.45)
+                     ? CLOSE_REDUCTION
+                     : REDUCTION))
         return false;
     finish(stokes, stage);
     /* Where viscosity governs, a short step adds no noise to the pressure. */

@@ -11,6 +11,7 @@ struct sl_source_laws {
     const sl_space *space;
     sl_prescribed *sources;
     int count, fields[MOST]; /* that have a law */
+    int of_velocity;         /* so many of the first */
     bool used[MOST];         /* by any law */
     sl_matrix to_points, *to_bent_points;
 };
@@ -21,6 +22,8 @@ sl_source_laws *sl_source_laws_create(sl_pool *pool, const sl_case *spec, sl_pre
     for (int f = 0; f < spec->carried; f++) {
         if (sl_formula_uses_fields(spec->source[f]))
             made.fields[made.count++] = f;
+        if (spec->has_flow && f < 2)
+            made.of_velocity = made.count;
         for (int g = 0; g < spec->carried; g++)
             made.used[g] |= sl_formula_uses(spec->source[f], SL_FIRST_FIELD + g);
     }
@@ -137,60 +140,72 @@ static void find_jacobian(const sl_source_laws *laws, const double *fields, int 
         differentiate(laws, j, at, base, J + j * laws->count);
 }
 
-double sl_source_laws_rate(const sl_source_laws *laws, const double *fields) {
-    const int n = laws->count;
-    double most = 0;
-#pragma omp parallel for reduction(max : most)
+sl_source_rates sl_source_laws_rates(const sl_source_laws *laws, const double *fields) {
+    const int n = laws->count, m = laws->of_velocity;
+    double velocity = 0, scalars = 0, drag = m == 2 ? INFINITY : 0;
+#pragma omp parallel for reduction(max : velocity, scalars) reduction(min : drag)
     for (int t = 0; t < laws->space->triangles; t++) {
         points at;
         double J[n * n][SL_MAX_POINTS];
         find_jacobian(laws, fields, t, &at, J);
         for (int e = 0; e < n * n; e++)
-            for (int q = 0; q < at.count; q++)
-                most = sl_max(most, fabs(J[e][q] * J[e % n * n + e / n][q]));
+            for (int q = 0, i = e % n, j = e / n; q < at.count; q++) {
+                const double square = fabs(J[e][q] * J[i * n + j][q]);
+                velocity = sl_max(velocity, i < m && j < m ? square : 0);
+                scalars = sl_max(scalars, i >= m && j >= m ? square : 0);
+                drag = i == j && i < m ? sl_min(drag, sl_max(0, -J[e][q])) : drag;
+            }
     }
-    return sqrt(most);
+    return (sl_source_rates){sqrt(velocity), sqrt(scalars), drag};
 }
 
+/* The laws from `first` to before `end`, out of n. */
+typedef struct {
+    int first, end, n;
+    double a, shift;
+} block;
+
 /* Gauss's elimination at point q. A small pivot means growth. */
-static bool solve_at(int n, jacobian J, double a, int q, double (*x)[SL_MAX_POINTS]) {
+static bool solve_at(const block *b, jacobian J, int q, double (*x)[SL_MAX_POINTS]) {
     double A[MOST][MOST];
-    for (int e = 0; e < n * n; e++)
-        A[e % n][e / n] = (e % n == e / n) - a * J[e][q];
-    for (int k = 0; k < n; k++) {
+    for (int i = b->first; i < b->end; i++)
+        for (int j = b->first; j < b->end; j++)
+            A[i][j] = (i == j) * (1 - b->a * b->shift) - b->a * J[j * b->n + i][q];
+    for (int k = b->first; k < b->end; k++) {
         if (!(A[k][k] > 0.05))
             return false;
-        for (int i = k + 1; i < n; i++) {
+        for (int i = k + 1; i < b->end; i++) {
             const double factor = A[i][k] / A[k][k];
-            for (int j = k + 1; j < n; j++)
+            for (int j = k + 1; j < b->end; j++)
                 A[i][j] -= factor * A[k][j];
             x[i][q] -= factor * x[k][q];
         }
     }
-    for (int k = n - 1; k >= 0; k--) {
-        for (int j = k + 1; j < n; j++)
+    for (int k = b->end - 1; k >= b->first; k--) {
+        for (int j = k + 1; j < b->end; j++)
             x[k][q] -= A[k][j] * x[j][q];
         x[k][q] /= A[k][k];
     }
     return true;
 }
 
-bool sl_source_laws_damp(const sl_source_laws *laws, const double *fields, double a,
-                         double *change) {
+bool sl_source_laws_damp(const sl_source_laws *laws, bool of_velocity, const double *fields,
+                         double a, double shift, double *change) {
     const sl_space *space = laws->space;
-    const int n = laws->count;
+    const block b = {of_velocity ? 0 : laws->of_velocity,
+                     of_velocity ? laws->of_velocity : laws->count, laws->count, a, shift};
     bool ok = true;
 #pragma omp parallel for reduction(&& : ok)
     for (int t = 0; t < space->triangles; t++) {
         points at;
-        double J[n * n][SL_MAX_POINTS], x[MOST][SL_MAX_POINTS];
+        double J[b.n * b.n][SL_MAX_POINTS], x[MOST][SL_MAX_POINTS];
         find_jacobian(laws, fields, t, &at, J);
-        for (int i = 0; i < n; i++)
+        for (int i = b.first; i < b.end; i++)
             space->kernels->multiply(at.to_points, 1, change + sl_at(space, laws->fields[i], t), 0,
                                      x[i]);
         for (int q = 0; q < at.count; q++)
-            ok = solve_at(n, J, a, q, x) && ok;
-        for (int i = 0; i < n; i++)
+            ok = solve_at(&b, J, q, x) && ok;
+        for (int i = b.first; i < b.end; i++)
             space->kernels->multiply(at.from_points, 1, x[i], 0,
                                      change + sl_at(space, laws->fields[i], t));
     }

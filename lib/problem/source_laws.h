@@ -13,12 +13,18 @@ sl_source_laws *sl_source_laws_create(sl_pool *pool, const sl_case *spec, sl_pre
 /* Sets the sources from the fields, at their time. */
 bool sl_source_laws_apply(const sl_source_laws *laws, const double *fields, sl_error *error);
 
-/* With J the derivatives of the sources by the fields, the greatest root of |J_ii^2| or |J_ij
- * J_ji|: how fast they act. */
-double sl_source_laws_rate(const sl_source_laws *laws, const double *fields);
+/* With J the derivatives of the sources by the fields, a rate is the greatest root of |J_ij J_ji|.
+ */
+typedef struct {
+    double of_velocity, of_scalars;
+    double drag; /* the least of -J_uu and -J_vv anywhere, or 0 */
+} sl_source_rates;
 
-/* change = (1 - a J)^-1 change, point by point. False where the sources grow faster than 1 / a. */
-bool sl_source_laws_damp(const sl_source_laws *laws, const double *fields, double a,
-                         double *change);
+sl_source_rates sl_source_laws_rates(const sl_source_laws *laws, const double *fields);
+
+/* change = (1 - a (J + shift))^-1 change, point by point, for the velocity or for the scalars.
+ * False where they grow faster than 1 / a. */
+bool sl_source_laws_damp(const sl_source_laws *laws, bool of_velocity, const double *fields,
+                         double a, double shift, double *change);
 
 #endif

@@ -8,7 +8,7 @@
 static bool check_memory(const sl_problem *problem, sl_error *error) {
     const sl_space *space = problem->space;
     const sl_case *spec = problem->spec;
-    const double fields = (18 + 25 * problem->has_laws) * spec->carried + 20 * spec->has_flow,
+    const double fields = (18 + 50 * problem->has_laws) * spec->carried + 20 * spec->has_flow,
                  blocks = 0.5 * spec->field_count * space->count;
     return sl_memory_check(sizeof(double) * (fields + blocks) * (double)space->size, "this run",
                            error);
@@ -287,7 +287,9 @@ static bool find_next(sl_stepper *stepper, sl_error *error) {
     if (control->age == 0 && stepper->problem->source_laws) {
         if (!sl_problem_update(stepper->problem, time, error))
             return false;
-        report->rates.sources = sl_source_laws_rate(stepper->problem->source_laws, state->fields);
+        const sl_source_rates rates =
+            sl_source_laws_rates(stepper->problem->source_laws, state->fields);
+        report->rates.sources = sl_max(rates.of_velocity, rates.of_scalars);
     }
     const sl_situation now = {stepper->problem, &stepper->signals, state, report->rates};
     sl_control_choose(control, &now);

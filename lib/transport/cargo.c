@@ -10,6 +10,18 @@ static double time_weight(const sl_inflow *inflow, int i, double time) {
     return weight;
 }
 
+/* Outside, the fluid moves along the normals, so its speed changes only as they spread. */
+static void enter_square(const sl_mesh *mesh, const sl_foot *foot, double time, double *velocity) {
+    const sl_vec normal = sl_curve_normal(mesh, foot->exit, foot->along);
+    const sl_height h = sl_curve_height(sl_side_curve(mesh, foot->exit), foot->along);
+    const double speed = sl_dot(normal, (sl_vec){velocity[0], velocity[1]}),
+                 curvature = -h.bend / (sl_norm(sl_side_vector(mesh, foot->exit)) *
+                                        pow(1 + h.slope * h.slope, 1.5)),
+                 outside = speed / sl_max(0.5, 1 - curvature * speed * time);
+    velocity[0] = outside * normal.x;
+    velocity[1] = outside * normal.y;
+}
+
 void sl_cargo_enter(const sl_cargo *cargo, const sl_space *space, sl_location point,
                     const sl_foot *foot, double *values) {
     const sl_inflow *inflow = cargo->inflow;
@@ -20,12 +32,8 @@ void sl_cargo_enter(const sl_cargo *cargo, const sl_space *space, sl_location po
     double legendre[SL_MAX_DEGREE + 1], basis[1][SL_MAX_BASIS];
     sl_legendre_values(space->degree, foot->along, legendre);
     space->kernels->tabulate(space->degree, 1, &point.reference, basis);
-    for (int f = 0; inflow->square[b] && f < cargo->count; f += inflow->unknowns) {
-        const sl_vec normal = sl_curve_normal(space->mesh, foot->exit, foot->along),
-                     kept = sl_scale(sl_dot(normal, (sl_vec){values[f], values[f + 1]}), normal);
-        values[f] = kept.x;
-        values[f + 1] = kept.y;
-    }
+    for (int f = 0; inflow->square[b] && f < cargo->count; f += inflow->unknowns)
+        enter_square(space->mesh, foot, crossing, values + f);
     for (int unknown = 0; unknown < inflow->unknowns; unknown++) {
         if (!inflow->given[unknown * space->boundary_count + b])
             continue;

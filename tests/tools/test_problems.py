@@ -16,7 +16,6 @@ class ProblemTest(ToolTest):
 
     def order(self, run, field, steps=40):
         coarse, fine = (self.error(f"{run} --set time.steps={n}", field) for n in (steps, 2 * steps))
-        print(f"ORDER {self.id()} {coarse:.2e} {fine:.2e} {math.log2(coarse / fine):.2f}")
         return math.log2(coarse / fine)
 
     def history(self, command):
@@ -38,7 +37,7 @@ class Openings(ProblemTest):
         constants = (f"z = 1.5 * (y - 0.5); a = cosh(z) * cos(z); b = sinh(z) * sin(z); re = 1 - (a * {inverse.real} - b * {inverse.imag}); "
                      f"im = -(a * {inverse.imag} + b * {inverse.real})")
         flow = "u = (re * sin(3 * t) + im * cos(3 * t)) / 3; v = 0"
-        self.case(model="equations = navier-stokes; viscosity = 2 / 3", constants=constants, time="end = 2", initial=flow, exact=flow + "; p = (1 - x) * cos(3 * t)",
+        self.case(model="equations = navier-stokes; viscosity = 2 / 3", constants=constants, time="end = 2.5", initial=flow, exact=flow + "; p = (1 - x) * cos(3 * t)",
                   boundary_hot="flow = pressure; p = cos(3 * t)", boundary_cold="flow = pressure", boundary_any="flow = no-slip")
         self.assertGreater(self.order(f"sl-mesh {CHANNEL} | sl-ops -p 6 | sl-run case.ini", "velocity"), 2.8)
 
@@ -50,7 +49,7 @@ class Openings(ProblemTest):
     def test_a_pressure_on_curves_drives_a_source(self):
         """Bernoulli's law between the radii 1 and 2, less the viscous normal stress."""
         flow = "u = x / r2; v = y / r2"
-        self.case(model="equations = navier-stokes; viscosity = 1e-3", constants="r2 = x^2 + y^2", time="end = 5", initial="u = 0.9 * x / r2; v = 0.9 * y / r2", exact=flow,
+        self.case(model="equations = navier-stokes; viscosity = 1e-3", constants="r2 = x^2 + y^2", time="end = 5; accuracy = 1e-4", initial="u = 0.9 * x / r2; v = 0.9 * y / r2", exact=flow,
                   boundary_inner="flow = pressure; total_pressure = 0.126", boundary_outer="flow = pressure; p = 2.5e-4", probe_out="boundary = outer")
         strength = math.tanh(5 / (8 * math.log(2)) + math.atanh(0.9))
         self.close(self.history(f"sl-mesh {RING} | sl-ops -p 4 | sl-run case.ini")["out_volume_flux"][-1] / (2 * math.pi), strength, 2e-3)
@@ -105,7 +104,7 @@ class Laws(ProblemTest):
     def test_the_travelling_wave_of_fisher(self):
         wave = "c = 1 / (1 + exp(10 * (x - 0.2) / sqrt(6) - 5 / 6 * t))^2"
         self.case(model="equations = advection-diffusion; diffusivity = 0.01", time="end = 3", initial=wave, exact=wave, source="c = c * (1 - c)", boundary_hot=wave, boundary_cold=wave)
-        self.assertGreater(self.order(f"sl-mesh {BOX} --periodic y | sl-ops -p 6 | sl-run case.ini", "c", 20), 2.8)
+        self.assertGreater(self.order(f"sl-mesh {BOX} --periodic y | sl-ops -p 6 | sl-run case.ini", "c"), 2.8)
 
     def test_a_slab_cools_at_any_biot_number(self):
         for biot, solver in ((0.01, "cg"), (1, "direct"), (30, "cg"), (1000, "direct")):
@@ -203,6 +202,5 @@ class Parts(ProblemTest):
         self.close(self.table("sl-probe a.h5 --boundary plate")["force_x"], 2 * 2 * 1.2, 0.6)  # two faces, with the stress of Poiseuille
         entering, leaving = (numpy.trapz(self.table(f"sl-probe a.h5 --line {x},0,{x},1")["u"]**2, dx=0.01) for x in (0, 4))
         force = self.table("sl-probe a.h5 --boundary '*'")["force_x"][0]
-        print("BAFFLE", force, entering - leaving, self.table("sl-probe a.h5 --boundary left")["force_x"])
         self.close(force, entering - leaving, 0.005 * -self.table("sl-probe a.h5 --boundary left")["force_x"][0])
         self.refused("sl-mesh $CASES/baffle/domain.geo --wall left", "nowhere between two cells")
