@@ -29,8 +29,7 @@ MEASURE.kelvin-cavity = $(history) --reduce 'hot = last(-hot_scalar_flux / 1e-4)
 	--reduce 'cold = last(cold_scalar_flux / 1e-4)'
 MEASURE.creeping-channel = $(history) --reduce 'inlet_pressure = last(inlet_p / $(nu))' \
 	--reduce 'wall_drag = last(wall_force_x / $(nu))'
-MEASURE.dipole = sl-probe $< --time all --integral 'z = vorticity^2' | sl-table --where 't > 0.2' \
-	--reduce 'enstrophy = max(z)'
+MEASURE.dipole = $(history) --where 't > 0.2' --reduce 'enstrophy = peak(enstrophy)'
 MEASURE.cylinder-2d3 = $(history) --reduce 'peak_drag = max(20 * body_force_x)' \
 	--reduce 'peak_lift = max(20 * body_force_y)' --reduce 'pressure_drop = last(front_p - back_p)'
 MEASURE.thin-wall-cells = $(history) --reduce 'drag = last(500 * cylinder_force_x)'
@@ -77,7 +76,7 @@ $(out)/accuracy.tsv: $(out)/$1/gain.row
 endef
 $(eval $(call tightened,oscillating-wall,3))
 $(eval $(call tightened,blankenbach,4,--set time.end=0.1 --set time.steady=))
-$(eval $(call tightened,dipole,4))
+$(eval $(call tightened,dipole,5))
 
 $(out)/accuracy.tsv:
 	@sl-table $(filter %.row,$^) --add 'gain = default / tenth' --check 'gain >= 3' --no-fail -o $@
