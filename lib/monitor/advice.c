@@ -60,6 +60,8 @@ void sl_advise(const sl_problem *problem, const sl_error *error) {
         diffuses |= spec->unknowns[u].diffusivity > 0;
     warn_if(problem->space->degree == 0 && diffuses,
             "degree 0 diffuses about twice too fast; use sl-ops -p 1 or higher", error);
+    warn_if(spec->averages && spec->average_start >= spec->time.end,
+            "[average] starts after the end, so the means are only the last fields", error);
     if (spec->doubtful)
         sl_notice(error,
                   "%s: warning: a constant has the name of a field, in another letter case, and is "

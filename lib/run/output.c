@@ -74,6 +74,11 @@ static bool check_same_run(const sl_run_output *output, sl_pool *scratch, sl_doc
     const int degree = stored ? sl_read_integer(base, "/ops", "degree", 0, SL_MAX_DEGREE) : 0;
     if (!stored || !sl_load_mesh(base, scratch, &mesh))
         return false;
+    if (mesh.curve_count == 0 && output->input->mesh.curve_count > 0)
+        return sl_fail(output->error,
+                       "%s: cannot resume: its mesh has no curves; make this one with sl-mesh "
+                       "--straight, or use --from",
+                       output->path);
     if (degree != output->input->space->degree || !sl_mesh_same(&mesh, &output->input->mesh))
         return sl_fail(output->error,
                        "%s: cannot resume: the %s has changed; leave out --resume to start again, "

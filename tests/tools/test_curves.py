@@ -106,9 +106,11 @@ class Geometry(CurvedTest):
                 file[f"mesh/curves/{name}"][3] = value
             self.refused("sl-info a.h5", "a.h5", "damaged", "curve 3")
 
-    def test_a_run_does_not_resume_on_the_polygon(self):
-        self.sh(f"sl-mesh {RING} | sl-ops -p 1 | sl-run {COUETTE} --set time.end=0.1 -o a.h5; sl-mesh {RING} --straight | sl-ops -p 1 -o ops.h5")
+    def test_a_run_resumes_neither_on_the_polygon_nor_from_it(self):
+        self.sh(f"sl-mesh {RING} | sl-ops -p 1 | sl-run {COUETTE} --set time.end=0.01 --set time.steps=1 -o a.h5; sl-mesh {RING} --straight | sl-ops -p 1 -o ops.h5")
         self.refused(f"sl-run {COUETTE} ops.h5 --resume -o a.h5", "mesh")
+        self.sh(f"sl-run {COUETTE} ops.h5 --set time.end=0.01 --set time.steps=1 -o b.h5")
+        self.refused(f"sl-run {COUETTE} a.h5 --resume -o b.h5", "--straight")
 
 
 class Scalars(CurvedTest):
