@@ -76,7 +76,8 @@ $(out)/accuracy.tsv: $(out)/$1/gain.row
 endef
 $(eval $(call tightened,oscillating-wall,3))
 $(eval $(call tightened,blankenbach,4,--set time.end=0.1 --set time.steady=))
-$(eval $(call tightened,dipole,5))
+# At degree 4 the error of the mesh hides the gain.
+$(if $(QUICK),,$(eval $(call tightened,dipole,5)))
 
 $(out)/accuracy.tsv:
 	@sl-table $(filter %.row,$^) --add 'gain = default / tenth' --check 'gain >= 3' --no-fail -o $@
