@@ -18,8 +18,9 @@ $(UNIT_TESTS): %: %.o $(BUILD)/tests/unit/support.o $(LIBRARY)
 check: all $(UNIT_TESTS) | need-run need-test ## run the tests; ONLY=PATTERN picks some
 	@tests/run $(BUILD) '$(ONLY)'
 
+# With that interception, the leak checker itself now and then crashes on a thread's storage.
 sanitize: | need-lint ## run them under AddressSanitizer and UBSan
-	@SANITIZED=1 $(MAKE) --no-print-directory check BUILD=$(BUILD)/sanitize CC=clang CFLAGS='$(SANITIZERS)'
+	@SANITIZED=1 ASAN_OPTIONS=intercept_tls_get_addr=0 $(MAKE) --no-print-directory check BUILD=$(BUILD)/sanitize CC=clang CFLAGS='$(SANITIZERS)'
 
 lint: lint-layout lint-warnings $(patsubst %,tidy/%,$(filter %.c,$(C_FILES))) ## check layout, layers, warnings and scripts
 
