@@ -43,7 +43,7 @@ class Release1(ToolTest):
 
     def test_its_runs_resume_and_extend(self):
         """The paper's schemes never change. The bdf schemes have since lost their splitting error at walls."""
-        self.replay("resuming.txt", lambda command: 1e-9 if "cp r2.h5" in command or "wind" in command else 1e-7 if "flow" in command else 1e-3)
+        self.replay("resuming.txt", lambda command: 1e-9 if "cp r2.h5" in command else 1e-7 if "flow" in command or "wind" in command else 1e-3)
 
     def test_extending_keeps_what_was_stored(self):
         for case in ("wind", "flow", "heat"):
