@@ -25,7 +25,10 @@ double sl_safe_step(sl_rates rates) {
 }
 
 static double buoyancy_rate(const sl_situation *now) {
-    return sl_min(now->rates.buoyancy, sl_viscous_buoyancy_rate(now->problem, now->state->spreads));
+    const double frequency = now->rates.buoyancy,
+                 damped = now->rates.drag > frequency ? frequency * frequency / now->rates.drag
+                                                      : frequency;
+    return sl_min(damped, sl_viscous_buoyancy_rate(now->problem, now->state->spreads));
 }
 
 /* The time in which the flow can change, as far as it can be told without a step. */

@@ -48,7 +48,11 @@ bool sl_measure_rates(const sl_problem *problem, const double *fields, double ti
     for (int b = 0; !wind && b < space->boundary_count; b++)
         courant = sl_max(courant, sl_norm(sl_boundary_velocity(problem->boundary, b, 0)) /
                                       (2 * problem->inradius[space->boundary_sides[b] / 3]));
-    *rates = (sl_rates){courant, deformation, sqrt(stratification),
-                        sl_space_sum_partial(space) / space->total_area, 0};
+    *rates = (sl_rates){courant,
+                        deformation,
+                        sqrt(stratification),
+                        sl_space_sum_partial(space) / space->total_area,
+                        0,
+                        0};
     return true;
 }

@@ -10,7 +10,8 @@ typedef struct {
     double deformation;      /* the norm of the mean velocity gradient */
     double buoyancy;         /* the frequency of gravity waves */
     double mean_deformation; /* over the domain, so that a thin layer hardly counts */
-    double sources; /* of those that depend on the fields; measured only for a first step */
+    double sources,
+        drag; /* of those that depend on the fields; the second is the least on the velocity */
 } sl_rates;
 
 /* Brings the boundary and the wind to this time. */

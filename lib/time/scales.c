@@ -86,6 +86,13 @@ sl_scales sl_scales_of(const sl_problem *problem, const sl_signals *signals,
                                                              spec->time.accuracy));
     scales.time = sl_max(usual, sl_max(1e-5 * buoyant, solved * forced));
     scales.space = sl_max(scales.space, sl_max(1e-2 * buoyant, 1e-4 * forced));
+    /* An opening or a drag fixes the frame, so an even stream through them is a flow with a size of
+     * its own. */
+    if (problem->boundary->has_opening || sl_formula_uses_fields(spec->source[0]) ||
+        sl_formula_uses_fields(spec->source[1])) {
+        scales.time = sl_max(scales.time, 0.1 * size);
+        scales.space = sl_max(scales.space, 0.1 * size);
+    }
     scales.change = sl_max(size, sl_max(1e-4 * s->peak, 1e-6 * sl_max(buoyant, forced)));
     scales.mean = sl_max(scales.time, s->travel);
     return scales;

@@ -284,12 +284,13 @@ static bool find_next(sl_stepper *stepper, sl_error *error) {
                             : state->clock.time;
     if (!sl_measure_rates(stepper->problem, state->fields, time, &report->rates, error))
         return false;
-    if (control->age == 0 && stepper->problem->source_laws) {
+    if (stepper->problem->source_laws && (control->age == 0 || report->rates.buoyancy > 0)) {
         if (!sl_problem_update(stepper->problem, time, error))
             return false;
         const sl_source_rates rates =
             sl_source_laws_rates(stepper->problem->source_laws, state->fields);
         report->rates.sources = sl_max(rates.of_velocity, rates.of_scalars);
+        report->rates.drag = rates.drag;
     }
     const sl_situation now = {stepper->problem, &stepper->signals, state, report->rates};
     sl_control_choose(control, &now);
@@ -301,6 +302,7 @@ static bool find_next(sl_stepper *stepper, sl_error *error) {
             if (!sl_measure_rates(stepper->problem, stepper->next.fields, report->plan.data_time,
                                   &after.rates, error))
                 return false;
+            after.rates.drag = report->rates.drag;
             if (sl_control_rejects_first(control, &after, report->plan.step, attempts))
                 continue;
         }

@@ -135,6 +135,21 @@ class Laws(ProblemTest):
         self.sh(f"sl-mesh {CHANNEL} | sl-ops -p 2 | sl-run case.ini -o a.h5; sl-err a.h5 --max 1e-4")
         self.assertLess(self.info("sl-info a.h5")["steps"], 400)
 
+    def test_a_drag_that_varies_along_the_channel(self):
+        self.case(model="equations = navier-stokes; viscosity = 0.01", constants="drag = 1500 * x^2", time="end = 5", source="u = -drag * u; v = -drag * v",
+                  boundary_hot="flow = pressure; p = 500", boundary_cold="flow = pressure", boundary_any="flow = slip", probe_out="boundary = cold")
+        history = self.history(f"sl-mesh {BOX} | sl-ops -p 3 | sl-run case.ini")
+        self.close(history["out_volume_flux"][-1], 1, 1e-3)
+        self.assertLess(len(history["t"]), 1000)
+
+    def test_drag_frees_the_step_from_the_frequency_of_buoyancy(self):
+        self.case(model="equations = boussinesq; diffusivity = 1; gravity = 0, -1; expansion = 1e9", time="end = 0.2", initial="theta = 1 - x", source="u = -1e9 * u; v = -1e9 * v",
+                  boundary_hot="flow = slip; theta = 1", boundary_cold="flow = slip; theta = 0", boundary_any="flow = slip", probe_middle="integral = v * (0.5 - x)")
+        history = self.history(f"sl-mesh {BOX} | sl-ops -p 3 | sl-run case.ini")
+        expected = sum(64 / (math.pi**6 * m**2 * n**2 * (m**2 + n**2)) for m in range(1, 99, 2) for n in range(1, 99, 2))
+        self.close(history["middle"][-1] / expected, 1, 2e-3)  # Darcy's flow at Ra = 1 is Prandtl's torsion problem
+        self.assertLess(len(history["t"]), 400)
+
     def test_only_sources_and_fluxes_use_the_fields(self):
         self.sh(f"sl-mesh {CHANNEL} | sl-ops -p 1 -o ops.h5")
         self.case(model="equations = advection-diffusion", constants="twice = 2 * c", time="end = 1", boundary_any="c = twice")
