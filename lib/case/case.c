@@ -4,9 +4,8 @@
 #include "base/file.h"
 #include "base/text.h"
 #include "case/data_sections.h"
-#include "case/parser.h"
+#include "case/sections.h"
 
-#include <stdio.h>
 #include <string.h>
 
 const char *const sl_equations_names[] = {"advection-diffusion", "navier-stokes", "boussinesq",
@@ -217,77 +216,6 @@ static void read_formulas(sl_values *in, const char *kind, const char *const *na
         sl_values_formula(in, names[f], &formulas[f]);
 }
 
-/* With a constant U, the name u is that constant. */
-static const sl_ini_entry *read_law(sl_values *in, sl_case *c, const char *key,
-                                    const sl_formula **formula) {
-    const sl_ini_entry *entry = sl_values_law(in, key, formula);
-    const char *rest = entry ? entry->value : "";
-    for (const sl_definition *named; (named = sl_next_definition(&c->scope, &rest));) {
-        const int f = sl_names_find(c->names, named->name);
-        if (f >= 0 && f < c->carried &&
-            strncmp(rest - strlen(named->name), named->name, strlen(named->name)) != 0)
-            c->doubtful = entry;
-    }
-    return entry;
-}
-
-static void read_pressure(sl_values *in, const sl_case *c, sl_boundary_section *b) {
-    const sl_ini_entry *plain = sl_values_formula(in, "p", &b->values[c->pressure]),
-                       *total = sl_values_formula(in, "total_pressure", &b->values[c->pressure]);
-    if (plain && total)
-        sl_values_fail(in, total, "give 'p' or 'total_pressure', not both");
-    if ((plain || total) && !b->has_pressure)
-        sl_values_fail(in, total ? total : plain, "'%s' is used only with flow = pressure",
-                       total ? total->key : plain->key);
-    b->is_total = total != NULL;
-}
-
-static void read_scalar_condition(sl_values *in, sl_case *c, const sl_unknown *scalar,
-                                  sl_boundary_section *b) {
-    char key[128];
-    snprintf(key, sizeof key, "%s_flux", scalar->name);
-    const sl_ini_entry *value = sl_values_formula(in, scalar->name, &b->values[scalar->field]);
-    const sl_ini_entry *flux = read_law(in, c, key, &b->values[scalar->field]);
-    if (value && flux)
-        sl_values_fail(in, flux, "give '%s' or '%s', not both", value->key, flux->key);
-    b->is_flux[scalar->field] = flux != NULL;
-}
-
-static void read_boundary(sl_values *in, sl_case *c, sl_boundary_section *b) {
-    static const char *const conditions[] = {"no-slip", "slip",     "velocity",
-                                             "outflow", "pressure", NULL};
-    int flow = SL_NO_FLOW_CONDITION;
-    b->has_pressure = sl_values_choice(in, "flow", conditions, &flow) && flow > SL_OUTFLOW;
-    flow = b->has_pressure ? SL_OUTFLOW : flow;
-    if (c->has_flow)
-        read_pressure(in, c, b);
-    for (int d = 0; c->has_flow && d < 2; d++) {
-        const sl_ini_entry *entry = sl_values_formula(in, c->names[d], &b->values[d]);
-        if (entry && flow == SL_NO_FLOW_CONDITION)
-            flow = SL_VELOCITY;
-        if (entry && flow != SL_VELOCITY)
-            sl_values_fail(in, entry, "'%s' is used only with flow = velocity", entry->key);
-    }
-    b->flow = (sl_flow_condition)flow;
-    for (int s = 0; s < c->scalar_count; s++)
-        read_scalar_condition(in, c, &c->scalars[s], b);
-}
-
-static void read_probe(sl_values *in, sl_probe_section *probe) {
-    double point[2] = {0, 0};
-    const sl_ini_entry *boundary = sl_values_entry(in, "boundary");
-    probe->integral = sl_values_entry(in, "integral");
-    const char *rest = probe->integral ? probe->integral->value : "";
-    for (sl_definition *named; (named = sl_next_definition(in->scope, &rest));)
-        named->used = true;
-    if (!!sl_values_pair(in, "point", point) + !!boundary + !!probe->integral != 1)
-        sl_values_fail(
-            in, NULL,
-            "a probe needs either 'point = X, Y' or 'boundary = NAME' or 'integral = FORMULA'");
-    probe->boundary = boundary ? boundary->value : NULL;
-    probe->point = (sl_vec){point[0], point[1]};
-}
-
 static void read_average(sl_values *in, sl_case *c) {
     enter(in, "average");
     c->averages = in->section >= 0;
@@ -299,21 +227,6 @@ static void read_average(sl_values *in, sl_case *c) {
             sl_pool_format(c->scope.pool, "%s%s", c->names[i % c->field_count],
                            (const char *[]){"", "_mean", "_variance"}[i / c->field_count]);
     in->failed = in->failed || !sl_pool_ok(c->scope.pool, in->error);
-}
-
-static void read_named_sections(sl_values *in, sl_case *c) {
-    for (in->section = 0; in->section < in->ini->section_count; in->section++) {
-        const sl_ini_section *section = &in->ini->sections[in->section];
-        if (sl_text_same(section->kind, "boundary")) {
-            c->boundaries[c->boundary_count] =
-                (sl_boundary_section){.name = section->name, .origin = section->origin};
-            read_boundary(in, c, &c->boundaries[c->boundary_count++]);
-        } else if (sl_text_same(section->kind, "probe")) {
-            c->probes[c->probe_count] =
-                (sl_probe_section){.name = section->name, .origin = section->origin};
-            read_probe(in, &c->probes[c->probe_count++]);
-        }
-    }
 }
 
 /* Setting one of the keys that choose the step removes the others. */
@@ -360,13 +273,11 @@ static sl_case *parse(sl_pool *pool, char *text, const char *label, const char *
     read_scalars(&in, c);
     read_formulas(&in, "velocity", (const char *[]){"u", "v", NULL}, c->wind);
     read_formulas(&in, "initial", c->names, c->initial);
-    enter(&in, "source");
-    for (int f = 0; f < c->carried; f++)
-        read_law(&in, c, c->names[f], &c->source[f]);
+    sl_read_sources(&in, c);
     read_formulas(&in, "exact", c->names, c->exact);
     sl_values_formula(&in, "region", &c->region);
     read_average(&in, c);
-    read_named_sections(&in, c);
+    sl_read_named_sections(&in, c);
     check_added_constants(&in, &c->scope);
     return in.failed ? NULL : c;
 }
