@@ -74,12 +74,13 @@ bool sl_memory_check(double bytes, const char *what, sl_error *error) {
 
 void sl_memory_prepare(void) {
 #if defined(__GLIBC__) && defined(MADV_HUGEPAGE)
-    enum { HUGE_PAGE = 1 << 21, HEAP = 12 * HUGE_PAGE };
+    enum { HUGE_PAGE = 1 << 21, HEAP = 16 * HUGE_PAGE, PROBE = 1 << 18 };
     static void *volatile filler; /* takes up the heap before the first huge page */
     if (filler || !mallopt(M_TOP_PAD, HEAP) || !mallopt(M_MMAP_THRESHOLD, 2 * HUGE_PAGE))
         return;
-    char *volatile start = malloc(HUGE_PAGE);
-    const size_t before = HUGE_PAGE - (uintptr_t)start % HUGE_PAGE;
+    /* The probe grows the heap. Its end is written to, so the huge pages must start beyond it. */
+    char *volatile start = malloc(PROBE);
+    const size_t before = PROBE + 64 + HUGE_PAGE - ((uintptr_t)start + PROBE + 64) % HUGE_PAGE;
     if (start)
         madvise(start + before, HEAP, MADV_HUGEPAGE);
     free(start);
