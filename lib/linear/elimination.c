@@ -1,6 +1,7 @@
 #include "linear/elimination.h"
 
 #include "linear/cholesky.h"
+#include "linear/least_fill.h"
 
 #include <stdlib.h>
 
@@ -20,11 +21,7 @@ static bool find_pattern(sl_pool *pool, sl_pool *scratch, const sl_mesh *mesh, s
     }
     if (!sl_cholesky_analyse(graph, NULL, false, error) || !sl_cholesky_factor(graph, 1, 1, error))
         return false;
-    *plan = (sl_elimination){.size = mesh->triangle_count,
-                             .triangle = sl_new(pool, int, size),
-                             .column = sl_new(pool, int, size),
-                             .start = sl_new(pool, size_t, size + 1),
-                             .rows = sl_new(pool, int, sl_cholesky_entries(graph))};
+    plan->rows = sl_new(pool, int, sl_cholesky_entries(graph));
     if (!sl_pool_ok(pool, error))
         return false;
     for (int j = 0; j < plan->size; j++) {
@@ -33,7 +30,7 @@ static bool find_pattern(sl_pool *pool, sl_pool *scratch, const sl_mesh *mesh, s
         plan->triangle[j] = (int)sl_cholesky_order(graph)[j];
         plan->column[plan->triangle[j]] = j;
         plan->start[j + 1] = plan->start[j] + length;
-        plan->products += (double)length * (double)(length + 1) / 2;
+
         for (size_t i = 0; i < length; i++)
             plan->rows[plan->start[j] + i] = (int)rows[i];
     }
@@ -107,9 +104,19 @@ static bool schedule(sl_pool *pool, sl_pool *scratch, sl_elimination *plan, sl_e
 
 bool sl_elimination_create(sl_pool *pool, const sl_mesh *mesh, sl_elimination *plan,
                            sl_error *error) {
+    const int size = mesh->triangle_count, dissection_pays_from = 1000;
     sl_pool scratch = {0};
+    *plan = (sl_elimination){.size = size,
+                             .triangle = sl_new(pool, int, size),
+                             .column = sl_new(pool, int, size),
+                             .start = sl_new(pool, size_t, size + 1)};
     const bool ok =
-        find_pattern(pool, &scratch, mesh, plan, error) && schedule(pool, &scratch, plan, error);
+        sl_pool_ok(pool, error) &&
+        (size < dissection_pays_from ? sl_order_by_least_fill(pool, mesh, plan, error)
+                                     : find_pattern(pool, &scratch, mesh, plan, error)) &&
+        schedule(pool, &scratch, plan, error);
+    for (int j = 0; ok && j < size; j++)
+        plan->products += sl_column_length(plan, j) * (sl_column_length(plan, j) + 1.0) / 2;
     sl_pool_destroy(&scratch);
     return ok;
 }
