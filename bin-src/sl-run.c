@@ -131,6 +131,6 @@ int main(int argc, char **argv) {
         .repeatable = " set ",
         .run = run,
     };
-    sl_threads_quiet_blas();
+
     return sl_tool_main(&tool, argc, argv);
 }

@@ -2,7 +2,6 @@
 
 #include "base/cgroup.h"
 
-#include <dlfcn.h>
 #include <math.h>
 #include <omp.h>
 #include <stdint.h>
@@ -39,29 +38,6 @@ bool sl_memory_is_free(size_t bytes) {
         isinf(address_space()) ? NULL : mmap(NULL, bytes, PROT_NONE, MAP_PRIVATE | MAP_ANON, -1, 0);
     return trial != MAP_FAILED && (!trial || munmap(trial, bytes) == 0);
 }
-
-#ifdef __GLIBC__
-/* As it is loaded, OpenBLAS starts a thread for each core, and each waits for ever for a buffer
- * that a limit on the address space denies it. Only its variable prevents that, and before the
- * libraries start, the only way to set one is to start again. */
-static void restart_without_blas_threads(int count, char **arguments, char **environment) {
-    static char setting[] = "OPENBLAS_NUM_THREADS=1";
-    char *extended[4096] = {setting};
-    size_t length = 0;
-    while (environment[length] && length + 2 < sizeof extended / sizeof *extended &&
-           strcmp(environment[length], setting) != 0)
-        length++;
-    if (count == 0 || isinf(address_space()) || environment[length])
-        return;
-    char path[4096] = "";
-    memcpy(extended + 1, environment, length * sizeof *environment);
-    if (readlink("/proc/self/exe", path, sizeof path - 1) > 0)
-        execve(path, arguments, extended);
-}
-
-__attribute__((used, section(".preinit_array"))) static void (*const first_of_all)(
-    int, char **, char **) = restart_without_blas_threads;
-#endif
 
 bool sl_memory_check(double bytes, const char *what, sl_error *error) {
     const double too_small_to_ask = 1e7;
@@ -124,24 +100,6 @@ void sl_threads_choose(int wanted, double unknowns) {
             (int)fmax(1, fmin(fmin(omp_get_max_threads(), most), unknowns / unknowns_per_thread));
     }
     omp_set_num_threads(wanted);
-}
-
-/* These functions are there only when OpenBLAS is the BLAS. */
-void sl_threads_quiet_blas(void) {
-    const int threads = omp_get_max_threads(); /* an OpenMP build of OpenBLAS changes it */
-    union {
-        void *address;
-        void (*call)(int);
-    } set_threads = {dlsym(RTLD_DEFAULT, "openblas_set_num_threads")};
-    union {
-        void *address;
-        int (*call)(void);
-    } shut_down = {dlsym(RTLD_DEFAULT, "blas_thread_shutdown_")};
-    if (set_threads.address)
-        set_threads.call(1);
-    if (shut_down.address)
-        shut_down.call();
-    omp_set_num_threads(threads);
 }
 
 double sl_wall_seconds(void) {

@@ -21,9 +21,6 @@ double sl_memory_peak(void);
 int sl_thread_count(void);
 /* Takes `wanted` threads, or with 0 as many as pay for so many unknowns. */
 void sl_threads_choose(int wanted, double unknowns);
-/* Stops the BLAS's own threads, which would compete with ours. */
-void sl_threads_quiet_blas(void);
-
 double sl_wall_seconds(void);
 
 #endif

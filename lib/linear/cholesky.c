@@ -1,8 +1,8 @@
 #include "linear/cholesky.h"
 
 #include "base/machine.h"
+#include "linear/cholmod_library.h"
 
-#include <cholmod.h>
 #include <math.h>
 #include <omp.h>
 
@@ -28,16 +28,16 @@ struct sl_cholesky {
 static void release(void *object) {
     sl_cholesky *c = object;
     for (int i = 0; i < 2; i++) {
-        cholmod_l_free_triplet(&c->entries[i], &c->common);
-        cholmod_l_free_sparse(&c->parts[i], &c->common);
-        cholmod_l_free_dense(&c->work[i], &c->common);
+        sl_cholmod.free_triplet(&c->entries[i], &c->common);
+        sl_cholmod.free_sparse(&c->parts[i], &c->common);
+        sl_cholmod.free_dense(&c->work[i], &c->common);
     }
     for (int i = 0; i < KEPT; i++)
-        cholmod_l_free_factor(&c->kept[i].factor, &c->common);
-    cholmod_l_free_factor(&c->pattern, &c->common);
-    cholmod_l_free_dense(&c->input, &c->common);
-    cholmod_l_free_dense(&c->solution, &c->common);
-    cholmod_l_finish(&c->common);
+        sl_cholmod.free_factor(&c->kept[i].factor, &c->common);
+    sl_cholmod.free_factor(&c->pattern, &c->common);
+    sl_cholmod.free_dense(&c->input, &c->common);
+    sl_cholmod.free_dense(&c->solution, &c->common);
+    sl_cholmod.finish(&c->common);
 }
 
 static bool fail(const sl_cholesky *c, sl_error *error) {
@@ -54,17 +54,18 @@ sl_cholesky *sl_cholesky_create(sl_pool *pool, size_t size, size_t mass_entries,
                                 size_t stiffness_entries, sl_error *error) {
     const double bytes_per_entry = 72;
     sl_cholesky *c = sl_new(pool, sl_cholesky, 1);
-    if (!sl_pool_ok(pool, error) || !sl_memory_check(bytes_per_entry * (double)stiffness_entries,
-                                                     "the assembled matrix", error))
+    if (!sl_pool_ok(pool, error) || !sl_cholmod_load(error) ||
+        !sl_memory_check(bytes_per_entry * (double)stiffness_entries, "the assembled matrix",
+                         error))
         return NULL;
-    cholmod_l_start(&c->common);
+    sl_cholmod.start(&c->common);
     c->common.print = 0;
     c->common.final_ll = true; /* its simplicial LDL' would take a negative pivot in silence */
     c->entries[SL_MASS] =
-        cholmod_l_allocate_triplet(size, size, mass_entries, 1, CHOLMOD_REAL, &c->common);
+        sl_cholmod.allocate_triplet(size, size, mass_entries, 1, CHOLMOD_REAL, &c->common);
     c->entries[SL_STIFFNESS] =
-        cholmod_l_allocate_triplet(size, size, stiffness_entries, 1, CHOLMOD_REAL, &c->common);
-    c->input = cholmod_l_zeros(size, 2, CHOLMOD_REAL, &c->common);
+        sl_cholmod.allocate_triplet(size, size, stiffness_entries, 1, CHOLMOD_REAL, &c->common);
+    c->input = sl_cholmod.zeros(size, 2, CHOLMOD_REAL, &c->common);
     if (!sl_pool_defer(pool, release, c))
         return sl_out_of_memory(error) ? c : NULL;
     return (c->entries[SL_MASS] && c->entries[SL_STIFFNESS] && c->input) || fail(c, error) ? c
@@ -82,18 +83,18 @@ void sl_cholesky_add(sl_cholesky *cholesky, sl_matrix_part part, size_t row, siz
 }
 
 static cholmod_sparse *combine(sl_cholesky *c, double mass, double weight) {
-    return cholmod_l_add(c->parts[SL_MASS], c->parts[SL_STIFFNESS], (double[2]){mass, 0},
-                         (double[2]){weight, 0}, true, true, &c->common);
+    return sl_cholmod.add(c->parts[SL_MASS], c->parts[SL_STIFFNESS], (double[2]){mass, 0},
+                          (double[2]){weight, 0}, true, true, &c->common);
 }
 
 bool sl_cholesky_analyse(sl_cholesky *cholesky, const long *order, bool dense, sl_error *error) {
     const size_t dissection_pays_from = 1000;
     cholmod_common *common = &cholesky->common;
     for (int i = 0; i < 2; i++) {
-        cholesky->parts[i] = cholmod_l_triplet_to_sparse(cholesky->entries[i], 0, common);
+        cholesky->parts[i] = sl_cholmod.triplet_to_sparse(cholesky->entries[i], 0, common);
         if (!cholesky->parts[i])
             return fail(cholesky, error);
-        cholmod_l_free_triplet(&cholesky->entries[i], common);
+        sl_cholmod.free_triplet(&cholesky->entries[i], common);
     }
     cholmod_sparse *matrix = combine(cholesky, 1, 1);
     if (!matrix)
@@ -107,9 +108,9 @@ bool sl_cholesky_analyse(sl_cholesky *cholesky, const long *order, bool dense, s
                                                                         : CHOLMOD_AMD;
     for (int i = 0; i < 3; i++)
         common->zrelax[i] = 0; /* solves dominate, so store no extra zeros */
-    cholesky->pattern = cholmod_l_analyze_p(matrix, (SuiteSparse_long *)order, NULL, 0, common);
+    cholesky->pattern = sl_cholmod.analyze_p(matrix, (SuiteSparse_long *)order, NULL, 0, common);
     cholesky->factor_entries = common->lnz;
-    cholmod_l_free_sparse(&matrix, common);
+    sl_cholmod.free_sparse(&matrix, common);
     return cholesky->pattern || fail(cholesky, error);
 }
 
@@ -141,29 +142,29 @@ bool sl_cholesky_factor(sl_cholesky *cholesky, double mass, double weight, sl_er
     if (is_factor_of(kept[0], mass, weight))
         return true;
 
-    cholmod_l_free_factor(&kept[0].factor, common);
+    sl_cholmod.free_factor(&kept[0].factor, common);
     if (!sl_memory_check(sizeof(double) * 1.5 * cholesky->factor_entries,
                          "the factor of numerics.solver = direct", error))
         return false;
-    kept[0] = (kept_factor){cholmod_l_copy_factor(cholesky->pattern, common), mass, weight};
+    kept[0] = (kept_factor){sl_cholmod.copy_factor(cholesky->pattern, common), mass, weight};
     cholmod_sparse *matrix = combine(cholesky, mass, weight);
     /* OpenBLAS would wait for its buffer for ever. */
     if (kept[0].factor && cholesky->pattern->is_super && !cholesky->has_used_blas &&
         !sl_memory_is_free(BLAS_BUFFER + (size_t)(16 * cholesky->factor_entries))) {
-        cholmod_l_free_factor(&kept[0].factor, common);
+        sl_cholmod.free_factor(&kept[0].factor, common);
         common->status = CHOLMOD_OUT_OF_MEMORY;
     }
     cholesky->has_used_blas = kept[0].factor != NULL;
     int levels = omp_get_max_active_levels();
     omp_set_max_active_levels(0); /* CHOLMOD would start four threads, whatever the cores */
-    bool ok = matrix && kept[0].factor && cholmod_l_factorize(matrix, kept[0].factor, common) &&
+    bool ok = matrix && kept[0].factor && sl_cholmod.factorize(matrix, kept[0].factor, common) &&
               common->status == CHOLMOD_OK;
     omp_set_max_active_levels(levels);
     if (!ok) {
         fail(cholesky, error);
         kept[0].mass = NAN;
     }
-    cholmod_l_free_sparse(&matrix, common);
+    sl_cholmod.free_sparse(&matrix, common);
     return ok;
 }
 
@@ -175,7 +176,7 @@ const double *sl_cholesky_solve(sl_cholesky *cholesky, int columns, sl_error *er
     cholmod_dense input = *cholesky->input;
     input.ncol = (size_t)columns;
     bool ok =
-        cholmod_l_solve2(CHOLMOD_A, cholesky->kept[0].factor, &input, NULL, &cholesky->solution,
-                         NULL, &cholesky->work[0], &cholesky->work[1], &cholesky->common);
+        sl_cholmod.solve2(CHOLMOD_A, cholesky->kept[0].factor, &input, NULL, &cholesky->solution,
+                          NULL, &cholesky->work[0], &cholesky->work[1], &cholesky->common);
     return ok || fail(cholesky, error) ? cholesky->solution->x : NULL;
 }
