@@ -262,7 +262,11 @@ void sl_boundary_integrals(const sl_boundary *boundary, const sl_stiffness *stif
                            const sl_group *part, const double *fields,
                            double integrals[SL_MAX_INTEGRALS]) {
     const sl_case *spec = boundary->spec;
-    const double excess = outflow_excess(boundary, stiffness, fields);
+    bool lets_out = false;
+    for (int i = 0; i < part->side_count; i++)
+        lets_out |=
+            boundary->flow[sl_boundary_index(boundary->space, part->sides[i])] == SL_OUTFLOW;
+    const double excess = lets_out ? outflow_excess(boundary, stiffness, fields) : 0;
     memset(integrals, 0, SL_MAX_INTEGRALS * sizeof *integrals);
     for (int i = 0; i < part->side_count; i++) {
         wall w = wall_at(boundary, stiffness, fields, part->sides[i]);
