@@ -21,8 +21,9 @@ sl_vec sl_chord_to_reference(const sl_mesh *mesh, int side, sl_vec chord) {
 }
 
 /* sum_k bulge[k] z^k */
-static sl_height bulge_at(const sl_curve *curve, double z) {
+static inline sl_height bulge_at(const sl_curve *curve, double z) {
     sl_height sum = {0, 0, 0};
+#pragma GCC unroll 11
     for (int k = SL_CURVE_TERMS - 1; k >= 0; k--)
         sum = (sl_height){sum.value * z + curve->bulge[k], sum.slope * z + sum.value,
                           sum.bend * z + 2 * sum.slope};
@@ -60,7 +61,14 @@ sl_vec sl_curve_normal(const sl_mesh *mesh, int side, double s) {
 
 /* With a and b the barycentric coordinates of a side's ends, points move outwards by 4 a b bulge(b
  * - a). */
-sl_bent sl_bend(const sl_mesh *mesh, int t, sl_vec reference) {
+/* Four times the outward normal of each curved side, in reference coordinates. */
+static void find_outwards(const sl_mesh *mesh, int t, sl_vec outwards[3]) {
+    const sl_inverse inverse = sl_frame_invert(sl_triangle_frame(mesh, t));
+    for (int k = 0; k < 3; k++)
+        outwards[k] = sl_scale(4, sl_inverse_apply(inverse, sl_side_outward(mesh, 3 * t + k)));
+}
+
+static inline sl_bent bend(const sl_mesh *mesh, int t, const sl_vec outwards[3], sl_vec reference) {
     static const sl_vec gradients[] = {{-1, -1}, {1, 0}, {0, 1}};
     const double shares[] = {1 - reference.x - reference.y, reference.x, reference.y};
     sl_bent bent = {reference, {1, 0}, {0, 1}};
@@ -70,17 +78,32 @@ sl_bent sl_bend(const sl_mesh *mesh, int t, sl_vec reference) {
             continue;
         const double a = shares[k], b = shares[(k + 1) % 3];
         const sl_height bulge = bulge_at(curve, b - a);
-        const sl_vec outward =
-                         sl_scale(4, sl_inverse_apply(sl_frame_invert(sl_triangle_frame(mesh, t)),
-                                                      sl_side_outward(mesh, curve->side))),
-                     gradient =
-                         sl_step(sl_scale(b * (bulge.value - a * bulge.slope), gradients[k]),
-                                 a * (bulge.value + b * bulge.slope), gradients[(k + 1) % 3]);
-        bent = (sl_bent){sl_step(bent.point, a * b * bulge.value, outward),
-                         sl_step(bent.by_xi, gradient.x, outward),
-                         sl_step(bent.by_eta, gradient.y, outward)};
+        const sl_vec gradient =
+            sl_step(sl_scale(b * (bulge.value - a * bulge.slope), gradients[k]),
+                    a * (bulge.value + b * bulge.slope), gradients[(k + 1) % 3]);
+        bent = (sl_bent){sl_step(bent.point, a * b * bulge.value, outwards[k]),
+                         sl_step(bent.by_xi, gradient.x, outwards[k]),
+                         sl_step(bent.by_eta, gradient.y, outwards[k])};
     }
     return bent;
+}
+
+void sl_bend_points(const sl_mesh *mesh, int t, int count, double *xi, double *eta,
+                    double *weight) {
+    sl_vec outwards[3];
+    find_outwards(mesh, t, outwards);
+    for (int q = 0; q < count; q++) {
+        const sl_bent bent = bend(mesh, t, outwards, (sl_vec){xi[q], eta[q]});
+        xi[q] = bent.point.x;
+        eta[q] = bent.point.y;
+        weight[q] *= sl_bent_jacobian(bent);
+    }
+}
+
+sl_bent sl_bend(const sl_mesh *mesh, int t, sl_vec reference) {
+    sl_vec outwards[3];
+    find_outwards(mesh, t, outwards);
+    return bend(mesh, t, outwards, reference);
 }
 
 double sl_sliver_area(const sl_mesh *mesh, const sl_curve *curve) {

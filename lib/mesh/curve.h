@@ -59,6 +59,9 @@ static inline double sl_bent_jacobian(sl_bent bent) {
     return sl_cross(bent.by_xi, bent.by_eta);
 }
 
+/* Moves the points of a rule by that map, and multiplies their weights by its Jacobian. */
+void sl_bend_points(const sl_mesh *mesh, int t, int count, double *xi, double *eta, double *weight);
+
 /* What the curve adds to the area. */
 double sl_sliver_area(const sl_mesh *mesh, const sl_curve *curve);
 

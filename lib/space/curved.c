@@ -94,13 +94,8 @@ void sl_add_sliver_moments(const sl_space *space, const sl_curved_cell *cell, do
 }
 
 void sl_rule_bend(const sl_mesh *mesh, int t, const sl_rule *rule, sl_rule *bent) {
-    bent->count = rule->count;
-    for (int q = 0; q < rule->count; q++) {
-        const sl_bent at = sl_bend(mesh, t, sl_rule_point(rule, q));
-        bent->xi[q] = at.point.x;
-        bent->eta[q] = at.point.y;
-        bent->weight[q] = rule->weight[q] * sl_bent_jacobian(at);
-    }
+    *bent = *rule;
+    sl_bend_points(mesh, t, bent->count, bent->xi, bent->eta, bent->weight);
 }
 
 static void find_fit(const sl_space *space, int degree, sl_bent_rule *bent) {
