@@ -68,20 +68,59 @@ typedef struct {
 
 #define SL_ON_EDGE 1e-13 /* in barycentric coordinates */
 
-/* A convex piece of a triangle, whose feet lie in one source triangle. */
+/* Newton's method on  foot - from + step u(foot) = 0, for the points of a batch. */
 typedef struct {
-    int corner_count;
-    sl_vec corners[SL_MAX_POLYGON]; /* reference coordinates; the fan starts at the first */
-    int source;
-    sl_frame to_source; /* a point's reference coordinates in the source, were it not displaced */
-    sl_inverse inverse; /* the source's, for the displacement */
-} sl_piece;
+    int degree;
+    const double *monomials;   /* of u */
+    const sl_inverse *inverse; /* [triangle] */
+    double step;
+    double from_x[SL_MAX_POINTS], from_y[SL_MAX_POINTS];
+    double
+        square[SL_MAX_POINTS]; /* of the last residual; infinite where paths are about to cross */
+} sl_newton;
 
-/* Triangle k of its fan, for k from 1 to corner_count - 2. */
-static inline sl_frame sl_piece_fan(const sl_piece *piece, int k) {
-    const sl_vec *c = piece->corners;
-    return (sl_frame){c[0], sl_sub(c[k], c[0]), sl_sub(c[k + 1], c[0])};
-}
+#define SL_NEAR_FOLD 0.05 /* the least determinant and trace of the Jacobian */
+
+/* Blocks [basis function][stride] of a factor, as they act on one or two fields. A row of x or y
+ * holds those one after the other. */
+typedef struct {
+    int degree, fields, count;
+    bool single; /* the blocks are floats */
+    const void *blocks;
+    const int *rows;
+} sl_block_column;
+
+/* A rule for a patch. The arrays are padded with SL_SLACK zeros. */
+typedef struct {
+    int count;
+    double *s, *t, *weight;
+} sl_patch_rule;
+
+/* A quadrilateral, origin + s e1 + t e2 + s t twist, or without the twist a triangle. */
+typedef struct {
+    sl_frame frame;
+    sl_vec twist;
+} sl_patch;
+
+/* A triangle whose polynomials are taken at the feet. */
+typedef struct {
+    int triangle;       /* or one of the two below */
+    sl_frame map;       /* a point's reference coordinates in it, were it not displaced */
+    sl_inverse inverse; /* its own, for the displacement */
+} sl_source;
+
+enum { SL_NO_SOURCE = -1, SL_GIVEN = -2 };
+
+/* Points of one target triangle, in its reference coordinates, in runs that share a source. */
+typedef struct {
+    int count, run_count;
+    int plain; /* so many at the start have no base taken from them */
+    _Alignas(64) double xi[SL_MAX_PIECE_POINTS + SL_SLACK], eta[SL_MAX_PIECE_POINTS + SL_SLACK],
+        weight[SL_MAX_PIECE_POINTS + SL_SLACK];
+    int end[SL_MAX_PIECE_POINTS]; /* of each run */
+    sl_source sources[SL_MAX_PIECE_POINTS];
+    double given[SL_MAX_CARRIED][SL_MAX_PIECE_POINTS]; /* the values, in a run of SL_GIVEN */
+} sl_piece_points;
 
 typedef struct {
     int degree, field_count;
@@ -105,12 +144,10 @@ typedef struct {
     /* y += a weight B x, with a matrix B [basis function][stride] for each row. */
     void (*add_blocks)(int degree, int count, double a, const double *weights, const float *blocks,
                        const double *x, double *y);
-    /* With `count` blocks B [basis function][stride], and x[row] a row of `stride` doubles:
+    /* With the blocks B of a column, and x[row] a row of `stride` doubles, for each field:
      * x[rows[b]] -= y B_b, and y -= sum of B_b x[rows[b]]. */
-    void (*scatter)(int degree, int count, const double *blocks, const int *rows, const double *y,
-                    double *x);
-    void (*gather)(int degree, int count, const double *blocks, const int *rows, const double *x,
-                   double *y);
+    void (*scatter)(const sl_block_column *column, const double *y, double *x);
+    void (*gather)(const sl_block_column *column, const double *x, double *y);
     /* For each triangle: the fluxes of its interior sides, then x times each metric term. */
     void (*stiffness_rows)(const sl_stiffness_data *data, int first, int count, const double *x,
                            const double *traces, double *rows);

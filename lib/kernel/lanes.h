@@ -9,6 +9,8 @@
 
 typedef double lanes __attribute__((vector_size(8 * LANES), aligned(8), may_alias));
 
+typedef int64_t integers __attribute__((vector_size(8 * LANES), aligned(8), may_alias));
+
 #define INLINE static inline __attribute__((always_inline))
 
 #ifdef __has_feature
@@ -61,6 +63,49 @@ INLINE lanes load(const double *from) {
 
 INLINE void store(double *to, lanes value) {
     *(lanes *)to = value;
+}
+
+INLINE lanes load_floats(const float *from) {
+#if LANES == 8
+    return (lanes)_mm512_cvtps_pd(_mm256_loadu_ps(from));
+#else
+    return (lanes)_mm256_cvtps_pd(_mm_loadu_ps(from));
+#endif
+}
+
+INLINE lanes lane_numbers(void) {
+    static const double numbers[] = {0, 1, 2, 3, 4, 5, 6, 7};
+    return load(numbers);
+}
+
+INLINE lanes choose(integers mask, lanes yes, lanes no) {
+    return (lanes)((mask & (integers)yes) | (~mask & (integers)no));
+}
+
+/* Bit i is set if lane i is negative. */
+INLINE unsigned signs(integers x) {
+#if LANES == 8
+    return _mm512_cmplt_epi64_mask((__m512i)x, _mm512_setzero_si512());
+#else
+    return (unsigned)_mm256_movemask_pd((__m256d)x);
+#endif
+}
+
+/* Lane i of the result is the sum of the lanes of x[i]. */
+INLINE lanes sum_each(const lanes *x) {
+#if LANES == 8
+    lanes pairs[4], fours[2];
+    UNROLL for (int i = 0; i < 4; i++) pairs[i] =
+        _mm512_unpacklo_pd(x[2 * i], x[2 * i + 1]) + _mm512_unpackhi_pd(x[2 * i], x[2 * i + 1]);
+    UNROLL for (int i = 0; i < 2; i++) fours[i] =
+        _mm512_shuffle_f64x2(pairs[2 * i], pairs[2 * i + 1], 0x88) +
+        _mm512_shuffle_f64x2(pairs[2 * i], pairs[2 * i + 1], 0xdd);
+    return _mm512_shuffle_f64x2(fours[0], fours[1], 0x88) +
+           _mm512_shuffle_f64x2(fours[0], fours[1], 0xdd);
+#else
+    const lanes low = _mm256_hadd_pd(x[0], x[1]), high = _mm256_hadd_pd(x[2], x[3]);
+    return _mm256_permute2f128_pd(low, high, 0x20) + _mm256_permute2f128_pd(low, high, 0x31);
+#endif
 }
 
 INLINE double sum_lanes(lanes value) {

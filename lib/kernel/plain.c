@@ -43,21 +43,30 @@ static void add_blocks(int degree, int count, double a, const double *weights, c
                 y[m] += a * weights[row] * x[n] * blocks[m];
 }
 
-static void scatter(int degree, int count, const double *blocks, const int *rows, const double *y,
-                    double *x) {
-    const ptrdiff_t size = sl_basis_count(degree), stride = sl_padded(sl_basis_count(degree));
-    for (int b = 0; b < count; b++)
-        for (int n = 0; n < size; n++, blocks += stride)
-            for (int m = 0; m < size; m++)
-                x[rows[b] * stride + m] -= y[n] * blocks[m];
+static double entry(const sl_block_column *column, ptrdiff_t at) {
+    return column->single ? ((const float *)column->blocks)[at]
+                          : ((const double *)column->blocks)[at];
 }
 
-static void gather(int degree, int count, const double *blocks, const int *rows, const double *x,
-                   double *y) {
-    const int size = sl_basis_count(degree), stride = sl_padded(size);
-    for (int b = 0; b < count; b++)
-        for (int n = 0; n < size; n++, blocks += stride)
-            y[n] -= dot(1, size, NULL, blocks, x + (ptrdiff_t)rows[b] * stride);
+static void scatter(const sl_block_column *column, const double *y, double *x) {
+    const ptrdiff_t size = sl_basis_count(column->degree), stride = sl_padded((int)size);
+    for (int b = 0; b < column->count; b++)
+        for (int f = 0; f < column->fields; f++)
+            for (int n = 0; n < size; n++)
+                for (int m = 0; m < size; m++)
+                    x[((ptrdiff_t)column->rows[b] * column->fields + f) * stride + m] -=
+                        y[f * stride + n] * entry(column, (b * size + n) * stride + m);
+}
+
+static void gather(const sl_block_column *column, const double *x, double *y) {
+    const ptrdiff_t size = sl_basis_count(column->degree), stride = sl_padded((int)size);
+    for (int b = 0; b < column->count; b++)
+        for (int f = 0; f < column->fields; f++)
+            for (int n = 0; n < size; n++)
+                for (int m = 0; m < size; m++)
+                    y[f * stride + n] -=
+                        x[((ptrdiff_t)column->rows[b] * column->fields + f) * stride + m] *
+                        entry(column, (b * size + n) * stride + m);
 }
 
 /* With g the broken gradient, [.] the jump and {.} the mean weighted by area, the dual gradient has

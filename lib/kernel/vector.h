@@ -4,6 +4,7 @@
 
 #include "kernel/vector_algebra.h"
 #include "kernel/vector_points.h"
+#include "kernel/vector_sweeps.h"
 
 const sl_kernels KERNELS = {KERNELS_NAME,   multiply,        combine,  dot,
                             add_weighted,   add_blocks,      scatter,  gather,

@@ -77,14 +77,6 @@ static double add_weighted(int count, int stride, double a, const double *weight
     return sum_lanes(sum);
 }
 
-INLINE lanes load_floats(const float *from) {
-#if LANES == 8
-    return (lanes)_mm512_cvtps_pd(_mm256_loadu_ps(from));
-#else
-    return (lanes)_mm256_cvtps_pd(_mm_loadu_ps(from));
-#endif
-}
-
 INLINE void add_blocks_of(int degree, int count, double a, const double *weights,
                           const float *blocks, const double *x, double *y) {
     const int size = sl_basis_count(degree), stride = sl_padded(size);
@@ -98,53 +90,8 @@ INLINE void add_blocks_of(int degree, int count, double a, const double *weights
 }
 
 static void add_blocks(int degree, int count, double a, const double *weights, const float *blocks,
-                       const double *x, double *y) {
-    BY_DEGREE(add_blocks_of, degree, count, a, weights, blocks, x, y)
-}
-
-/* The sweeps are bound by memory. Each reads it in one direction only, and asks ahead. */
-enum { AHEAD = 256 };
-
-INLINE void scatter_of(int degree, int count, const double *blocks, const int *rows,
-                       const double *y, double *x) {
-    const int size = sl_basis_count(degree), stride = sl_padded(size);
-    for (int b = 0; b < count; b++, blocks += size * stride) {
-        double *row = x + (ptrdiff_t)rows[b] * stride;
-        lanes sums[SL_MAX_BASIS / LANES];
-        UNROLL for (int i = 0; i < stride; i += LANES) sums[i / LANES] = load(row + i);
-        for (int n = 0; n < size; n++)
-            UNROLL for (int i = 0; i < stride; i += LANES) {
-                if (i % 8 == 0)
-                    __builtin_prefetch(blocks + n * stride + i + AHEAD);
-                sums[i / LANES] -= y[n] * load(blocks + n * stride + i);
-            }
-        UNROLL for (int i = 0; i < stride; i += LANES) store(row + i, sums[i / LANES]);
-    }
-}
-
-static void scatter(int degree, int count, const double *blocks, const int *rows, const double *y,
-                    double *x){BY_DEGREE(scatter_of, degree, count, blocks, rows, y, x)}
-
-INLINE void gather_of(int degree, int count, const double *blocks, const int *rows, const double *x,
-                      double *y) {
-    const int size = sl_basis_count(degree), stride = sl_padded(size);
-    lanes sums[SL_MAX_BASIS];
-    UNROLL for (int n = 0; n < size; n++) sums[n] = (lanes){0};
-    for (int b = count - 1; b >= 0; b--) {
-        const double *block = blocks + (ptrdiff_t)b * size * stride,
-                     *row = x + (ptrdiff_t)rows[b] * stride;
-        UNROLL for (int n = size - 1; n >= 0; n--)
-            UNROLL for (int i = stride - LANES; i >= 0; i -= LANES) {
-            if (i % 8 == 0)
-                __builtin_prefetch(block + n * stride + i - AHEAD);
-            sums[n] += load(block + n * stride + i) * load(row + i);
-        }
-    }
-    UNROLL for (int n = 0; n < size; n++) y[n] -= sum_lanes(sums[n]);
-}
-
-static void gather(int degree, int count, const double *blocks, const int *rows, const double *x,
-                   double *y){BY_DEGREE(gather_of, degree, count, blocks, rows, x, y)}
+                       const double *x,
+                       double *y){BY_DEGREE(add_blocks_of, degree, count, a, weights, blocks, x, y)}
 
 /* As sl_side_flux. Lanes past the last mode hold rubbish, which the next store covers. */
 INLINE void side_flux(int p, const sl_stiffness_data *data, const sl_side_factors *side,

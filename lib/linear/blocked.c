@@ -13,9 +13,12 @@ static size_t block_size(const sl_space *space) {
 sl_blocked_factor sl_blocked_factor_create(sl_pool *pool, const sl_blocked *blocked,
                                            double negligible) {
     const size_t blocks = blocked->plan->start[blocked->plan->size];
-    return (sl_blocked_factor){negligible, sl_new(pool, double, blocks *block_size(blocked->space)),
+    return (sl_blocked_factor){negligible,
+                               false,
+                               sl_new(pool, double, blocks *block_size(blocked->space)),
                                sl_new(pool, size_t, blocked->plan->size + 1),
-                               sl_new(pool, int, blocks), sl_new(pool, int, blocks)};
+                               sl_new(pool, int, blocks),
+                               sl_new(pool, int, blocks)};
 }
 
 /* The place of a row, searching on from `from`. */
@@ -177,6 +180,20 @@ static bool factor_column(const job *f, int j) {
     return true;
 }
 
+static void store_block(const job *f, size_t from, size_t to) {
+    const size_t size = block_size(f->blocked->space);
+    const double *block = block_at(f, from);
+    float rounded[MOST_BLOCK];
+    if (f->factor->single) {
+#pragma omp simd
+        for (size_t i = 0; i < size; i++)
+            rounded[i] = (float)block[i];
+        memcpy((float *)f->factor->blocks + to * size, rounded, size * sizeof *rounded);
+    } else if (to < from) {
+        memcpy(block_at(f, to), block, size * sizeof *block);
+    }
+}
+
 /* Until now the factor has had the plan's pattern, with the row -1 for what is dropped. */
 static void close_gaps(const job *f) {
     const sl_elimination *plan = f->blocked->plan;
@@ -185,9 +202,7 @@ static void close_gaps(const job *f) {
         for (size_t at = plan->start[j]; at < plan->start[j + 1]; at++) {
             if (at > plan->start[j] && f->factor->rows[at] < 0)
                 continue;
-            if (kept < at)
-                memcpy(block_at(f, kept), block_at(f, at),
-                       block_size(f->blocked->space) * sizeof(double));
+            store_block(f, at, kept);
             f->factor->rows[kept] = plan->rows[at];
             f->factor->slots[kept++] = f->blocked->slots[at];
         }
@@ -213,78 +228,107 @@ bool sl_blocked_factorise(const sl_blocked *blocked, const sl_system *system, in
                    "a matrix is not positive definite; look at the mesh's quality with sl-info");
 }
 
-static double *slot_at(const sl_blocked *b, int field, int slot) {
-    return b->work + sl_at(b->space, 0, field * b->slot_start[b->plan->segment_count] + slot);
+/* One solve. */
+typedef struct {
+    const sl_blocked *blocked;
+    const sl_blocked_factor *factor;
+    int fields;
+    size_t row; /* doubles of a slot */
+    const double *moments;
+    double *x;
+} sweep;
+
+static double *slot_at(const sweep *w, int slot) {
+    return w->blocked->work + (size_t)slot * w->row;
 }
 
-static void sweep_forward(const sl_blocked *b, const sl_blocked_factor *factor, int fields, int s) {
-    const sl_elimination *plan = b->plan;
-    const sl_space *space = b->space;
-    for (int i = plan->segment_start[s]; i < plan->segment_start[s + 1]; i++)
-        for (int f = 0, j = plan->columns[i]; f < fields; f++) {
-            double right[SL_MAX_BASIS], *y = slot_at(b, f, j);
-            const double *blocks = factor->blocks + factor->start[j] * block_size(space);
-            memcpy(right, y, (size_t)space->stride * sizeof *y);
-            memset(y, 0, (size_t)space->stride * sizeof *y);
-            space->kernels->scatter(space->degree, 1, blocks, &j, right, slot_at(b, f, 0));
-            space->kernels->scatter(space->degree,
-                                    (int)(factor->start[j + 1] - factor->start[j]) - 1,
-                                    blocks + block_size(space),
-                                    factor->slots + factor->start[j] + 1, y, slot_at(b, f, 0));
+static sl_block_column blocks_of(const sweep *w, size_t first, size_t end, const int *rows) {
+    const sl_space *space = w->blocked->space;
+    const size_t bytes = block_size(space) * (w->factor->single ? sizeof(float) : sizeof(double));
+    return (sl_block_column){space->degree,
+                             w->fields,
+                             (int)(end - first),
+                             w->factor->single,
+                             (const char *)w->factor->blocks + first * bytes,
+                             rows};
+}
+
+/* The work array is zero between solves. */
+static void sweep_forward(const sweep *w, int s) {
+    const sl_elimination *plan = w->blocked->plan;
+    const sl_space *space = w->blocked->space;
+    const size_t *start = w->factor->start, stride = (size_t)space->stride;
+    for (int i = plan->segment_start[s]; i < plan->segment_start[s + 1]; i++) {
+        const int j = plan->columns[i];
+        const sl_block_column own = blocks_of(w, start[j], start[j] + 1, &j),
+                              below = blocks_of(w, start[j] + 1, start[j + 1],
+                                                w->factor->slots + start[j] + 1);
+        _Alignas(64) double right[2 * SL_MAX_BASIS];
+        double *y = slot_at(w, j);
+        for (int f = 0; f < w->fields; f++) {
+            const double *moments = w->moments + sl_at(space, f, plan->triangle[j]);
+#pragma omp simd
+            for (size_t n = 0; n < stride; n++)
+                right[(size_t)f * stride + n] = y[(size_t)f * stride + n] + moments[n];
         }
+        memset(y, 0, w->row * sizeof *y);
+        space->kernels->scatter(&own, right, w->blocked->work);
+        space->kernels->scatter(&below, y, w->blocked->work);
+    }
 }
 
-static void empty_slots(const sl_blocked *b, int fields, int s) {
+static void empty_slots(const sweep *w, int s) {
+    const sl_blocked *b = w->blocked;
     const int *rows = b->plan->rows + b->plan->start[sl_segment_root(b->plan, s)] + 1;
-    for (int slot = b->slot_start[s]; slot < b->slot_start[s + 1]; slot++, rows++)
-        for (int f = 0; f < fields; f++) {
-            b->space->kernels->combine((size_t)b->space->stride, 1, slot_at(b, f, slot), 1,
-                                       slot_at(b, f, *rows));
-            memset(slot_at(b, f, slot), 0, (size_t)b->space->stride * sizeof(double));
-        }
+    for (int slot = b->slot_start[s]; slot < b->slot_start[s + 1]; slot++, rows++) {
+        b->space->kernels->combine(w->row, 1, slot_at(w, slot), 1, slot_at(w, *rows));
+        memset(slot_at(w, slot), 0, w->row * sizeof(double));
+    }
 }
 
-static void sweep_backward(const sl_blocked *b, const sl_blocked_factor *factor, int fields, int s,
-                           double *x) {
-    const sl_elimination *plan = b->plan;
-    const sl_space *space = b->space;
-    for (int i = plan->segment_start[s + 1] - 1; i >= plan->segment_start[s]; i--)
-        for (int f = 0, j = plan->columns[i]; f < fields; f++) {
-            double *solution = x + sl_at(space, f, plan->triangle[j]);
-            const double *blocks = factor->blocks + factor->start[j] * block_size(space);
-            space->kernels->gather(space->degree,
-                                   (int)(factor->start[j + 1] - factor->start[j]) - 1,
-                                   blocks + block_size(space), factor->rows + factor->start[j] + 1,
-                                   slot_at(b, f, 0), slot_at(b, f, j));
-            memset(solution, 0, (size_t)space->stride * sizeof *solution);
-            space->kernels->gather(space->degree, 1, blocks, &j, slot_at(b, f, 0), solution);
-            memcpy(slot_at(b, f, j), solution, (size_t)space->stride * sizeof *solution);
-        }
+static void sweep_backward(const sweep *w, int s) {
+    const sl_elimination *plan = w->blocked->plan;
+    const sl_space *space = w->blocked->space;
+    const size_t *start = w->factor->start, stride = (size_t)space->stride;
+    for (int i = plan->segment_start[s + 1] - 1; i >= plan->segment_start[s]; i--) {
+        const int j = plan->columns[i];
+        const sl_block_column own = blocks_of(w, start[j], start[j] + 1, &j),
+                              below = blocks_of(w, start[j] + 1, start[j + 1],
+                                                w->factor->rows + start[j] + 1);
+        _Alignas(64) double solution[2 * SL_MAX_BASIS];
+        memset(solution, 0, w->row * sizeof *solution);
+        space->kernels->gather(&below, w->blocked->work, slot_at(w, j));
+        space->kernels->gather(&own, w->blocked->work, solution);
+        memcpy(slot_at(w, j), solution, w->row * sizeof *solution);
+        for (int f = 0; f < w->fields; f++)
+            memcpy(w->x + sl_at(space, f, plan->triangle[j]), solution + (size_t)f * stride,
+                   stride * sizeof *solution);
+    }
 }
 
 void sl_blocked_solve(const sl_blocked *blocked, const sl_blocked_factor *factor, int fields,
                       const double *moments, double *x) {
     const sl_elimination *plan = blocked->plan;
-    const sl_space *space = blocked->space;
+    const sweep w = {blocked, factor, fields, sl_at(blocked->space, 0, fields), moments, x};
 #pragma omp parallel
     {
-#pragma omp for
-        for (int j = 0; j < plan->size; j++)
-            for (int f = 0; f < fields; f++)
-                memcpy(slot_at(blocked, f, j), moments + sl_at(space, f, plan->triangle[j]),
-                       (size_t)space->stride * sizeof *x);
         for (int level = 0; level < plan->level_count; level++) {
 #pragma omp for schedule(dynamic)
             for (int s = plan->level_start[level]; s < plan->level_start[level + 1]; s++)
-                sweep_forward(blocked, factor, fields, s);
+                sweep_forward(&w, s);
 #pragma omp single
             for (int s = plan->level_start[level]; s < plan->level_start[level + 1]; s++)
-                empty_slots(blocked, fields, s);
+                empty_slots(&w, s);
         }
         for (int level = plan->level_count - 1; level >= 0; level--) {
 #pragma omp for schedule(dynamic)
             for (int s = plan->level_start[level]; s < plan->level_start[level + 1]; s++)
-                sweep_backward(blocked, factor, fields, s, x);
+                sweep_backward(&w, s);
+        }
+#pragma omp for nowait
+        for (int c = 0; c < blocked->space->chunks; c++) {
+            const sl_chunk chunk = sl_space_chunk(blocked->space, c);
+            memset(slot_at(&w, chunk.first), 0, (size_t)chunk.count * w.row * sizeof *x);
         }
     }
 }

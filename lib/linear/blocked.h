@@ -1,8 +1,8 @@
 /* A Cholesky factor whose entries are the dense blocks of pairs of triangles.
  *
- * CHOLMOD finds the order and the pattern. The arithmetic is done here because the blocks suit the
- * vector kernels and the subtrees suit threads: CHOLMOD's own takes one thread, and spends most of
- * it on rearranging single entries. */
+ * elimination.h has the order and the pattern. The arithmetic is done here because the blocks suit
+ * the vector kernels and the subtrees suit threads: CHOLMOD's own takes one thread, and spends most
+ * of it on rearranging single entries. */
 #ifndef SL_LINEAR_BLOCKED_H
 #define SL_LINEAR_BLOCKED_H
 
@@ -19,7 +19,7 @@ typedef struct {
     /* In the forward sweep a segment adds to rows beyond it through slots of its own. */
     int *slots;      /* [block] like plan->rows */
     int *slot_start; /* [segment + 1] */
-    double *work;    /* [2][slot][stride] */
+    double *work;    /* [slot][field][stride] */
 } sl_blocked;
 
 sl_blocked *sl_blocked_create(sl_pool *pool, const sl_space *space, const sl_elimination *plan,
@@ -28,6 +28,7 @@ sl_blocked *sl_blocked_create(sl_pool *pool, const sl_space *space, const sl_eli
  * relative to their row, are dropped, so a factor has a pattern of its own. */
 typedef struct {
     double negligible;
+    bool single; /* the finished blocks are kept as floats, in the same room */
     double *blocks;
     size_t *start;
     int *rows, *slots;
@@ -40,7 +41,7 @@ sl_blocked_factor sl_blocked_factor_create(sl_pool *pool, const sl_blocked *bloc
 bool sl_blocked_factorise(const sl_blocked *blocked, const sl_system *system, int component,
                           const sl_nullspace *nullspace, const sl_blocked_factor *factor,
                           sl_error *error);
-/* For one or two fields. */
+/* For one or two fields. x may be the moments. */
 void sl_blocked_solve(const sl_blocked *blocked, const sl_blocked_factor *factor, int fields,
                       const double *moments, double *x);
 

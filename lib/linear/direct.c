@@ -1,8 +1,13 @@
 #include "linear/direct.h"
 
 #include "base/machine.h"
+#include "space/field.h"
 
+#include <stdint.h>
 #include <string.h>
+
+#define SINGLE_FROM 1e-7 /* a tolerance */
+#define MOST_ROUNDING 1e-3
 
 sl_direct *sl_direct_create(sl_pool *pool, const sl_system *system, const sl_nullspace *nullspace,
                             const sl_elimination *plan, double tolerance, sl_error *error) {
@@ -111,7 +116,8 @@ static bool solve_by_cholmod(sl_direct *direct, const sl_system *system, const d
     return solution != NULL;
 }
 
-static bool factor_blocks(sl_direct *direct, const sl_system *system, int slot, sl_error *error) {
+static bool factor_blocks(sl_direct *direct, const sl_system *system, int slot, bool single,
+                          sl_error *error) {
     const sl_space *space = system->stiffness->space;
     if (!direct->factors[slot][0].blocks) {
         if (!sl_memory_check(direct->bytes, "the factor of numerics.solver = direct", error))
@@ -125,25 +131,81 @@ static bool factor_blocks(sl_direct *direct, const sl_system *system, int slot, 
             return false;
     }
     direct->weights[slot] = NAN;
-    for (int d = 0; d < direct->sets; d++)
+    direct->roundings[slot] = 0;
+    for (int d = 0; d < direct->sets; d++) {
+        direct->factors[slot][d].single = single;
         if (!sl_blocked_factorise(direct->blocked, system, d, direct->nullspace,
                                   &direct->factors[slot][d], error))
             return false;
+    }
     direct->weights[slot] = system->weight;
     return true;
 }
 
-bool sl_direct_solve(sl_direct *direct, const sl_system *system, bool typical,
-                     const double *moments, double *x, sl_error *error) {
+static void sweep(const sl_direct *direct, const sl_system *system, int slot, const double *moments,
+                  double *x) {
     const sl_space *space = system->stiffness->space;
-    const int slot = !typical;
-    if (!direct->in_blocks)
-        return solve_by_cholmod(direct, system, moments, x, error);
-    if (direct->weights[slot] != system->weight && !factor_blocks(direct, system, slot, error))
-        return false;
     for (int d = 0; d < direct->sets; d++)
         sl_blocked_solve(direct->blocked, &direct->factors[slot][d],
                          system->components / direct->sets, moments + sl_at(space, d, 0),
                          x + sl_at(space, d, 0));
+}
+
+/* The relative error of a solve whose answer is known, and has all the modes. */
+static double measure_rounding(const sl_direct *direct, const sl_system *system, int slot,
+                               double *work) {
+    const sl_space *space = system->stiffness->space;
+    const int fields = system->components;
+    double *known = work, *found = work + sl_at(space, fields, 0);
+    for (size_t i = 0; i < (size_t)fields * space->size; i++)
+        known[i] = i % (size_t)space->stride < (size_t)space->count
+                       ? (double)((uint32_t)(i * i) * 2654435761U >> 22) / 512 - 1
+                       : 0;
+    sl_system_apply(system, known, found);
+    sweep(direct, system, slot, found, found);
+    sl_field_combine(space, fields, -1, known, 1, found);
+    if (direct->nullspace)
+        sl_nullspace_match(direct->nullspace, NULL, found);
+    return sqrt(sl_field_dot(space, fields, NULL, found, found) /
+                sl_field_dot(space, fields, NULL, known, known));
+}
+
+static bool factor(sl_direct *direct, const sl_system *system, int slot, double *work,
+                   sl_error *error) {
+    const bool single = direct->tolerance >= SINGLE_FROM;
+    if (!factor_blocks(direct, system, slot, single, error))
+        return false;
+    direct->roundings[slot] = single ? measure_rounding(direct, system, slot, work) : 0;
+    return direct->roundings[slot] <= MOST_ROUNDING ||
+           factor_blocks(direct, system, slot, false, error);
+}
+
+static void refine(const sl_direct *direct, const sl_system *system, int slot,
+                   const double *moments, double *x, double *change) {
+    const sl_space *space = system->stiffness->space;
+    const int fields = system->components, most_passes = 4;
+    for (int pass = 0; pass < most_passes; pass++) {
+        sl_system_apply(system, x, change);
+        sl_field_combine(space, fields, 1, moments, -1, change);
+        sweep(direct, system, slot, change, change);
+        sl_field_combine(space, fields, 1, change, 1, x);
+        if (direct->roundings[slot] * sl_field_norm(space, fields, change) <=
+            direct->tolerance / 10 * sl_field_norm(space, fields, x))
+            return;
+    }
+}
+
+bool sl_direct_solve(sl_direct *direct, const sl_system *system, const sl_direct_options *options,
+                     const double *moments, double *x, sl_error *error) {
+    const int slot = !options->typical;
+    if (!direct->in_blocks)
+        return solve_by_cholmod(direct, system, moments, x, error);
+    if (direct->weights[slot] != system->weight &&
+        !factor(direct, system, slot, options->work, error))
+        return false;
+    if (options->rough || direct->roundings[slot] <= direct->tolerance / 100)
+        sweep(direct, system, slot, moments, x);
+    else
+        refine(direct, system, slot, moments, x, options->work);
     return true;
 }

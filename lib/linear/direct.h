@@ -1,7 +1,10 @@
 /* The factorisation of a whole system. Its cost is known from the mesh, before it is made.
  *
  * From degree 2 on, each component is factored in blocks (blocked.h). CHOLMOD takes the lower
- * degrees, whose blocks are too small, and velocities that an oblique slip wall couples. */
+ * degrees, whose blocks are too small, and velocities that an oblique slip wall couples.
+ *
+ * Under a loose tolerance the blocks are kept in single precision, which halves the time of a
+ * solve. The first guess is then corrected until the tolerance is met. */
 #ifndef SL_LINEAR_DIRECT_H
 #define SL_LINEAR_DIRECT_H
 
@@ -19,13 +22,19 @@ typedef struct {
     sl_cholesky *matrix;
     sl_blocked *blocked;
     sl_blocked_factor factors[2][2]; /* [weight][set] */
+    double roundings[2];             /* the relative error of a solve in single precision */
     double weights[2];               /* r1 alternates between two weights */
 } sl_direct;
 
 sl_direct *sl_direct_create(sl_pool *pool, const sl_system *system, const sl_nullspace *nullspace,
                             const sl_elimination *plan, double tolerance, sl_error *error);
-/* `typical` says whether the weight is the usual one of the step. */
-bool sl_direct_solve(sl_direct *direct, const sl_system *system, bool typical,
+typedef struct {
+    bool typical; /* the weight is the usual one of the step */
+    bool rough;   /* x holds no guess, and three digits will do */
+    double *work; /* two vectors */
+} sl_direct_options;
+
+bool sl_direct_solve(sl_direct *direct, const sl_system *system, const sl_direct_options *options,
                      const double *moments, double *x, sl_error *error);
 
 #endif

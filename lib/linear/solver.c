@@ -2,6 +2,7 @@
 
 #include "base/machine.h"
 #include "linear/direct.h"
+#include "space/field.h"
 
 struct sl_solver {
     sl_pool *pool;
@@ -85,6 +86,8 @@ static bool solve_iteratively(sl_solver *solver, const sl_solve_request *request
                               sl_error *error) {
     const sl_cg_options options = {solver->context->options.tolerance, request->floor,
                                    solver->context->options.most_iterations, solver->context->work};
+    if (request->correction)
+        sl_field_zero(solver->system.stiffness->space, solver->system.components, x);
     if (!solver->multilevel)
         solver->multilevel =
             sl_multilevel_create(solver->pool, &solver->system, nullspace_of(solver), error);
@@ -104,7 +107,9 @@ bool sl_solver_solve(sl_solver *solver, const sl_solve_request *request, double 
     if (!choose_direct(solver, request, &direct, error))
         return false;
     if (!(direct ? sl_direct_solve(solver->direct, &solver->system,
-                                   request->weight == request->typical_weight, moments, x, error)
+                                   &(sl_direct_options){request->weight == request->typical_weight,
+                                                        request->correction, solver->context->work},
+                                   moments, x, error)
                  : solve_iteratively(solver, request, moments, x, report, error)))
         return false;
     /* Diffusion keeps the integral to rounding, whatever the tolerance. */

@@ -30,6 +30,7 @@ typedef struct {
     double typical_weight; /* one value for all the stages of a step */
     double expected;       /* solves with this typical weight that are likely to come */
     double floor;          /* see sl_cg_options */
+    bool correction;       /* x holds no guess, and an outer iteration mends a small error */
 } sl_solve_request;
 
 typedef struct sl_solver sl_solver;

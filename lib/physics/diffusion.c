@@ -37,11 +37,11 @@ static void add_wall_fluxes(const sl_diffusion *diffusion, double a, double *fie
     }
 }
 
-static bool solve(const sl_diffusion *diffusion, sl_weight weight, double size, double *q,
-                  sl_solve_tally *tally, sl_error *error) {
+static bool solve(const sl_diffusion *diffusion, sl_weight weight, double size, bool correction,
+                  double *q, sl_solve_tally *tally, sl_error *error) {
     const double kappa = diffusion->unknown->diffusivity;
     const sl_solve_request request = {weight.a * kappa, weight.typical * kappa, weight.expected,
-                                      size};
+                                      size, correction};
     return sl_equation_solve(&diffusion->equation, &request, diffusion->moments, q, tally, error);
 }
 
@@ -82,15 +82,15 @@ bool sl_diffuse(const sl_diffusion *diffusion, sl_weight weight, const double *r
                            sl_boundary_values(diffusion->problem->boundary, unknown->field, 0),
                            diffusion->moments);
     if (unknown->components == 2)
-        return solve(diffusion, weight, 0, q, tally, error);
+        return solve(diffusion, weight, 0, false, q, tally, error);
 
     const double mean = sl_field_integral(space, r) / space->total_area,
                  rounding = 1e-16 * fabs(mean) * sqrt(space->total_area);
     remove_offset(diffusion, &system, mean);
     sl_field_shift(space, -mean, q);
     const bool ok =
-        solve(diffusion, weight, rounding / diffusion->problem->spec->numerics.solver.tolerance, q,
-              tally, error);
+        solve(diffusion, weight, rounding / diffusion->problem->spec->numerics.solver.tolerance,
+              false, q, tally, error);
     sl_field_shift(space, mean, q);
     return ok;
 }
@@ -98,6 +98,5 @@ bool sl_diffuse(const sl_diffusion *diffusion, sl_weight weight, const double *r
 bool sl_diffuse_correction(const sl_diffusion *diffusion, sl_weight weight, double size,
                            const double *r, double *q, sl_solve_tally *tally, sl_error *error) {
     sl_field_mass(diffusion->problem->space, diffusion->unknown->components, r, diffusion->moments);
-    sl_field_zero(diffusion->problem->space, diffusion->unknown->components, q);
-    return solve(diffusion, weight, size, q, tally, error);
+    return solve(diffusion, weight, size, true, q, tally, error);
 }

@@ -65,7 +65,7 @@ bool sl_solve_potential(const sl_projection *projection, double a, double size, 
                         double *gradient, sl_solve_tally *tally, sl_error *error) {
     sl_field_combine(projection->problem->space, 1, -1, projection->moments, 0,
                      projection->moments);
-    if (!sl_equation_solve(&projection->poisson, &(sl_solve_request){1, 1, 0, 1e-2 * size},
+    if (!sl_equation_solve(&projection->poisson, &(sl_solve_request){1, 1, 0, 1e-2 * size, false},
                            projection->moments, potential, tally, error))
         return false;
     sl_take_gradient(projection, a, potential, gradient);

@@ -129,10 +129,10 @@ static bool precondition(solve *s, double *product) {
     const sl_stokes *stokes = s->stokes;
     const sl_space *space = stokes->problem->space;
     s->size = sl_field_norm(space, 2, stokes->present.v);
-    sl_field_zero(space, 1, stokes->phi);
+
     if (!sl_equation_solve(&stokes->projection->poisson,
-                           &(sl_solve_request){1, 1, 0, 1e-2 * s->size}, stokes->rho, stokes->phi,
-                           s->tally, s->error))
+                           &(sl_solve_request){1, 1, 0, 1e-2 * s->size, true}, stokes->rho,
+                           stokes->phi, s->tally, s->error))
         return false;
     *product =
         sl_field_dot(space, 1, NULL, stokes->rho, stokes->phi) +
@@ -176,7 +176,7 @@ static bool iterate(solve *s, double reduction) {
         const double residual = sqrt(fabs(product));
         first = *i ? first : residual;
         if (residual <= sl_min(reduction * first, MOST_RESIDUAL * s->size) ||
-            residual <= sl_max(s->rounding, 1e-2 * options->tolerance * s->size))
+            residual <= sl_max(s->rounding, options->tolerance * s->size))
             return true;
         s->tally->diverged = !isfinite(residual) || *i == options->most_iterations;
         if (s->tally->diverged)

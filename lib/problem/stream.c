@@ -65,9 +65,10 @@ const double *sl_stream_of(sl_stream *stream, const double *velocity, sl_error *
     sl_main_to_dual(stream->grid, stream->turned, stream->dual);
     sl_divergence(stream->grid, stream->free_sides, stream->dual, stream->moments);
     sl_field_zero(space, 1, stream->function);
-    if (!sl_solver_solve(stream->solver,
-                         &(sl_solve_request){1, 1, 0, 1e-2 * sl_field_norm(space, 2, velocity)},
-                         stream->moments, stream->function, &(sl_solve_report){0}, error))
+    if (!sl_solver_solve(
+            stream->solver,
+            &(sl_solve_request){1, 1, 0, 1e-2 * sl_field_norm(space, 2, velocity), false},
+            stream->moments, stream->function, &(sl_solve_report){0}, error))
         return NULL;
     sl_side_trace(space, stream->lowest_side, stream->function, modes);
     sl_field_shift(space, -modes[0], stream->function);

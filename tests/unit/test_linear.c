@@ -14,8 +14,8 @@ static sl_solver *create_solver(const sl_system *system, sl_solver_method method
 
 static bool solve(sl_solver *solver, double weight, double *moments, double *x) {
     sl_solve_report report;
-    return sl_solver_solve(solver, &(sl_solve_request){weight, weight, 0, 0}, moments, x, &report,
-                           &error);
+    return sl_solver_solve(solver, &(sl_solve_request){weight, weight, 0, 0, false}, moments, x,
+                           &report, &error);
 }
 
 static bool two_pieces(int i, int j) {
@@ -53,6 +53,26 @@ TEST(cg_and_direct_agree_and_solve_the_system) {
             assert_near(greatest_difference(size, applied, moments), 0, 1e-8);
             assert_near(greatest_difference(size, by_cg, by_direct), 0,
                         1e-9 * sl_field_norm(space, system.components, by_direct));
+        }
+}
+
+TEST(a_factor_in_single_precision_meets_its_tolerance) {
+    for (int p = 2; p <= SL_MAX_DEGREE; p += 3)
+        for (int kind = 0; kind < OBLIQUE_SLIP; kind++) {
+            const sl_space *space = space_on(grid_mesh(8, 0.25, "y", two_pieces), p);
+            const sl_system system = create_system(space, kind);
+            double *moments = random_fields(space, 2), *close = sl_field_create(&pool, space, 2),
+                   *loose = sl_field_create(&pool, space, 2);
+            sl_solver_context context = {.options = {SL_SOLVER_DIRECT, 1e-7, 1},
+                                         .work = sl_field_create(&pool, space, 2 * SL_SOLVER_WORK)};
+            assert_ok(
+                solve(create_solver(&system, SL_SOLVER_DIRECT, 1), system.weight, moments, close) &&
+                solve(sl_solver_create(&pool, &system, &context, &error), system.weight, moments,
+                      loose));
+            sl_field_combine(space, system.components, -1, close, 1, loose);
+            assert_near(sl_field_norm(space, system.components, loose) /
+                            sl_field_norm(space, system.components, close),
+                        0, 1e-7);
         }
 }
 
@@ -104,5 +124,6 @@ TEST(a_negative_pivot_is_refused_in_either_form) {
 }
 
 MAIN(ENTRY(a_negative_pivot_is_refused_in_either_form),
+     ENTRY(a_factor_in_single_precision_meets_its_tolerance),
      ENTRY(cg_and_direct_agree_and_solve_the_system), ENTRY(a_solve_that_does_not_converge_says_so),
      ENTRY(the_laplacian_has_one_zero_eigenvalue_and_then_about_one))
