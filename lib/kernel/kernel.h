@@ -17,8 +17,7 @@ enum {
     SL_SLACK = 16,
     SL_SAMPLED = 4,                     /* fields that are evaluated at a point together */
     SL_MAX_CARRIED = 4 * SL_MAX_FIELDS, /* fields that are transported together */
-    SL_MAX_POLYGON = 8,                 /* corners of a piece */
-    SL_SUM_LANES = 8,
+    SL_MAX_PIECE_POINTS = 256,          /* that are integrated together */
 };
 
 typedef struct {
@@ -124,10 +123,10 @@ typedef struct {
 
 typedef struct {
     int degree, field_count;
-    const sl_rule *rule;
     const double *const *fields;
     const double *displacement[2]; /* coefficients on the target triangle */
-    double *sums; /* [field][basis function][SL_SUM_LANES]; the lanes add up to the integral */
+    sl_source base;
+    double *sums; /* [field][SL_MAX_BASIS] */
 } sl_piece_integral;
 
 typedef struct {
@@ -161,10 +160,17 @@ typedef struct {
     /* Likewise values[point] = {value, derivative by xi, by eta}. */
     void (*differentiate)(int degree, const double *monomials, const sl_batch *at,
                           double (*values)[3][SL_SAMPLED]);
+    /* Moves the batch's points, which are located, by one step of the method. */
+    void (*newton_step)(sl_newton *newton, sl_batch *at);
     /* values[point] = the basis functions there. */
     void (*tabulate)(int degree, int count, const sl_vec *points, double (*values)[SL_MAX_BASIS]);
-    /* Adds the piece's share of mean(phi_n field(foot)) over the target triangle. */
-    void (*integrate_piece)(const sl_piece_integral *integral, const sl_piece *piece);
+    /* Appends the rule's points on a patch, with the weights times its Jacobian. */
+    void (*place)(const sl_patch_rule *rule, const sl_patch *patch, sl_piece_points *points);
+    /* The displacement at reference points. All four arrays are padded to a multiple of 8. */
+    void (*displace)(const sl_piece_integral *integral, int count, const double *xi,
+                     const double *eta, double *dx, double *dy);
+    /* Adds the weighted sum over the points of phi_n (source - base)(foot). It pads the points. */
+    void (*integrate_pieces)(const sl_piece_integral *integral, sl_piece_points *points);
     /* Runs independent multiply-adds to measure the peak rate, and returns their flops. */
     double (*burn)(long rounds, double *sink);
 } sl_kernels;

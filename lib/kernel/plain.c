@@ -161,43 +161,85 @@ static void evaluate(int degree, const double *monomials, const sl_batch *at,
         memcpy(values[point], all[point][0], sizeof values[point]);
 }
 
+static void newton_step(sl_newton *newton, sl_batch *at) {
+    double all[SL_MAX_POINTS][3][SL_SAMPLED];
+    differentiate(newton->degree, newton->monomials, at, all);
+    for (int q = 0; q < at->count; q++) {
+        const sl_inverse inverse = newton->inverse[at->triangle[q]];
+        sl_vec rows[2] = {{1, 0}, {0, 1}};
+        for (int d = 0; d < 2; d++)
+            rows[d] =
+                sl_step(rows[d], newton->step,
+                        sl_step(sl_scale(all[q][1][d], inverse.xi), all[q][2][d], inverse.eta));
+        const sl_vec r = {at->x[q] - newton->from_x[q] + newton->step * all[q][0][0],
+                          at->y[q] - newton->from_y[q] + newton->step * all[q][0][1]};
+        const double determinant = sl_cross(rows[0], rows[1]);
+        const bool sound = determinant > SL_NEAR_FOLD && rows[0].x + rows[1].y > SL_NEAR_FOLD;
+        newton->square[q] = sound ? sl_dot(r, r) : INFINITY;
+        at->x[q] -= sound ? (rows[1].y * r.x - rows[0].y * r.y) / determinant : 0;
+        at->y[q] -= sound ? (rows[0].x * r.y - rows[1].x * r.x) / determinant : 0;
+    }
+}
+
 static void tabulate(int degree, int count, const sl_vec *points, double (*values)[SL_MAX_BASIS]) {
     for (int point = 0; point < count; point++)
         sl_basis_values(degree, points[point], values[point]);
 }
 
-static void integrate_point(const sl_piece_integral *integral, const sl_piece *piece, sl_vec point,
-                            double weight) {
-    const int size = sl_basis_count(integral->degree),
-              path_degree = sl_displacement_degree(integral->degree);
-    double target[SL_MAX_BASIS], source[SL_MAX_BASIS];
-    sl_vec displacement = {0, 0};
-    sl_basis_values(path_degree, point, target);
-    for (int n = 0; n < sl_basis_count(path_degree); n++)
-        displacement =
-            sl_step(displacement, target[n],
-                    (sl_vec){integral->displacement[0][n], integral->displacement[1][n]});
-    sl_vec foot = sl_add(piece->to_source.origin, sl_frame_offset(piece->to_source, point));
-    sl_basis_values(integral->degree, sl_add(foot, sl_inverse_apply(piece->inverse, displacement)),
-                    source);
-    for (int f = 0; f < integral->field_count; f++) {
-        double value = 0;
-        for (int n = 0; n < size; n++)
-            value +=
-                source[n] * integral->fields[f][(ptrdiff_t)piece->source * sl_padded(size) + n];
-        for (int n = 0; n < size; n++)
-            integral->sums[(f * size + n) * SL_SUM_LANES] += weight * value * target[n];
+static void place(const sl_patch_rule *rule, const sl_patch *patch, sl_piece_points *points) {
+    for (int q = 0; q < rule->count; q++, points->count++) {
+        const sl_vec by_s = sl_step(patch->frame.e1, rule->t[q], patch->twist),
+                     by_t = sl_step(patch->frame.e2, rule->s[q], patch->twist),
+                     point = sl_step(sl_step(patch->frame.origin, rule->s[q], by_s), rule->t[q],
+                                     patch->frame.e2);
+        points->xi[points->count] = point.x;
+        points->eta[points->count] = point.y;
+        points->weight[points->count] = rule->weight[q] * sl_cross(by_s, by_t);
     }
 }
 
-static void integrate_piece(const sl_piece_integral *integral, const sl_piece *piece) {
-    for (int k = 1; k + 1 < piece->corner_count; k++) {
-        sl_frame fan = sl_piece_fan(piece, k);
-        for (int q = 0; q < integral->rule->count; q++)
-            integrate_point(
-                integral, piece,
-                sl_add(fan.origin, sl_frame_offset(fan, sl_rule_point(integral->rule, q))),
-                sl_cross(fan.e1, fan.e2) * integral->rule->weight[q]);
+static void displace(const sl_piece_integral *integral, int count, const double *xi,
+                     const double *eta, double *dx, double *dy) {
+    const int degree = sl_displacement_degree(integral->degree);
+    for (int q = 0; q < count; q++) {
+        double basis[SL_MAX_BASIS];
+        sl_basis_values(degree, (sl_vec){xi[q], eta[q]}, basis);
+        dx[q] = dot(1, sl_basis_count(degree), NULL, basis, integral->displacement[0]);
+        dy[q] = dot(1, sl_basis_count(degree), NULL, basis, integral->displacement[1]);
+    }
+}
+
+static void add_source(const sl_piece_integral *integral, const sl_source *source, sl_vec point,
+                       sl_vec path, double sign, double *values) {
+    const int size = sl_basis_count(integral->degree);
+    double basis[SL_MAX_BASIS];
+    if (source->triangle < 0)
+        return;
+    sl_basis_values(
+        integral->degree,
+        sl_add(sl_frame_point(source->map, point), sl_inverse_apply(source->inverse, path)), basis);
+    for (int f = 0; f < integral->field_count; f++)
+        values[f] +=
+            sign * dot(1, size, NULL, basis,
+                       integral->fields[f] + (ptrdiff_t)source->triangle * sl_padded(size));
+}
+
+static void integrate_pieces(const sl_piece_integral *integral, sl_piece_points *points) {
+    for (int q = 0, run = 0; q < points->count; q++) {
+        const sl_vec point = {points->xi[q], points->eta[q]};
+        double values[SL_MAX_CARRIED], basis[SL_MAX_BASIS];
+        sl_vec path;
+        run += q == points->end[run];
+        displace(integral, 1, &point.x, &point.y, &path.x, &path.y);
+        for (int f = 0; f < integral->field_count; f++)
+            values[f] = points->sources[run].triangle == SL_GIVEN ? points->given[f][q] : 0;
+        add_source(integral, &points->sources[run], point, path, 1, values);
+        if (q >= points->plain)
+            add_source(integral, &integral->base, point, path, -1, values);
+        sl_basis_values(integral->degree, point, basis);
+        for (int f = 0; f < integral->field_count; f++)
+            combine((size_t)sl_basis_count(integral->degree), points->weight[q] * values[f], basis,
+                    1, integral->sums + f * SL_MAX_BASIS);
     }
 }
 
@@ -213,7 +255,7 @@ static double burn(long rounds, double *sink) {
     return 2.0 * CHAINS * (double)rounds;
 }
 
-const sl_kernels sl_kernels_plain = {"plain",        multiply,        combine,  dot,
-                                     add_weighted,   add_blocks,      scatter,  gather,
-                                     stiffness_rows, claim,           evaluate, differentiate,
-                                     tabulate,       integrate_piece, burn};
+const sl_kernels sl_kernels_plain = {
+    "plain",     multiply, combine,        dot,      add_weighted,     add_blocks,
+    scatter,     gather,   stiffness_rows, claim,    evaluate,         differentiate,
+    newton_step, tabulate, place,          displace, integrate_pieces, burn};

@@ -3,12 +3,12 @@
 #define SL_KERNEL_VECTOR_H
 
 #include "kernel/vector_algebra.h"
-#include "kernel/vector_points.h"
+#include "kernel/vector_pieces.h"
 #include "kernel/vector_sweeps.h"
 
-const sl_kernels KERNELS = {KERNELS_NAME,   multiply,        combine,  dot,
-                            add_weighted,   add_blocks,      scatter,  gather,
-                            stiffness_rows, claim,           evaluate, differentiate,
-                            tabulate,       integrate_piece, burn};
+const sl_kernels KERNELS = {
+    KERNELS_NAME, multiply, combine,        dot,      add_weighted,     add_blocks,
+    scatter,      gather,   stiffness_rows, claim,    evaluate,         differentiate,
+    newton_step,  tabulate, place,          displace, integrate_pieces, burn};
 
 #endif

@@ -1,13 +1,10 @@
-/* Vector kernels of the transport. At scattered feet the lanes run over fields; inside a piece,
- * where all feet share a triangle, they run over points. */
+/* Vector kernels that locate scattered feet and evaluate fields there. */
 #ifndef SL_KERNEL_VECTOR_POINTS_H
 #define SL_KERNEL_VECTOR_POINTS_H
 
 #include "kernel/lanes.h"
 
 typedef double sampled __attribute__((vector_size(8 * SL_SAMPLED), aligned(8), may_alias));
-
-typedef int64_t integers __attribute__((vector_size(8 * LANES), aligned(8), may_alias));
 
 static int claim(sl_batch *batch, int first, int triangle, const sl_inverse *inverse,
                  sl_vec shift) {
@@ -25,11 +22,7 @@ static int claim(sl_batch *batch, int first, int triangle, const sl_inverse *inv
         store(batch->eta + i,
               (lanes)((inside & (integers)eta) | (~inside & (integers)load(batch->eta + i))));
         *owner = (inside & triangle) | (~inside & *owner);
-#if LANES == 8
-        const unsigned left = _mm512_cmplt_epi64_mask((__m512i)*owner, _mm512_setzero_si512());
-#else
-        const unsigned left = (unsigned)_mm256_movemask_pd((__m256d)*owner);
-#endif
+        const unsigned left = signs(*owner);
         const int found = i + __builtin_ctz(left | 1U << LANES);
         next = left ? found : next;
     }
@@ -78,8 +71,67 @@ INLINE void differentiate_of(int degree, const double *monomials, const sl_batch
 }
 
 static void differentiate(int degree, const double *monomials, const sl_batch *at,
-                          double (*values)[3][SL_SAMPLED]){
-    BY_DEGREE(differentiate_of, degree, monomials, at, values)}
+                          double (*values)[3][SL_SAMPLED]) {
+    BY_DEGREE(differentiate_of, degree, monomials, at, values)
+}
+
+typedef struct {
+    lanes value, by_x, by_y;
+} lane_jet;
+
+/* As horner, for one field of one triangle at all the lanes' points. */
+INLINE lane_jet horner_across(int degree, const double *c, lanes x, lanes y) {
+    lane_jet sum = {(lanes){0} + c[sl_basis_index(degree, 0) * SL_SAMPLED], {0}, {0}};
+    UNROLL for (int i = degree - 1; i >= 0; i--) {
+        lanes inner_by_y = (lanes){0} + c[sl_basis_index(i, degree - i) * SL_SAMPLED];
+        lanes inner = inner_by_y * y + c[sl_basis_index(i, degree - i - 1) * SL_SAMPLED];
+        UNROLL for (int j = degree - i - 2; j >= 0; j--) {
+            inner_by_y = inner_by_y * y + inner;
+            inner = inner * y + c[sl_basis_index(i, j) * SL_SAMPLED];
+        }
+        sum =
+            (lane_jet){sum.value * x + inner, sum.by_x * x + sum.value, sum.by_y * x + inner_by_y};
+    }
+    return sum;
+}
+
+/* Each triangle that holds a point of a vector is evaluated at all of them. */
+INLINE void newton_step_of(int degree, sl_newton *newton, sl_batch *at) {
+    for (int q = 0; q < at->count; q += LANES) {
+        const lanes xi = load(at->xi + q) - 1.0 / 3, eta = load(at->eta + q) - 1.0 / 3, zero = {0};
+        lane_jet u[2] = {{zero, zero, zero}, {zero, zero, zero}};
+        for (unsigned left = signs(lane_numbers() < (double)(at->count - q)); left;) {
+            const int64_t t = at->triangle[q + __builtin_ctz(left)];
+            const integers inside = *(const integers *)(at->triangle + q) == t;
+            const sl_inverse inverse = newton->inverse[t];
+            left &= ~signs(inside);
+            UNROLL for (int d = 0; d < 2; d++) {
+                const lane_jet j = horner_across(
+                    degree, newton->monomials + t * sl_basis_count(degree) * SL_SAMPLED + d, xi,
+                    eta);
+                u[d] = (lane_jet){
+                    choose(inside, j.value, u[d].value),
+                    choose(inside, inverse.xi.x * j.by_x + inverse.eta.x * j.by_y, u[d].by_x),
+                    choose(inside, inverse.xi.y * j.by_x + inverse.eta.y * j.by_y, u[d].by_y)};
+            }
+        }
+        const double step = newton->step;
+        const lanes x = load(at->x + q), y = load(at->y + q),
+                    rx = x - load(newton->from_x + q) + step * u[0].value,
+                    ry = y - load(newton->from_y + q) + step * u[1].value,
+                    xx = 1 + step * u[0].by_x, xy = step * u[0].by_y, yx = step * u[1].by_x,
+                    yy = 1 + step * u[1].by_y, determinant = xx * yy - xy * yx;
+        const integers sound = (determinant > SL_NEAR_FOLD) & (xx + yy > SL_NEAR_FOLD);
+        const lanes scale = choose(sound, 1 / determinant, zero);
+        store(newton->square + q, choose(sound, rx * rx + ry * ry, zero + INFINITY));
+        store(at->x + q, x - scale * (yy * rx - xy * ry));
+        store(at->y + q, y - scale * (xx * ry - yx * rx));
+    }
+}
+
+static void newton_step(sl_newton *newton, sl_batch *at) {
+    BY_DEGREE(newton_step_of, newton->degree, newton, at);
+}
 
 /* As sl_basis_values. Unrolling turns every coefficient into a constant. */
 INLINE void basis_values(int degree, lanes xi, lanes eta, lanes *values) {
@@ -119,74 +171,8 @@ INLINE void tabulate_of(int degree, int count, const sl_vec *points,
     }
 }
 
-static void tabulate(int degree, int count, const sl_vec *points, double (*values)[SL_MAX_BASIS]){
-    BY_DEGREE(tabulate_of, degree, count, points, values)}
-
-INLINE lanes expand(int size, const double *coefficients, const lanes *values) {
-    lanes sums[3] = {{0}, {0}, {0}};
-    UNROLL for (int n = 0; n < size; n++) sums[n % 3] += coefficients[n] * values[n];
-    return sums[0] + sums[1] + sums[2];
-}
-
-enum { PIECE_POINTS = (SL_MAX_POLYGON - 2) * 56 + SL_SLACK }; /* 55 points are exact to degree 16 */
-
-typedef struct {
-    int count;
-    double xi[PIECE_POINTS], eta[PIECE_POINTS], weight[PIECE_POINTS];
-} piece_points;
-
-static void cover(const sl_rule *rule, const sl_piece *piece, piece_points *points) {
-    int count = 0;
-    for (int k = 1; k + 1 < piece->corner_count; k++, count += rule->count) {
-        const sl_frame fan = sl_piece_fan(piece, k);
-        for (int q = 0; q < rule->count; q += LANES) {
-            const lanes xi = load(rule->xi + q), eta = load(rule->eta + q);
-            store(points->xi + count + q, fan.origin.x + fan.e1.x * xi + fan.e2.x * eta);
-            store(points->eta + count + q, fan.origin.y + fan.e1.y * xi + fan.e2.y * eta);
-            store(points->weight + count + q, sl_cross(fan.e1, fan.e2) * load(rule->weight + q));
-        }
-    }
-    store(points->xi + count, (lanes){0});
-    store(points->eta + count, (lanes){0});
-    store(points->weight + count, (lanes){0});
-    points->count = count;
-}
-
-INLINE void integrate_of(int degree, const sl_piece_integral *integral, const sl_piece *piece,
-                         const piece_points *points) {
-    const int size = sl_basis_count(degree), path_degree = sl_displacement_degree(degree),
-              fields = integral->field_count;
-    const sl_frame map = piece->to_source;
-    const sl_inverse inverse = piece->inverse;
-    for (int q = 0; q < points->count; q += LANES) {
-        const lanes xi = load(points->xi + q), eta = load(points->eta + q);
-        lanes target[SL_MAX_BASIS], source[SL_MAX_BASIS], values[SL_MAX_CARRIED];
-        basis_values(path_degree, xi, eta, target);
-        const lanes dx = expand(sl_basis_count(path_degree), integral->displacement[0], target);
-        const lanes dy = expand(sl_basis_count(path_degree), integral->displacement[1], target);
-        basis_values(
-            degree,
-            map.origin.x + map.e1.x * xi + map.e2.x * eta + inverse.xi.x * dx + inverse.xi.y * dy,
-            map.origin.y + map.e1.y * xi + map.e2.y * eta + inverse.eta.x * dx + inverse.eta.y * dy,
-            source);
-        for (int f = 0; f < fields; f++)
-            values[f] =
-                load(points->weight + q) *
-                expand(size, integral->fields[f] + (ptrdiff_t)piece->source * sl_padded(size),
-                       source);
-        double *sums = integral->sums;
-        for (int f = 0; f < fields; f++) {
-            const lanes value = values[f];
-            UNROLL for (int n = 0; n < size; n++, sums += SL_SUM_LANES)
-                store(sums, load(sums) + value * target[n]);
-        }
-    }
-}
-
-static void integrate_piece(const sl_piece_integral *integral, const sl_piece *piece) {
-    piece_points points;
-    cover(integral->rule, piece, &points);
-    BY_DEGREE(integrate_of, integral->degree, integral, piece, &points)
+static void tabulate(int degree, int count, const sl_vec *points, double (*values)[SL_MAX_BASIS]) {
+    BY_DEGREE(tabulate_of, degree, count, points, values)
 }
 
 #endif

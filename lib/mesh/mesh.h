@@ -92,6 +92,10 @@ static inline sl_vec sl_frame_offset(sl_frame frame, sl_vec reference) {
     return sl_step(sl_scale(reference.x, frame.e1), reference.y, frame.e2);
 }
 
+static inline sl_vec sl_frame_point(sl_frame frame, sl_vec reference) {
+    return sl_add(frame.origin, sl_frame_offset(frame, reference));
+}
+
 static inline sl_vec sl_inverse_apply(sl_inverse inverse, sl_vec offset) {
     return (sl_vec){sl_dot(inverse.xi, offset), sl_dot(inverse.eta, offset)};
 }

@@ -36,6 +36,7 @@ sl_stepper *sl_stepper_create(sl_pool *pool, sl_problem *problem, sl_profile *pr
     };
     if (!sl_pool_ok(pool, error))
         return NULL;
+    stepper->transport->tolerance = spec->numerics.solver.tolerance;
     if (spec->time.scheme->stages)
         stepper->imex = sl_imex_create(pool, problem, stepper->transport, error);
     else
@@ -154,6 +155,13 @@ static void begin_next(sl_stepper *stepper) {
     sl_field_copy(space, stages, now->pressure_change, stepper->next.pressure_change);
 }
 
+static double least_diffusivity(const sl_case *spec) {
+    double least = INFINITY;
+    for (int u = 0; u < spec->unknown_count; u++)
+        least = sl_min(least, spec->unknowns[u].diffusivity);
+    return least;
+}
+
 typedef enum {
     TAKEN,
     LOST,
@@ -184,6 +192,7 @@ static outcome attempt(sl_stepper *stepper, const sl_situation *now, sl_error *e
     if (problem->spec->has_flow)
         sl_find_singularities(problem->boundary, stepper->transport);
 
+    stepper->transport->diffused = plan.step * least_diffusivity(problem->spec);
     begin_next(stepper);
     const sl_attempt step = {&stepper->state,    &stepper->next,   plan,
                              report->order,      report->rates,    stepper->physics,

@@ -30,11 +30,23 @@ static double clip(const sl_walker *walker, const sl_vec feet[3], sl_cover_piece
         for (int k = 0; k < 3; k++)
             piece->margins[k].at[corner] = margins[k];
     }
-    sl_polygon other = {0};
-    sl_polygon_whole(&other);
-    sl_polygon_clip(&other, piece->margins[0], 1, &piece->polygon);
-    sl_polygon_clip(&piece->polygon, piece->margins[1], 1, &other);
-    sl_polygon_clip(&other, piece->margins[2], 1, &piece->polygon);
+    sl_polygon other, *from = &other, *to = &piece->polygon;
+    int cuts = 0;
+    for (int k = 0; k < 3; k++)
+        cuts += least_of(piece->margins[k]) < 0;
+    if (cuts % 2 == 0) { /* so that the last part lands in the piece */
+        from = to;
+        to = &other;
+    }
+    sl_polygon_whole(from);
+    for (int k = 0; k < 3; k++) {
+        if (!(least_of(piece->margins[k]) < 0))
+            continue;
+        sl_polygon *const part = to;
+        sl_polygon_clip(from, piece->margins[k], 1, part);
+        to = from;
+        from = part;
+    }
     const double area = sl_polygon_area(&piece->polygon);
     if (area > NEGLIGIBLE)
         return area;
@@ -116,7 +128,7 @@ static bool find_gaps(sl_cover *cover, const sl_polygon *polygon, int wall) {
         return true;
     }
     for (int sign = -1; sign <= 1; sign += 2) {
-        sl_polygon part = {0};
+        sl_polygon part;
         sl_polygon_clip(polygon, cover->walls[wall], sign, &part);
         if (!find_gaps(cover, &part, wall + 1))
             return false;

@@ -6,7 +6,9 @@
 
 #include "space/field.h"
 
-enum { MOST_ITERATIONS = 24 };
+enum { MOST_ITERATIONS = 24, MOST_PLAIN_STEPS = 3 };
+
+#define SHORT_PATH 0.5 /* of a triangle's size */
 
 /* The rows of the Jacobian I + step grad u. */
 typedef struct {
@@ -36,7 +38,7 @@ static inline bool folds(jacobian j, double margin) {
 }
 
 static inline sl_vec solve(jacobian j, sl_vec right) {
-    if (folds(j, 0.05))
+    if (folds(j, SL_NEAR_FOLD))
         return sl_scale(0.5, right);
     return sl_scale(1 / sl_cross(j.u, j.v),
                     (sl_vec){j.v.y * right.x - j.u.y * right.y, j.u.x * right.y - j.v.x * right.x});
@@ -124,26 +126,76 @@ bool sl_transport_check_step(sl_transport *transport, const double *velocity, do
     return transport->lost < 0;
 }
 
-/* The centroid's foot, and the Jacobian there, give the first guess of all the others. */
-static bool find_in_triangle(const sl_transport *transport, const double *velocity, double step,
-                             int t, sl_vec *paths) {
-    const sl_space *space = transport->space;
-    const sl_rule *rule = sl_transport_rule(transport, t);
-    const sl_frame frame = sl_triangle_frame(space->mesh, t);
-    const double size = sqrt(space->area[t]);
-    const bool singular = sl_is_beside_singularity(transport, step, t);
+static void start_at_points(const problem *p, sl_newton *newton, sl_batch *at, sl_vec *from) {
+    const sl_rule *rule = sl_transport_rule(p->transport, p->triangle);
+    const sl_frame frame = sl_triangle_frame(p->transport->space->mesh, p->triangle);
+    at->count = rule->count;
+    for (int q = 0; q < sl_padded(rule->count); q++) {
+        const sl_vec point = sl_rule_point(rule, q < rule->count ? q : 0);
+        from[q] = sl_frame_offset(frame, point);
+        at->x[q] = newton->from_x[q] = from[q].x;
+        at->y[q] = newton->from_y[q] = from[q].y;
+        at->xi[q] = point.x;
+        at->eta[q] = point.y;
+        at->triangle[q] = p->triangle;
+    }
+}
 
-    const sl_vec mean = {velocity[sl_at(space, 0, t)], velocity[sl_at(space, 1, t)]};
+/* Short paths seldom need a guard, so all take plain steps together, from the points themselves.
+ * Lists the points that have not arrived, with their searches, and returns their count; or -1 if
+ * the guarded method has to start afresh. */
+static int step_plainly(const problem *p, sl_vec *paths, int *points, search *searches) {
+    const sl_space *space = p->transport->space;
+    sl_vec from[SL_MAX_POINTS];
+    sl_cursor cursor = {p->triangle, {0, 0}};
+    sl_newton newton;
+    sl_batch at;
+    sl_entries entries;
+    newton.degree = space->degree;
+    newton.monomials = p->transport->sampler.monomials;
+    newton.inverse = space->inverse;
+    newton.step = p->step;
+    start_at_points(p, &newton, &at, from);
+    space->kernels->newton_step(&newton, &at);
+    int left = at.count;
+    for (int step = 0; step < MOST_PLAIN_STEPS && left > 0; step++) {
+        if (!sl_walk_batch(&p->transport->walker, p->triangle, from, &cursor, &at, &entries) ||
+            entries.count)
+            return -1;
+        space->kernels->newton_step(&newton, &at);
+        left = 0;
+        for (int q = 0; q < at.count; q++) {
+            if (!(newton.square[q] < 0.01 * space->area[p->triangle]))
+                return -1;
+            points[left] = q;
+            left += newton.square[q] >= p->tolerance * p->tolerance;
+        }
+    }
+    for (int q = 0; q < at.count; q++)
+        paths[q] = sl_sub((sl_vec){at.x[q], at.y[q]}, from[q]);
+    for (int i = 0; i < left; i++)
+        searches[i] =
+            (search){.from = from[points[i]], .trial = paths[points[i]], .least = INFINITY};
+    return left;
+}
+
+/* The centroid's foot, and the Jacobian there, give the first guess of all the others. */
+static bool guess_from_centroid(const problem *p, sl_vec mean_path, sl_cursor *cursor, int *points,
+                                search *searches) {
+    const sl_space *space = p->transport->space;
+    const sl_rule *rule = sl_transport_rule(p->transport, p->triangle);
+    const sl_frame frame = sl_triangle_frame(space->mesh, p->triangle);
     search centre = {.from = sl_frame_offset(frame, (sl_vec){1.0 / 3, 1.0 / 3}),
-                     .trial = sl_scale(-step, mean),
+                     .trial = mean_path,
                      .least = INFINITY};
-    sl_cursor cursor = {t, {0, 0}};
-    if (!iterate(&(problem){transport, step, 1e-2 * size, t, singular}, 1, &centre, &cursor))
+    problem rough = *p;
+    rough.tolerance = 1e-2 * sqrt(space->area[p->triangle]);
+    if (!iterate(&rough, 1, &centre, cursor))
         return false;
-    search searches[SL_MAX_POINTS];
     for (int q = 0; q < rule->count; q++) {
         const sl_vec from = sl_frame_offset(frame, sl_rule_point(rule, q)),
                      offset = sl_sub(from, centre.from);
+        points[q] = q;
         searches[q] = (search){
             .from = from,
             .trial = folds(centre.slope, 0.2)
@@ -151,19 +203,38 @@ static bool find_in_triangle(const sl_transport *transport, const double *veloci
                          : sl_add(centre.best, sl_sub(solve(centre.slope, offset), offset)),
             .least = INFINITY};
     }
-    if (!iterate(&(problem){transport, step, 1e-5 * size, t, singular}, rule->count, searches,
-                 &cursor))
-        return false;
+    return true;
+}
 
+/* The step that follows a residual leaves about its square. */
+static bool find_in_triangle(const sl_transport *transport, const double *velocity, double step,
+                             int t, sl_vec *paths) {
+    const sl_space *space = transport->space;
+    const sl_rule *rule = sl_transport_rule(transport, t);
+    const double size = sqrt(space->area[t]);
+    const problem p = {transport, step, sl_max(1e-5, 0.2 * sqrt(transport->tolerance)) * size, t,
+                       sl_is_beside_singularity(transport, step, t)};
+    const sl_vec mean_path =
+        sl_scale(-step, (sl_vec){velocity[sl_at(space, 0, t)], velocity[sl_at(space, 1, t)]});
+    search searches[SL_MAX_POINTS];
+    int points[SL_MAX_POINTS], count = p.singular || !(sl_norm(mean_path) < SHORT_PATH * size)
+                                           ? -1
+                                           : step_plainly(&p, paths, points, searches);
+    sl_cursor cursor = {t, {0, 0}};
+    if (count < 0 && !guess_from_centroid(&p, mean_path, &cursor, points, searches))
+        return false;
+    count = count < 0 ? rule->count : count;
+    if (count && !iterate(&p, count, searches, &cursor))
+        return false;
     double doubtful = 0; /* the share of the triangle */
-    for (int q = 0; q < rule->count; q++) {
-        if (!(searches[q].least < size))
+    for (int i = 0; i < count; i++) {
+        if (!(searches[i].least < size))
             doubtful = 1;
-        if (searches[q].least > 0.05 * size || folds(searches[q].slope, 0))
-            doubtful += rule->weight[q];
-        paths[q] = searches[q].best;
+        if (searches[i].least > 0.05 * size || folds(searches[i].slope, 0))
+            doubtful += rule->weight[points[i]];
+        paths[points[i]] = searches[i].best;
     }
-    return singular || doubtful < 0.5;
+    return p.singular || doubtful < 0.5;
 }
 
 bool sl_transport_find_feet(sl_transport *transport, const double *velocity, double step,
@@ -171,7 +242,7 @@ bool sl_transport_find_feet(sl_transport *transport, const double *velocity, dou
     if (!sl_transport_check_step(transport, velocity, step))
         return false;
     sl_sampler_load_vector(&transport->sampler, velocity);
-#pragma omp parallel for schedule(dynamic, 32)
+#pragma omp parallel for schedule(dynamic, 8)
     for (int t = 0; t < transport->space->triangles; t++)
         if (sl_transport_skips(transport, t) ||
             !find_in_triangle(transport, velocity, step, t,

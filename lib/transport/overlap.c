@@ -8,11 +8,7 @@
 
 #include "mesh/curve.h"
 #include "mesh/refine.h"
-#include "space/dense.h"
-
-#include <string.h>
-
-enum { DEEPEST_CUT = 5, DEEPEST_CUT_FOR_FLUX = 2, PROBE_ORDER = 3, PROBES = 10 };
+enum { DEEPEST_CUT = 5, DEEPEST_CUT_FOR_FLUX = 2, PROBE_ORDER = 3, PROBES = 10, PROBE_ROOM = 16 };
 
 /* The bend is the largest distance of a true foot from the straight image. It is bounded against
  * the source's size over (p+1)^2, since beyond that a polynomial grows fast outside its triangle;
@@ -21,52 +17,30 @@ enum { DEEPEST_CUT = 5, DEEPEST_CUT_FOR_FLUX = 2, PROBE_ORDER = 3, PROBES = 10 }
 #define BEND_PER_PATH 0.1
 #define SHORT_PATH 0.3 /* in reference coordinates */
 
-static sl_frame compose(sl_frame cell, sl_frame part) {
-    return (sl_frame){sl_frame_point(cell, part.origin), sl_frame_offset(cell, part.e1),
-                      sl_frame_offset(cell, part.e2)};
-}
+/* Either error acts on the jumps alone, and so does diffusion. The damping is what that takes from
+ * them in a step, kappa dt (p+1)^4 / height^2, and it allows more bend. */
+#define BEND_PER_DAMPING 1.0
+#define MOST_DAMPED_BEND 2.5
 
-static void integrate_piece(sl_target *job, sl_frame cell, const sl_cover_piece *found) {
-    const sl_polygon *polygon = &found->polygon;
-    const sl_inverse inverse = job->transport->walker.triangles[found->source.triangle].inverse;
-    sl_piece piece;
-    piece.corner_count = polygon->count < SL_MAX_POLYGON ? polygon->count : SL_MAX_POLYGON;
-    for (int i = 0, k = sl_polygon_apex(polygon); i < piece.corner_count;
-         i++, k = k + 1 < polygon->count ? k + 1 : 0)
-        piece.corners[i] = sl_frame_point(cell, polygon->corners[k]);
-    piece.source = found->source.triangle;
-    piece.inverse = inverse;
-    piece.to_source = (sl_frame){sl_inverse_apply(inverse, found->source.shift),
-                                 sl_inverse_apply(inverse, job->frame.e1),
-                                 sl_inverse_apply(inverse, job->frame.e2)};
-    job->transport->space->kernels->integrate_piece(&job->integral, &piece);
-}
+/* The logarithm of what a triangle's own polynomial may grow by at its feet, if the paths are to
+ * count as short; see target.h. The damping adds to it. */
+#define SHORT_GROWTH 4.1
 
-static bool integrate_fan(sl_target *job, sl_frame cell, const sl_polygon *polygon,
-                          const sl_cursor *source) {
-    for (int k = 1, apex = sl_polygon_apex(polygon); k + 1 < polygon->count; k++) {
-        const sl_vec a = polygon->corners[apex], b = polygon->corners[(apex + k) % polygon->count],
-                     c = polygon->corners[(apex + k + 1) % polygon->count];
-        if (!sl_target_integrate_points(
-                job, compose(cell, (sl_frame){a, sl_sub(b, a), sl_sub(c, a)}), source))
-            return false;
-    }
-    return true;
-}
+/* Where they are short, a piece is left out if its area is below this times the path over (p+1)^2.
+ */
+#define NEGLIGIBLE_PIECE 0.05
 
-static bool integrate_cover(sl_target *job, sl_frame cell) {
-    const sl_cover *cover = &job->cover;
-    for (const sl_cover_piece *piece = cover->pieces; piece < cover->pieces + cover->piece_count;
-         piece++)
-        if (piece->polygon.count && job->cell)
-            integrate_fan(job, cell, &piece->polygon, &piece->source);
-        else if (piece->polygon.count)
-            integrate_piece(job, cell, piece);
-    for (const sl_polygon *gap = cover->gaps; gap < cover->gaps + cover->gap_count; gap++)
-        if (!integrate_fan(job, cell, gap, NULL))
-            return false;
-    return true;
-}
+/* Neither saving is made from this tolerance down, so a run can show what they cost. */
+#define THOROUGH 1e-12
+
+typedef struct {
+    sl_target target;
+    sl_cover cover;
+    sl_vec lattice[PROBES];
+    double shortest_path; /* paths shorter than this count as this long */
+    bool straightened;    /* a curved triangle's paths are short; see move_of_curved */
+    double least_area;    /* of a piece */
+} cutter;
 
 typedef struct {
     sl_vec corners[3], feet[3];
@@ -74,38 +48,52 @@ typedef struct {
     double bend, path; /* the largest of each */
 } image;
 
+/* The square of one over the least height. */
+static double steepness(const sl_space *space, int t) {
+    const sl_inverse inverse = space->inverse[t];
+    const sl_vec third = sl_add(inverse.xi, inverse.eta);
+    return sl_max(sl_max(sl_dot(inverse.xi, inverse.xi), sl_dot(inverse.eta, inverse.eta)),
+                  sl_dot(third, third));
+}
+
+static double damping_on(const sl_transport *transport, int t) {
+    const double square = transport->space->modes * transport->space->modes;
+    return transport->diffused * square * square * steepness(transport->space, t);
+}
+
 /* The image is clipped against the straight mesh. So while the paths of a curved triangle are
  * short, they are taken back through its map: fluid that follows the curve then follows the chord,
  * and a thin layer that enters is a piece by itself. Long paths go from the straight point to the
  * true foot. */
-static sl_vec move_of_curved(const sl_target *job, sl_vec point, sl_bent bent, sl_vec path) {
-    const sl_space *space = job->transport->space;
-    if (!job->straightened)
+static sl_vec move_of_curved(const cutter *c, sl_vec point, sl_bent bent, sl_vec path) {
+    const sl_target *job = &c->target;
+    if (!c->straightened)
         return sl_add(path, sl_frame_offset(job->frame, sl_sub(bent.point, point)));
     return sl_frame_offset(
-        job->frame, sl_inverse_apply(sl_frame_invert((sl_frame){point, bent.by_xi, bent.by_eta}),
-                                     sl_inverse_apply(space->inverse[job->triangle], path)));
+        job->frame,
+        sl_inverse_apply(sl_frame_invert((sl_frame){point, bent.by_xi, bent.by_eta}),
+                         sl_inverse_apply(job->transport->space->inverse[job->triangle], path)));
 }
 
-static void trace_image(const sl_target *job, sl_frame cell, image *im) {
+static void trace_image(const cutter *c, sl_frame cell, image *im) {
     static const int corner_probes[] = {0, PROBE_ORDER, PROBES - 1};
+    const sl_target *job = &c->target;
     const sl_space *space = job->transport->space;
-    sl_vec lattice[PROBES], points[PROBES], moved[PROBES];
-    double basis[PROBES][SL_MAX_BASIS];
-    sl_lattice_points(PROBE_ORDER, lattice);
-    sl_vec true_points[PROBES];
+    sl_vec points[PROBES], moved[PROBES];
     sl_bent bent[PROBES];
+    double xi[PROBE_ROOM] = {0}, eta[PROBE_ROOM] = {0}, dx[PROBE_ROOM], dy[PROBE_ROOM];
     for (int i = 0; i < PROBES; i++) {
-        points[i] = sl_frame_point(cell, lattice[i]);
-        bent[i] = job->cell ? sl_bend(space->mesh, job->triangle, points[i])
-                            : (sl_bent){.point = points[i]};
-        true_points[i] = bent[i].point;
-    }
-    space->kernels->tabulate(sl_displacement_degree(space->degree), PROBES, true_points, basis);
-    for (int i = 0; i < PROBES; i++) {
-        moved[i] = sl_target_displacement(job, basis[i]);
+        bent[i].point = points[i] = sl_frame_point(cell, c->lattice[i]);
         if (job->cell)
-            moved[i] = move_of_curved(job, points[i], bent[i], moved[i]);
+            bent[i] = sl_bend(space->mesh, job->triangle, points[i]);
+        xi[i] = bent[i].point.x;
+        eta[i] = bent[i].point.y;
+    }
+    space->kernels->displace(&job->integral, PROBES, xi, eta, dx, dy);
+    for (int i = 0; i < PROBES; i++) {
+        moved[i] = (sl_vec){dx[i], dy[i]};
+        if (job->cell)
+            moved[i] = move_of_curved(c, points[i], bent[i], moved[i]);
     }
     for (int k = 0; k < 3; k++) {
         im->corners[k] = sl_frame_offset(job->frame, points[corner_probes[k]]);
@@ -115,80 +103,144 @@ static void trace_image(const sl_target *job, sl_frame cell, image *im) {
                                sl_sub(moved[PROBES - 1], moved[0])};
     double bend = 0, path = 0;
     for (int i = 0; i < PROBES; i++) {
-        im->bends[i] = sl_sub(moved[i], sl_frame_point(straight, lattice[i]));
+        im->bends[i] = sl_sub(moved[i], sl_frame_point(straight, c->lattice[i]));
         bend = sl_max(bend, sl_dot(im->bends[i], im->bends[i]));
         path = sl_max(path, sl_dot(moved[i], moved[i]));
     }
     im->bend = sqrt(bend);
-    im->path = sl_max(sqrt(path), job->shortest_path);
+    im->path = sqrt(path);
+}
+
+/* In units of the triangle's size over (p+1)^2. */
+static double damped_bend(const sl_transport *transport, int t) {
+    return transport->tolerance <= THOROUGH
+               ? 0
+               : sl_min(BEND_PER_DAMPING * damping_on(transport, t), MOST_DAMPED_BEND);
 }
 
 /* Whether the feet stay near enough to the triangle whose polynomial they meet. */
-static bool stays_near(const sl_target *job, const image *im, int source) {
-    const sl_inverse inverse = job->transport->walker.triangles[source].inverse;
-    const int modes = job->transport->space->modes;
+static bool stays_near(const sl_transport *transport, const image *im, int source) {
+    const sl_space *space = transport->space;
+    const double allowed =
+        (BEND_PER_SIZE + damped_bend(transport, source)) / (space->modes * space->modes);
+    if (im->bend * im->bend * steepness(space, source) <= allowed * allowed)
+        return true;
     double most = 0;
-    for (int i = 0; i < PROBES; i++) {
-        const sl_vec bend = sl_inverse_apply(inverse, im->bends[i]);
-        most = sl_max(most, sl_max(sl_max(fabs(bend.x), fabs(bend.y)), fabs(bend.x + bend.y)));
-    }
-    return most * modes * modes <= BEND_PER_SIZE;
+    for (int i = 0; i < PROBES; i++)
+        most = sl_max(most,
+                      sl_barycentric_size(sl_inverse_apply(space->inverse[source], im->bends[i])));
+    return most <= allowed;
 }
 
-static bool integrate_cell(sl_target *job, sl_frame cell, int depth) {
-    image im;
-    trace_image(job, cell, &im);
-    bool straight = depth >= DEEPEST_CUT_FOR_FLUX ||
-                    (im.bend <= BEND_PER_PATH * im.path && stays_near(job, &im, job->triangle));
-    straight = straight && sl_cover_find(&job->transport->walker, job->triangle, im.corners,
-                                         im.feet, &job->cover);
-    for (int i = 0; straight && i < job->cover.piece_count; i++)
-        straight = !job->cover.pieces[i].polygon.count ||
-                   stays_near(job, &im, job->cover.pieces[i].source.triangle);
-    if (straight)
-        return integrate_cover(job, cell);
-    if (depth == DEEPEST_CUT)
-        return sl_target_integrate_points(job, cell, NULL);
-    for (int quarter = 0; quarter < 4; quarter++)
-        if (!integrate_cell(job, compose(cell, sl_lattice_frame(2, quarter)), depth + 1))
+static bool keeps_flux(const cutter *c, const image *im) {
+    const sl_transport *transport = c->target.transport;
+    const sl_space *space = transport->space;
+    const int t = c->target.triangle;
+    return im->bend <= BEND_PER_PATH * sl_max(im->path, c->shortest_path) +
+                           damped_bend(transport, t) /
+                               (space->modes * space->modes * sqrt(steepness(space, t)));
+}
+
+/* How far the image reaches outside the target, in its barycentric coordinates. */
+static double reach_of(const cutter *c, const image *im) {
+    const sl_frame straight = {im->feet[0], sl_sub(im->feet[1], im->feet[0]),
+                               sl_sub(im->feet[2], im->feet[0])};
+    const sl_inverse inverse = c->target.transport->space->inverse[c->target.triangle];
+    double least = 0;
+    for (int i = 0; i < PROBES; i++) {
+        const sl_vec foot = sl_inverse_apply(
+            inverse, sl_add(sl_frame_point(straight, c->lattice[i]), im->bends[i]));
+        least = sl_min(sl_min(least, 1 - foot.x - foot.y), sl_min(foot.x, foot.y));
+    }
+    return -least;
+}
+
+/* Chebyshev's polynomial grows fastest, as exp(2 p sqrt(reach)) / 2. */
+static void judge_paths(cutter *c, const image *im) {
+    sl_target *job = &c->target;
+    const sl_space *space = job->transport->space;
+    const double reach = reach_of(c, im);
+    const bool is_short = job->transport->tolerance > THOROUGH && reach < 0.5 &&
+                          (!job->cell || c->straightened) &&
+                          2 * space->degree * sqrt(reach) <=
+                              SHORT_GROWTH + damped_bend(job->transport, job->triangle);
+    c->least_area = is_short ? NEGLIGIBLE_PIECE * reach / (space->modes * space->modes) : 0;
+    sl_target_begin(job, is_short);
+}
+
+/* In a periodic mesh the target may also be met a period away. */
+static bool is_done(const sl_target *job, sl_cursor source) {
+    return job->is_short && source.triangle == job->triangle &&
+           sl_barycentric_size(sl_inverse_apply(job->transport->space->inverse[source.triangle],
+                                                source.shift)) < 0.1;
+}
+
+static bool integrate_part(cutter *c, sl_frame cell, sl_polygon *polygon, const sl_cursor *source) {
+    if (polygon->count < 3 || (source && is_done(&c->target, *source)))
+        return true;
+    for (int i = 0; i < polygon->count; i++)
+        polygon->corners[i] = sl_frame_point(cell, polygon->corners[i]);
+    return sl_polygon_area(polygon) < c->least_area * sqrt(fabs(sl_cross(cell.e1, cell.e2))) ||
+           sl_target_integrate(&c->target, polygon, source);
+}
+
+static bool find_cover(cutter *c, const image *im, int depth) {
+    const sl_transport *transport = c->target.transport;
+    if (depth < DEEPEST_CUT_FOR_FLUX &&
+        !(keeps_flux(c, im) && stays_near(transport, im, c->target.triangle)))
+        return false;
+    if (!sl_cover_find(&transport->walker, c->target.triangle, im->corners, im->feet, &c->cover))
+        return false;
+    for (int i = 0; i < c->cover.piece_count; i++)
+        if (c->cover.pieces[i].polygon.count &&
+            !stays_near(transport, im, c->cover.pieces[i].source.triangle))
             return false;
     return true;
 }
 
-static bool carry_to(sl_target *job, int t, const sl_vec *paths) {
-    const sl_transport *transport = job->transport;
-    const sl_space *space = transport->space;
-    double components[2][SL_MAX_POINTS];
-    for (int q = 0; q < transport->rule.count; q++) {
-        if (!isfinite(paths[q].x + paths[q].y))
-            return false;
-        components[0][q] = paths[q].x;
-        components[1][q] = paths[q].y;
+static bool integrate_cell(cutter *c, sl_frame cell, int depth) {
+    sl_cover *cover = &c->cover;
+    image im;
+    bool ok = true;
+
+    trace_image(c, cell, &im);
+    if (depth == 0)
+        judge_paths(c, &im);
+    if (c->target.is_short && depth > 0 && reach_of(c, &im) == 0)
+        return true;
+    if (find_cover(c, &im, depth)) {
+        for (int i = 0; ok && i < cover->piece_count; i++)
+            ok = integrate_part(c, cell, &cover->pieces[i].polygon, &cover->pieces[i].source);
+        for (int i = 0; ok && i < cover->gap_count; i++)
+            ok = integrate_part(c, cell, &cover->gaps[i], NULL);
+        return ok;
     }
-    space->kernels->multiply(sl_transport_fit(transport, t), 2, components[0], SL_MAX_POINTS,
-                             job->displacement);
-    job->triangle = t;
-    job->cell = sl_cell_of(space, t);
-    job->straightened = job->cell;
-    for (int q = 0; job->straightened && q < transport->rule.count; q++)
-        job->straightened = sl_norm(sl_inverse_apply(space->inverse[t], paths[q])) < SHORT_PATH;
-    job->frame = sl_triangle_frame(space->mesh, t);
-    memset(job->sums, 0,
-           (size_t)(job->cargo->count * space->count) * SL_SUM_LANES * sizeof(double));
-    if (!integrate_cell(job, sl_lattice_frame(1, 0), 0))
+    if (depth == DEEPEST_CUT) {
+        sl_polygon_whole(cover->gaps);
+        return integrate_part(c, cell, cover->gaps, NULL);
+    }
+    for (int quarter = 0; ok && quarter < 4; quarter++) {
+        const sl_frame part = sl_lattice_frame(2, quarter);
+        ok = integrate_cell(c,
+                            (sl_frame){sl_frame_point(cell, part.origin),
+                                       sl_frame_offset(cell, part.e1),
+                                       sl_frame_offset(cell, part.e2)},
+                            depth + 1);
+    }
+    return ok;
+}
+
+static bool carry_to(cutter *c, int t, const sl_vec *paths) {
+    const sl_transport *transport = c->target.transport;
+    if (!sl_target_open(&c->target, t, paths))
         return false;
-    const double *s = job->sums;
-    for (int f = 0; f < job->cargo->count; f++) {
-        double projection[SL_MAX_BASIS] = {0};
-        for (int n = 0; n < space->count; n++, s += SL_SUM_LANES)
-            projection[n] = ((s[0] + s[2]) + (s[4] + s[6])) + ((s[1] + s[3]) + (s[5] + s[7]));
-        if (job->cell) {
-            sl_matrix_apply(space->kernels, &job->cell->inverse_mass, projection);
-            space->kernels->combine((size_t)space->stride, 1,
-                                    job->cargo->from[f] + sl_at(space, 0, t), 1, projection);
-        }
-        sl_cargo_deliver(job->cargo, space, f, t, projection);
-    }
+    c->straightened = c->target.cell;
+    for (int q = 0; c->straightened && q < transport->rule.count; q++)
+        c->straightened =
+            sl_norm(sl_inverse_apply(transport->space->inverse[t], paths[q])) < SHORT_PATH;
+    if (!integrate_cell(c, sl_lattice_frame(1, 0), 0))
+        return false;
+    sl_target_close(&c->target);
     return true;
 }
 
@@ -201,26 +253,18 @@ static double longest_path(const sl_transport *transport, const sl_vec *paths) {
 }
 
 bool sl_carry_by_overlap(sl_transport *transport, const sl_vec *paths, const sl_cargo *cargo) {
-    const sl_space *space = transport->space;
     const double shortest_path = 0.2 * longest_path(transport, paths);
     transport->lost = -1;
 #pragma omp parallel
     {
-        sl_target job;
-        job.transport = transport;
-        job.cargo = cargo;
-        job.shortest_path = shortest_path;
-        job.integral = (sl_piece_integral){
-            space->degree,
-            cargo->count,
-            &transport->piece_rule,
-            cargo->from,
-            {job.displacement, job.displacement + transport->from_points.columns},
-            job.sums};
-#pragma omp for schedule(dynamic, SL_CHUNK)
-        for (int t = 0; t < space->triangles; t++)
+        cutter c;
+        sl_target_prepare(&c.target, transport, cargo);
+        sl_lattice_points(PROBE_ORDER, c.lattice);
+        c.shortest_path = shortest_path;
+#pragma omp for schedule(dynamic, 4)
+        for (int t = 0; t < transport->space->triangles; t++)
             if (sl_transport_skips(transport, t) ||
-                !carry_to(&job, t, paths + (ptrdiff_t)t * transport->rule.count))
+                !carry_to(&c, t, paths + (ptrdiff_t)t * transport->rule.count))
                 sl_transport_lose(transport, t);
     }
     return transport->lost < 0;

@@ -21,6 +21,11 @@ static inline double sl_level_at(sl_level level, sl_vec point) {
            point.y * (level.at[2] - level.at[0]);
 }
 
+/* The most that a barycentric coordinate changes along a vector. */
+static inline double sl_barycentric_size(sl_vec v) {
+    return sl_max(sl_max(fabs(v.x), fabs(v.y)), fabs(v.x + v.y));
+}
+
 static inline void sl_polygon_whole(sl_polygon *polygon) {
     polygon->count = 3;
     polygon->corners[0] = (sl_vec){0, 0};
@@ -54,19 +59,6 @@ static inline double sl_polygon_area(const sl_polygon *polygon) {
         area += sl_cross(sl_sub(polygon->corners[i - 1], polygon->corners[0]),
                          sl_sub(polygon->corners[i], polygon->corners[0]));
     return area;
-}
-
-/* The corner nearest to the triangle's centroid: a choice that no numbering affects. */
-static inline int sl_polygon_apex(const sl_polygon *polygon) {
-    int apex = 0;
-    double least = INFINITY;
-    for (int i = 0; i < polygon->count; i++) {
-        const sl_vec c = polygon->corners[i];
-        const double distance = sl_dot(c, c) + (1 - c.x - c.y) * (1 - c.x - c.y);
-        apex = distance < least ? i : apex;
-        least = sl_min(least, distance);
-    }
-    return apex;
 }
 
 #endif

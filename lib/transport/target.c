@@ -1,72 +1,155 @@
 #include "transport/target.h"
 
 #include "mesh/curve.h"
+#include "space/dense.h"
 
 #include <string.h>
 
-enum { MOST = 56 }; /* points of a piece's rule */
-
-/* The sum of a field's coefficients times the basis at a point. */
-static double value_of(const sl_target *job, int f, int t, const double *basis) {
-    const sl_space *space = job->transport->space;
-    return space->kernels->dot(1, space->stride, NULL, basis,
-                               job->cargo->from[f] + sl_at(space, 0, t));
+void sl_target_prepare(sl_target *job, const sl_transport *transport, const sl_cargo *cargo) {
+    job->transport = transport;
+    job->cargo = cargo;
+    job->integral = (sl_piece_integral){
+        .degree = transport->space->degree,
+        .field_count = cargo->count,
+        .fields = cargo->from,
+        .displacement = {job->displacement, job->displacement + transport->from_points.columns},
+        .sums = job->sums};
 }
 
-static bool find_foot(const sl_target *job, sl_vec point, const double *basis,
-                      const sl_cursor *source, sl_foot *foot) {
-    const sl_walker *walker = &job->transport->walker;
-    const sl_vec from = sl_frame_offset(job->frame, point),
-                 to = sl_add(from, sl_target_displacement(job, basis));
-    double margins[3];
-    sl_cursor cursor;
-    if (!source)
-        return sl_walk(walker, job->triangle, from, to, &cursor, foot);
-    *foot = (sl_foot){.at = {source->triangle, sl_walk_margins(walker, *source, to, margins)},
-                      .exit = SL_NO_SIDE};
-    return true;
-}
-
-bool sl_target_integrate_points(sl_target *job, sl_frame part, const sl_cursor *source) {
-    const sl_space *space = job->transport->space;
-    const sl_rule *rule = job->cell ? &job->transport->curved_piece_rule : job->integral.rule;
-    const sl_cargo *cargo = job->cargo;
-    sl_vec points[MOST] = {{0, 0}}, at_feet[MOST];
-    sl_foot feet[MOST];
-    double basis[MOST][SL_MAX_BASIS], there[MOST][SL_MAX_BASIS], weights[MOST],
-        values[SL_MAX_CARRIED][MOST], moments[SL_MAX_CARRIED * SL_MAX_BASIS];
-    for (int q = 0; q < rule->count; q++) {
-        points[q] = sl_frame_point(part, sl_rule_point(rule, q));
-        weights[q] = sl_cross(part.e1, part.e2) * rule->weight[q];
-        if (!job->cell)
-            continue;
-        const sl_bent bent = sl_bend(space->mesh, job->triangle, points[q]);
-        points[q] = bent.point;
-        weights[q] *= sl_bent_jacobian(bent);
+bool sl_target_open(sl_target *job, int t, const sl_vec *paths) {
+    const sl_transport *transport = job->transport;
+    const sl_space *space = transport->space;
+    double components[2][SL_MAX_POINTS];
+    for (int q = 0; q < transport->rule.count; q++) {
+        components[0][q] = paths[q].x;
+        components[1][q] = paths[q].y;
     }
-    memset(basis, 0, (size_t)rule->count * sizeof *basis);
-    space->kernels->tabulate(sl_displacement_degree(space->degree), rule->count, points, basis);
-    for (int q = 0; q < rule->count; q++) {
-        if (!find_foot(job, points[q], basis[q], source, &feet[q]))
+    space->kernels->multiply(sl_transport_fit(transport, t), 2, components[0], SL_MAX_POINTS,
+                             job->displacement);
+    job->triangle = t;
+    job->cell = sl_cell_of(space, t);
+    job->frame = sl_triangle_frame(space->mesh, t);
+    job->points.count = job->points.run_count = job->points.plain = 0;
+    memset(job->sums, 0, (size_t)job->cargo->count * SL_MAX_BASIS * sizeof *job->sums);
+    return isfinite(job->integral.displacement[0][0] + job->integral.displacement[1][0]);
+}
+
+static void flush(sl_target *job) {
+    if (job->points.count)
+        job->transport->space->kernels->integrate_pieces(&job->integral, &job->points);
+    job->points.count = job->points.run_count = job->points.plain = 0;
+}
+
+static sl_source source_at(const sl_target *job, sl_cursor cursor) {
+    const sl_inverse inverse = job->transport->walker.triangles[cursor.triangle].inverse;
+    return (sl_source){cursor.triangle,
+                       {sl_inverse_apply(inverse, cursor.shift),
+                        sl_inverse_apply(inverse, job->frame.e1),
+                        sl_inverse_apply(inverse, job->frame.e2)},
+                       inverse};
+}
+
+static const sl_frame identity = {{0, 0}, {1, 0}, {0, 1}};
+
+/* Returns the first of the new points. */
+static int add_points(sl_target *job, const sl_patch_rule *rule, const sl_patch *patch,
+                      const sl_source *source) {
+    sl_piece_points *points = &job->points;
+    if (points->count + rule->count > SL_MAX_PIECE_POINTS)
+        flush(job);
+    const int first = points->count;
+    const sl_source *last = &points->sources[points->run_count - (points->run_count > 0)];
+    job->transport->space->kernels->place(rule, patch, points);
+    if (!points->run_count || last->triangle != source->triangle ||
+        last->map.origin.x != source->map.origin.x || last->map.origin.y != source->map.origin.y)
+        points->sources[points->run_count++] = *source;
+    points->end[points->run_count - 1] = points->count;
+    return first;
+}
+
+void sl_target_begin(sl_target *job, bool is_short) {
+    const sl_transport *transport = job->transport;
+    job->is_short = is_short;
+    job->integral.base =
+        (sl_source){.triangle = job->cell ? job->triangle : SL_NO_SOURCE, .map = identity};
+    if (!is_short)
+        return;
+    const sl_source source = source_at(job, (sl_cursor){job->triangle, {0, 0}});
+    const sl_patch_rule *rule =
+        &transport->whole_rules[job->cell ? 1 + transport->space->cell_of[job->triangle] : 0];
+    add_points(job, rule, &(sl_patch){identity, {0, 0}}, &source);
+    if (job->cell)
+        flush(job);
+    job->points.plain = job->points.count;
+    job->integral.base = source;
+}
+
+/* Gives the points of the last patch the values at the ends of their own paths. */
+static bool follow_paths(sl_target *job, int first) {
+    enum { MOST = SL_MOST_LINES * SL_MOST_LINES + SL_SLACK };
+    const sl_space *space = job->transport->space;
+    sl_piece_points *points = &job->points;
+    const int count = points->count - first;
+    const double *xi = points->xi + first, *eta = points->eta + first;
+    double dx[MOST], dy[MOST], there[MOST][SL_MAX_BASIS];
+    sl_vec at_feet[MOST];
+    sl_foot feet[MOST];
+    space->kernels->displace(&job->integral, count, xi, eta, dx, dy);
+    for (int q = 0; q < count; q++) {
+        const sl_vec from = sl_frame_offset(job->frame, (sl_vec){xi[q], eta[q]});
+        sl_cursor cursor;
+        if (!sl_walk(&job->transport->walker, job->triangle, from,
+                     sl_add(from, (sl_vec){dx[q], dy[q]}), &cursor, &feet[q]))
             return false;
         at_feet[q] = feet[q].at.reference;
+        memset(there[q] + space->stride - 8, 0, 8 * sizeof **there);
     }
-    memset(there, 0, (size_t)rule->count * sizeof *there);
-    space->kernels->tabulate(space->degree, rule->count, at_feet, there);
-    for (int q = 0; q < rule->count; q++) {
-        double carried[SL_MAX_CARRIED];
-        for (int f = 0; f < cargo->count; f++)
-            carried[f] = value_of(job, f, feet[q].at.triangle, there[q]);
-        sl_cargo_enter(cargo, space, (sl_location){job->triangle, points[q]}, &feet[q], carried);
-        for (int f = 0; f < cargo->count; f++)
-            values[f][q] =
-                weights[q] *
-                (carried[f] - (job->cell ? value_of(job, f, job->triangle, basis[q]) : 0));
+    space->kernels->tabulate(space->degree, count, at_feet, there);
+    for (int q = 0; q < count; q++) {
+        double values[SL_MAX_CARRIED];
+        for (int f = 0; f < job->cargo->count; f++)
+            values[f] =
+                space->kernels->dot(1, space->stride, NULL, there[q],
+                                    job->cargo->from[f] + sl_at(space, 0, feet[q].at.triangle));
+        sl_cargo_enter(job->cargo, space, (sl_location){job->triangle, {xi[q], eta[q]}}, &feet[q],
+                       values);
+        for (int f = 0; f < job->cargo->count; f++)
+            points->given[f][first + q] = values[f];
     }
-    space->kernels->multiply(&(sl_matrix){rule->count, SL_MAX_BASIS, basis[0]}, cargo->count,
-                             values[0], MOST, moments);
-    for (int f = 0; f < cargo->count; f++)
-        for (int n = 0; n < space->count; n++)
-            job->sums[(f * space->count + n) * SL_SUM_LANES] += moments[f * SL_MAX_BASIS + n];
     return true;
+}
+
+bool sl_target_integrate(sl_target *job, sl_polygon *polygon, const sl_cursor *source) {
+    const sl_space *space = job->transport->space;
+    const sl_source from =
+        source ? source_at(job, *source) : (sl_source){.triangle = SL_GIVEN, .map = identity};
+    const bool finer = job->cell && !job->is_short && space->modes < SL_MOST_LINES;
+    const sl_patch_need need = {space->degree, space->modes + finer, job->is_short, from.map};
+    while (polygon->count >= 3) {
+        sl_patch patch;
+        const sl_patch_rule *rule =
+            sl_next_patch(job->transport->patch_rules, &need, polygon, &patch);
+        const int first = add_points(job, rule, &patch, &from);
+        if (job->cell)
+            sl_bend_points(space->mesh, job->triangle, rule->count, job->points.xi + first,
+                           job->points.eta + first, job->points.weight + first);
+        if (!source && !follow_paths(job, first))
+            return false;
+    }
+    return true;
+}
+
+void sl_target_close(sl_target *job) {
+    const sl_space *space = job->transport->space;
+    flush(job);
+    for (int f = 0; f < job->cargo->count; f++) {
+        double *projection = job->sums + f * SL_MAX_BASIS;
+        if (job->cell) {
+            sl_matrix_apply(space->kernels, &job->cell->inverse_mass, projection);
+            space->kernels->combine((size_t)space->stride, 1,
+                                    job->cargo->from[f] + sl_at(space, 0, job->triangle), 1,
+                                    projection);
+        }
+        sl_cargo_deliver(job->cargo, space, f, job->triangle, projection);
+    }
 }

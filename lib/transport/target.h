@@ -1,5 +1,13 @@
-/* The triangle that overlap.c is filling, and the integrals over its parts that go point by point.
- */
+/* The integrals over the triangle that overlap.c is filling.
+ *
+ * Where the paths are short, most feet lie in the triangle itself. Its own polynomial, the base, is
+ * then carried over the whole triangle, and each other piece adds only its difference from that:
+ *
+ *   <phi, c(X)> = <phi, c_base(X)> + sum over the other pieces of <phi, (c - c_base)(X)>.
+ *
+ * The differences are as small as the jumps, so rough rules do for them. No rule is exact on a
+ * curved triangle; there the integrand is the change along the path, so that the error vanishes
+ * with the step. */
 #ifndef SL_TRANSPORT_TARGET_H
 #define SL_TRANSPORT_TARGET_H
 
@@ -11,31 +19,27 @@ typedef struct {
     const sl_cargo *cargo;
     int triangle;
     const sl_curved_cell *cell; /* or NULL */
-    bool straightened;          /* its paths are short; see overlap.c */
     sl_frame frame;
-    double shortest_path; /* paths shorter than this count as this long */
+    bool is_short; /* its paths are */
     double displacement[2 * SL_MAX_BASIS];
     sl_piece_integral integral;
-    sl_cover cover;
-    _Alignas(64) double sums[SL_MAX_CARRIED * SL_MAX_BASIS * SL_SUM_LANES];
+    sl_piece_points points; /* that wait to be integrated */
+    _Alignas(64) double sums[SL_MAX_CARRIED * SL_MAX_BASIS];
 } sl_target;
 
-static inline sl_vec sl_frame_point(sl_frame cell, sl_vec point) {
-    return sl_add(cell.origin, sl_frame_offset(cell, point));
-}
+void sl_target_prepare(sl_target *job, const sl_transport *transport, const sl_cargo *cargo);
 
-/* From the values of the basis at a point. */
-static inline sl_vec sl_target_displacement(const sl_target *job, const double *basis) {
-    sl_vec sum = {0, 0};
-    for (int n = 0; n < sl_basis_count(sl_displacement_degree(job->integral.degree)); n++)
-        sum = sl_step(sum, basis[n],
-                      (sl_vec){job->integral.displacement[0][n], job->integral.displacement[1][n]});
-    return sum;
-}
+/* Takes up triangle t and fits the displacement. False if a path is not finite. */
+bool sl_target_open(sl_target *job, int t, const sl_vec *paths);
 
-/* Adds the integral over a part. The feet meet the polynomial of `source`; without one, each path
- * is followed. On a curved triangle the part is bent with it, and the integrand is the change along
- * the path, so that the error of the rule vanishes with the step. */
-bool sl_target_integrate_points(sl_target *job, sl_frame part, const sl_cursor *source);
+/* Once, before the pieces. */
+void sl_target_begin(sl_target *job, bool is_short);
+
+/* Adds the integral over a polygon in the triangle's reference coordinates, which it uses up. The
+ * feet meet the polynomial of `source`; without one, each path is followed. */
+bool sl_target_integrate(sl_target *job, sl_polygon *polygon, const sl_cursor *source);
+
+/* Delivers the projections. */
+void sl_target_close(sl_target *job);
 
 #endif

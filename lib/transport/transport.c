@@ -2,6 +2,21 @@
 
 #include "space/field.h"
 
+/* A curved triangle's rule is of a higher degree, for its map. */
+static void create_overlap_rules(sl_pool *pool, sl_transport *transport) {
+    const sl_space *space = transport->space;
+    sl_rule rule, finer;
+    sl_rule_exact(2 * space->modes, &finer);
+    sl_rule_exact(2 * space->degree, &rule);
+    transport->patch_rules = sl_patch_rules_create(pool, space->degree);
+    transport->whole_rules = sl_new(pool, sl_patch_rule, 1 + space->cell_count);
+    for (int c = -1; c < space->cell_count && !pool->failed; c++) {
+        if (c >= 0)
+            sl_rule_bend(space->mesh, space->cells[c].triangle, &finer, &rule);
+        transport->whole_rules[1 + c] = sl_patch_rule_of(pool, &rule);
+    }
+}
+
 sl_transport *sl_transport_create(sl_pool *pool, const sl_space *space, sl_transport_method method,
                                   sl_error *error) {
     sl_transport *transport = sl_new(pool, sl_transport, 1);
@@ -12,9 +27,8 @@ sl_transport *sl_transport_create(sl_pool *pool, const sl_space *space, sl_trans
         .space = space, .method = method, .rule = space->reference->rule, .lost = -1};
     if (method == SL_OVERLAP)
         sl_rule_exact(2 * degree, &transport->rule);
-    sl_rule_exact(2 * space->degree, &transport->piece_rule);
-    sl_rule_exact(2 * (space->degree < SL_MAX_DEGREE ? space->modes : SL_MAX_DEGREE),
-                  &transport->curved_piece_rule);
+    if (method == SL_OVERLAP)
+        create_overlap_rules(pool, transport);
     transport->bent = sl_bent_rules_create(pool, space, &transport->rule, degree);
     transport->points = (size_t)space->triangles * (size_t)transport->rule.count;
     transport->from_points = sl_matrix_from_points(pool, degree, &transport->rule);

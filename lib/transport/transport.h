@@ -8,6 +8,7 @@
 
 #include "space/curved.h"
 #include "transport/cargo.h"
+#include "transport/patches.h"
 #include "transport/sampler.h"
 
 typedef enum { SL_OVERLAP, SL_GAUSS } sl_transport_method;
@@ -28,7 +29,10 @@ typedef struct {
     size_t points;            /* in the whole mesh */
     sl_matrix from_points;    /* to a field (gauss), or to a displacement polynomial (overlap) */
     const sl_bent_rule *bent; /* [curved cell] in place of those two */
-    sl_rule piece_rule, curved_piece_rule;
+    const sl_patch_rules *patch_rules;
+    sl_patch_rule *whole_rules; /* for a straight triangle, and then for each curved cell */
+    double tolerance;           /* numerics.tolerance; at 0 no work is saved */
+    double diffused;            /* the step times the least diffusivity of what is carried */
     int singularity_count;
     sl_singularity *singularities; /* with room for each boundary side */
     int lost;

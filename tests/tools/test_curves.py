@@ -214,7 +214,8 @@ class Flows(CurvedTest):
         info = self.info("sl-info a.h5")
         self.assertEqual((info["format_version"], info["curved_edges"], info["time"], info["snapshots"]), (2, 16, 1, 3))
         self.close(self.table("sl-probe a.h5 --boundary inner")["torque"], -2.31754742345472, 1e-10)
-        self.sh("sl-run case.ini a.h5 --set time.end=2 -o fresh.h5; sl-run case.ini fresh.h5 --set time.end=2 -o a.h5 --resume")
+        run = "sl-run case.ini --set time.end=2 --set numerics.tolerance=1e-12"  # the stored half had thorough rules
+        self.sh(f"{run} a.h5 -o fresh.h5; {run} fresh.h5 -o a.h5 --resume")
         self.sh("sl-err a.h5 --against fresh.h5 --max 1e-4")
 
     def test_resuming_gives_the_same_bits(self):

@@ -42,8 +42,9 @@ class Release1(ToolTest):
         self.replay("reading.txt", lambda command: 1e-12)
 
     def test_its_runs_resume_and_extend(self):
-        """The paper's schemes never change. The bdf schemes have since lost their splitting error at walls."""
-        self.replay("resuming.txt", lambda command: 1e-9 if "cp r2.h5" in command else 1e-7 if "flow" in command or "wind" in command else 1e-3)
+        """The paper's schemes never change. The bdf schemes have since lost their splitting error at walls,
+        and overlap transport takes rough rules for the jumps."""
+        self.replay("resuming.txt", lambda command: 1e-9 if "cp r2.h5" in command else 2e-6 if "wind" in command else 1e-7 if "flow" in command else 1e-3)
 
     def test_extending_keeps_what_was_stored(self):
         for case in ("wind", "flow", "heat"):
@@ -67,7 +68,9 @@ class Release1(ToolTest):
     def test_its_cases_give_the_same_columns_and_values(self):
         self.sh("sl-mesh box.geo | sl-ops -p 2 -o new-ops.h5")
         for case in ("wind", "flow", "heat"):
-            self.sh(f"sl-run {case}.ini new-ops.h5 -o new.h5; sl-err new.h5 --against {case}.h5 --max {3e-3 if case == 'heat' else 1e-7}")
+            for tolerance, most in ((1e-12, 1e-7), (1e-10, 2e-6)):
+                self.sh(f"sl-run {case}.ini new-ops.h5 --set numerics.tolerance={tolerance} -o new.h5")
+                self.sh(f"sl-err new.h5 --against {case}.h5 --max {3e-3 if case == 'heat' else most}")
             old, new = (list(self.table(f"sl-info {name}.h5 --history")) for name in (case, "new"))
             self.assertEqual(new[:len(old)], old)
 

@@ -4,7 +4,34 @@
 #include "linear/solver.h"
 #include "transport/transport.h"
 
-enum { RESULTS = 9 };
+enum { MANY = 11, RESULTS = 11 + MANY };
+
+static void solve_pair_in_single_precision(const sl_space *space, const double *input,
+                                           double *out) {
+    const sl_system system = {sl_stiffness_create(&pool, space, &error), 2,
+                              sl_new(&pool, sl_constraint, space->boundary_count), 1, 1e-3};
+    sl_solver_context context = {.options = {SL_SOLVER_DIRECT, 1e-7, 1},
+                                 .work = sl_field_create(&pool, space, 2 * SL_SOLVER_WORK)};
+    double *moments = sl_field_create(&pool, space, 2);
+    sl_field_mass(space, 2, input, moments);
+    assert_ok(sl_solver_solve(sl_solver_create(&pool, &system, &context, &error),
+                              &(sl_solve_request){1e-3, 1e-3, 0, 0, false}, moments, out,
+                              &(sl_solve_report){0}, &error));
+}
+
+static void carry_many_on_short_paths(const sl_space *space, const double *wind,
+                                      const double *input, double *out) {
+    sl_transport *transport = sl_transport_create(&pool, space, SL_OVERLAP, &error);
+    sl_vec *paths = sl_new(&pool, sl_vec, transport->points);
+    sl_cargo cargo = {.count = MANY, .weight = 1};
+    transport->tolerance = 1e-10;
+    for (int f = 0; f < MANY; f++) {
+        cargo.from[f] = input + sl_at(space, f % 3, 0);
+        cargo.to[f] = out + sl_at(space, f, 0);
+    }
+    assert_true(sl_transport_find_feet(transport, wind, 0.01, paths) &&
+                sl_transport_carry(transport, paths, &cargo));
+}
 
 static double *results_with(const sl_kernels *kernels, const sl_space *original,
                             const double *input) {
@@ -22,7 +49,7 @@ static double *results_with(const sl_kernels *kernels, const sl_space *original,
         sl_solve_report report;
         sl_field_mass(space, 1, input, moments);
         assert_ok(sl_solver_solve(sl_solver_create(&pool, &system, &context, &error),
-                                  &(sl_solve_request){1e-3, 1e-3, 0, 0}, moments,
+                                  &(sl_solve_request){1e-3, 1e-3, 0, 0, false}, moments,
                                   out + sl_at(space, method, 0), &report, &error));
     }
     project_power(space, (power){space->degree > 2 ? 2 : space->degree, 1, -0.4, 0.3}, wind);
@@ -39,6 +66,8 @@ static double *results_with(const sl_kernels *kernels, const sl_space *original,
         assert_true(sl_transport_find_feet(transport, wind, 0.11, paths) &&
                     sl_transport_carry(transport, paths, &cargo));
     }
+    solve_pair_in_single_precision(space, input, out + sl_at(space, 9, 0));
+    carry_many_on_short_paths(space, wind, input, out + sl_at(space, 11, 0));
     return out;
 }
 

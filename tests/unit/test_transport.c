@@ -86,9 +86,9 @@ TEST(a_path_slides_along_walls_and_round_corners) {
     }
 }
 
-static double *carried(const sl_space *space, sl_transport_method method, const double *field,
-                       sl_vec shift, double bend) {
-    sl_transport *transport = sl_transport_create(&pool, space, method, &error);
+static double *carried_with(sl_transport *transport, const double *field, sl_vec shift,
+                            double bend) {
+    const sl_space *space = transport->space;
     sl_vec *paths = sl_new(&pool, sl_vec, transport->points);
     for (int i = 0; i < (int)transport->points; i++) {
         const sl_vec x =
@@ -100,6 +100,47 @@ static double *carried(const sl_space *space, sl_transport_method method, const 
         .count = 1, .from = {field}, .to = {sl_field_create(&pool, space, 1)}, .weight = 1};
     assert_true(sl_transport_carry(transport, paths, &cargo));
     return cargo.to[0];
+}
+
+static double *carried(const sl_space *space, sl_transport_method method, const double *field,
+                       sl_vec shift, double bend) {
+    return carried_with(sl_transport_create(&pool, space, method, &error), field, shift, bend);
+}
+
+/* Random coefficients are all jumps, and so the worst for the rough rules. */
+TEST(rough_rules_miss_little_of_the_change_and_do_not_amplify) {
+    for (int p = 1; p <= SL_MAX_DEGREE; p += 1 + p / 2)
+        for (int i = 0; i < 8; i++) {
+            const sl_space *space = space_on(grid_mesh(4, 0.3 * (i % 2), "xy", NULL), p);
+            const sl_vec shift = sl_scale(0.05 / pow(2, i), (sl_vec){cos(i), sin(i)});
+            sl_transport *rough = sl_transport_create(&pool, space, SL_OVERLAP, &error);
+            double *field = random_fields(space, 1),
+                   *exact = carried(space, SL_OVERLAP, field, shift, 0);
+            rough->tolerance = 1e-10;
+            const double *near = carried_with(rough, field, shift, 0);
+            assert_true(sl_field_norm(space, 1, near) < sl_field_norm(space, 1, field));
+            sl_field_combine(space, 1, -1, exact, 1, field);
+            sl_field_combine(space, 1, -1, near, 1, exact);
+            assert_near(sl_field_norm(space, 1, exact) / sl_field_norm(space, 1, field), 0, 0.05);
+        }
+}
+
+TEST(rough_rules_shift_a_polynomial_exactly) {
+    for (int p = 0; p <= SL_MAX_DEGREE; p++) {
+        const sl_space *space = space_on(grid_mesh(4, 0.3, "x", NULL), p);
+        sl_transport *rough = sl_transport_create(&pool, space, SL_OVERLAP, &error);
+        double *field = sl_field_create(&pool, space, 1),
+               *expected = sl_field_create(&pool, space, 1);
+        rough->tolerance = 1e-10;
+        project_power(space, (power){p, 0.2, 0, 1}, field);
+        project_power(space, (power){p, 0.205, 0, 1}, expected);
+        const double *result = carried_with(rough, field, (sl_vec){0.007, 0.005}, 0);
+        for (int t = 0; t < space->triangles; t++)
+            if (sl_triangle_centroid(space->mesh, t).y < 0.7)
+                assert_near(greatest_difference((size_t)space->count, result + sl_at(space, 0, t),
+                                                expected + sl_at(space, 0, t)),
+                            0, 1e-11);
+    }
 }
 
 /* The exact projection of a shift is the transpose of that of the opposite shift. */
@@ -125,12 +166,14 @@ TEST(a_constant_survives_walls_holes_and_curved_images) {
             space_on(grid_mesh(8, 0.25, i % 3 ? "none" : "x", with_hole), 1 + i % 4);
         const double reach = pow(10, uniform(-4, 0.3));
         double *one = sl_field_create(&pool, space, 1);
+        sl_transport *transport = sl_transport_create(&pool, space, SL_OVERLAP, &error);
+        transport->tolerance = i % 5 ? 1e-10 : 0;
         project_power(space, (power){0, 1, 0, 0}, one);
         assert_near(
-            greatest_difference(space->size, one,
-                                carried(space, SL_OVERLAP, one,
-                                        (sl_vec){reach * uniform(-1, 1), reach * uniform(-1, 1)},
-                                        reach / 5)),
+            greatest_difference(
+                space->size, one,
+                carried_with(transport, one,
+                             (sl_vec){reach * uniform(-1, 1), reach * uniform(-1, 1)}, reach / 5)),
             0, 1e-10);
     }
 }
@@ -173,5 +216,7 @@ TEST(feet_solve_their_equation_or_are_refused) {
 MAIN(ENTRY(walking_agrees_with_brute_force), ENTRY(a_path_slides_along_walls_and_round_corners),
      ENTRY(overlap_is_the_exact_projection_of_a_shift),
      ENTRY(a_constant_survives_walls_holes_and_curved_images),
+     ENTRY(rough_rules_miss_little_of_the_change_and_do_not_amplify),
+     ENTRY(rough_rules_shift_a_polynomial_exactly),
      ENTRY(both_transports_shift_a_polynomial_exactly),
      ENTRY(feet_solve_their_equation_or_are_refused))
