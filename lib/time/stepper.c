@@ -14,6 +14,13 @@ static bool check_memory(const sl_problem *problem, sl_error *error) {
                            error);
 }
 
+static double least_diffusivity(const sl_case *spec) {
+    double least = INFINITY;
+    for (int u = 0; u < spec->unknown_count; u++)
+        least = sl_min(least, spec->unknowns[u].diffusivity);
+    return least;
+}
+
 sl_stepper *sl_stepper_create(sl_pool *pool, sl_problem *problem, sl_profile *profile,
                               sl_error *error) {
     const sl_space *space = problem->space;
@@ -36,6 +43,7 @@ sl_stepper *sl_stepper_create(sl_pool *pool, sl_problem *problem, sl_profile *pr
     };
     if (!sl_pool_ok(pool, error))
         return NULL;
+    stepper->transport->diffusivity = least_diffusivity(spec);
     stepper->transport->tolerance = spec->numerics.solver.tolerance;
     if (spec->time.scheme->stages)
         stepper->imex = sl_imex_create(pool, problem, stepper->transport, error);
@@ -155,13 +163,6 @@ static void begin_next(sl_stepper *stepper) {
     sl_field_copy(space, stages, now->pressure_change, stepper->next.pressure_change);
 }
 
-static double least_diffusivity(const sl_case *spec) {
-    double least = INFINITY;
-    for (int u = 0; u < spec->unknown_count; u++)
-        least = sl_min(least, spec->unknowns[u].diffusivity);
-    return least;
-}
-
 typedef enum {
     TAKEN,
     LOST,
@@ -192,7 +193,7 @@ static outcome attempt(sl_stepper *stepper, const sl_situation *now, sl_error *e
     if (problem->spec->has_flow)
         sl_find_singularities(problem->boundary, stepper->transport);
 
-    stepper->transport->diffused = plan.step * least_diffusivity(problem->spec);
+    stepper->transport->step = plan.step;
     begin_next(stepper);
     const sl_attempt step = {&stepper->state,    &stepper->next,   plan,
                              report->order,      report->rates,    stepper->physics,

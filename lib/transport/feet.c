@@ -142,9 +142,8 @@ static void start_at_points(const problem *p, sl_newton *newton, sl_batch *at, s
 }
 
 /* Short paths seldom need a guard, so all take plain steps together, from the points themselves.
- * Lists the points that have not arrived, with their searches, and returns their count; or -1 if
- * the guarded method has to start afresh. */
-static int step_plainly(const problem *p, sl_vec *paths, int *points, search *searches) {
+ * False unless all arrive. */
+static bool step_plainly(const problem *p, sl_vec *paths) {
     const sl_space *space = p->transport->space;
     sl_vec from[SL_MAX_POINTS];
     sl_cursor cursor = {p->triangle, {0, 0}};
@@ -157,30 +156,26 @@ static int step_plainly(const problem *p, sl_vec *paths, int *points, search *se
     newton.step = p->step;
     start_at_points(p, &newton, &at, from);
     space->kernels->newton_step(&newton, &at);
-    int left = at.count;
-    for (int step = 0; step < MOST_PLAIN_STEPS && left > 0; step++) {
+    for (int step = 0; step < MOST_PLAIN_STEPS; step++) {
         if (!sl_walk_batch(&p->transport->walker, p->triangle, from, &cursor, &at, &entries) ||
             entries.count)
-            return -1;
+            return false;
         space->kernels->newton_step(&newton, &at);
-        left = 0;
+        bool arrived = true;
         for (int q = 0; q < at.count; q++) {
             if (!(newton.square[q] < 0.01 * space->area[p->triangle]))
-                return -1;
-            points[left] = q;
-            left += newton.square[q] >= p->tolerance * p->tolerance;
+                return false;
+            arrived &= newton.square[q] < p->tolerance * p->tolerance;
+            paths[q] = sl_sub((sl_vec){at.x[q], at.y[q]}, from[q]);
         }
+        if (arrived)
+            return true;
     }
-    for (int q = 0; q < at.count; q++)
-        paths[q] = sl_sub((sl_vec){at.x[q], at.y[q]}, from[q]);
-    for (int i = 0; i < left; i++)
-        searches[i] =
-            (search){.from = from[points[i]], .trial = paths[points[i]], .least = INFINITY};
-    return left;
+    return false;
 }
 
 /* The centroid's foot, and the Jacobian there, give the first guess of all the others. */
-static bool guess_from_centroid(const problem *p, sl_vec mean_path, sl_cursor *cursor, int *points,
+static bool guess_from_centroid(const problem *p, sl_vec mean_path, sl_cursor *cursor,
                                 search *searches) {
     const sl_space *space = p->transport->space;
     const sl_rule *rule = sl_transport_rule(p->transport, p->triangle);
@@ -195,7 +190,7 @@ static bool guess_from_centroid(const problem *p, sl_vec mean_path, sl_cursor *c
     for (int q = 0; q < rule->count; q++) {
         const sl_vec from = sl_frame_offset(frame, sl_rule_point(rule, q)),
                      offset = sl_sub(from, centre.from);
-        points[q] = q;
+
         searches[q] = (search){
             .from = from,
             .trial = folds(centre.slope, 0.2)
@@ -216,23 +211,21 @@ static bool find_in_triangle(const sl_transport *transport, const double *veloci
                        sl_is_beside_singularity(transport, step, t)};
     const sl_vec mean_path =
         sl_scale(-step, (sl_vec){velocity[sl_at(space, 0, t)], velocity[sl_at(space, 1, t)]});
+    if (!p.singular && !sl_transport_is_thorough(transport, t) &&
+        sl_norm(mean_path) < SHORT_PATH * size && step_plainly(&p, paths))
+        return true;
     search searches[SL_MAX_POINTS];
-    int points[SL_MAX_POINTS], count = p.singular || !(sl_norm(mean_path) < SHORT_PATH * size)
-                                           ? -1
-                                           : step_plainly(&p, paths, points, searches);
     sl_cursor cursor = {t, {0, 0}};
-    if (count < 0 && !guess_from_centroid(&p, mean_path, &cursor, points, searches))
-        return false;
-    count = count < 0 ? rule->count : count;
-    if (count && !iterate(&p, count, searches, &cursor))
+    if (!guess_from_centroid(&p, mean_path, &cursor, searches) ||
+        !iterate(&p, rule->count, searches, &cursor))
         return false;
     double doubtful = 0; /* the share of the triangle */
-    for (int i = 0; i < count; i++) {
-        if (!(searches[i].least < size))
+    for (int q = 0; q < rule->count; q++) {
+        if (!(searches[q].least < size))
             doubtful = 1;
-        if (searches[i].least > 0.05 * size || folds(searches[i].slope, 0))
-            doubtful += rule->weight[points[i]];
-        paths[points[i]] = searches[i].best;
+        if (searches[q].least > 0.05 * size || folds(searches[q].slope, 0))
+            doubtful += rule->weight[q];
+        paths[q] = searches[q].best;
     }
     return p.singular || doubtful < 0.5;
 }

@@ -30,16 +30,14 @@ enum { DEEPEST_CUT = 5, DEEPEST_CUT_FOR_FLUX = 2, PROBE_ORDER = 3, PROBES = 10, 
  */
 #define NEGLIGIBLE_PIECE 0.05
 
-/* Neither saving is made from this tolerance down, so a run can show what they cost. */
-#define THOROUGH 1e-12
-
 typedef struct {
     sl_target target;
     sl_cover cover;
     sl_vec lattice[PROBES];
     double shortest_path; /* paths shorter than this count as this long */
-    bool straightened;    /* a curved triangle's paths are short; see move_of_curved */
-    double least_area;    /* of a piece */
+    bool thorough;
+    bool straightened; /* a curved triangle's paths are short; see move_of_curved */
+    double least_area; /* of a piece */
 } cutter;
 
 typedef struct {
@@ -58,7 +56,8 @@ static double steepness(const sl_space *space, int t) {
 
 static double damping_on(const sl_transport *transport, int t) {
     const double square = transport->space->modes * transport->space->modes;
-    return transport->diffused * square * square * steepness(transport->space, t);
+    return transport->step * transport->diffusivity * square * square *
+           steepness(transport->space, t);
 }
 
 /* The image is clipped against the straight mesh. So while the paths of a curved triangle are
@@ -112,17 +111,16 @@ static void trace_image(const cutter *c, sl_frame cell, image *im) {
 }
 
 /* In units of the triangle's size over (p+1)^2. */
-static double damped_bend(const sl_transport *transport, int t) {
-    return transport->tolerance <= THOROUGH
+static double damped_bend(const cutter *c, int t) {
+    return c->thorough
                ? 0
-               : sl_min(BEND_PER_DAMPING * damping_on(transport, t), MOST_DAMPED_BEND);
+               : sl_min(BEND_PER_DAMPING * damping_on(c->target.transport, t), MOST_DAMPED_BEND);
 }
 
 /* Whether the feet stay near enough to the triangle whose polynomial they meet. */
-static bool stays_near(const sl_transport *transport, const image *im, int source) {
-    const sl_space *space = transport->space;
-    const double allowed =
-        (BEND_PER_SIZE + damped_bend(transport, source)) / (space->modes * space->modes);
+static bool stays_near(const cutter *c, const image *im, int source) {
+    const sl_space *space = c->target.transport->space;
+    const double allowed = (BEND_PER_SIZE + damped_bend(c, source)) / (space->modes * space->modes);
     if (im->bend * im->bend * steepness(space, source) <= allowed * allowed)
         return true;
     double most = 0;
@@ -133,12 +131,11 @@ static bool stays_near(const sl_transport *transport, const image *im, int sourc
 }
 
 static bool keeps_flux(const cutter *c, const image *im) {
-    const sl_transport *transport = c->target.transport;
-    const sl_space *space = transport->space;
+    const sl_space *space = c->target.transport->space;
     const int t = c->target.triangle;
-    return im->bend <= BEND_PER_PATH * sl_max(im->path, c->shortest_path) +
-                           damped_bend(transport, t) /
-                               (space->modes * space->modes * sqrt(steepness(space, t)));
+    return im->bend <=
+           BEND_PER_PATH * sl_max(im->path, c->shortest_path) +
+               damped_bend(c, t) / (space->modes * space->modes * sqrt(steepness(space, t)));
 }
 
 /* How far the image reaches outside the target, in its barycentric coordinates. */
@@ -160,10 +157,9 @@ static void judge_paths(cutter *c, const image *im) {
     sl_target *job = &c->target;
     const sl_space *space = job->transport->space;
     const double reach = reach_of(c, im);
-    const bool is_short = job->transport->tolerance > THOROUGH && reach < 0.5 &&
-                          (!job->cell || c->straightened) &&
-                          2 * space->degree * sqrt(reach) <=
-                              SHORT_GROWTH + damped_bend(job->transport, job->triangle);
+    const bool is_short =
+        !c->thorough && reach < 0.5 && (!job->cell || c->straightened) &&
+        2 * space->degree * sqrt(reach) <= SHORT_GROWTH + damped_bend(c, job->triangle);
     c->least_area = is_short ? NEGLIGIBLE_PIECE * reach / (space->modes * space->modes) : 0;
     sl_target_begin(job, is_short);
 }
@@ -187,13 +183,13 @@ static bool integrate_part(cutter *c, sl_frame cell, sl_polygon *polygon, const 
 static bool find_cover(cutter *c, const image *im, int depth) {
     const sl_transport *transport = c->target.transport;
     if (depth < DEEPEST_CUT_FOR_FLUX &&
-        !(keeps_flux(c, im) && stays_near(transport, im, c->target.triangle)))
+        !(keeps_flux(c, im) && stays_near(c, im, c->target.triangle)))
         return false;
     if (!sl_cover_find(&transport->walker, c->target.triangle, im->corners, im->feet, &c->cover))
         return false;
     for (int i = 0; i < c->cover.piece_count; i++)
         if (c->cover.pieces[i].polygon.count &&
-            !stays_near(transport, im, c->cover.pieces[i].source.triangle))
+            !stays_near(c, im, c->cover.pieces[i].source.triangle))
             return false;
     return true;
 }
@@ -234,6 +230,7 @@ static bool carry_to(cutter *c, int t, const sl_vec *paths) {
     const sl_transport *transport = c->target.transport;
     if (!sl_target_open(&c->target, t, paths))
         return false;
+    c->thorough = sl_transport_is_thorough(transport, t);
     c->straightened = c->target.cell;
     for (int q = 0; c->straightened && q < transport->rule.count; q++)
         c->straightened =

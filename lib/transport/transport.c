@@ -2,18 +2,17 @@
 
 #include "space/field.h"
 
-/* A curved triangle's rule is of a higher degree, for its map. */
+/* A whole triangle's rule is beyond 2p, for the bend of the paths and that of a curved side. */
 static void create_overlap_rules(sl_pool *pool, sl_transport *transport) {
     const sl_space *space = transport->space;
-    sl_rule rule, finer;
-    sl_rule_exact(2 * space->modes, &finer);
-    sl_rule_exact(2 * space->degree, &rule);
+    sl_rule rule, bent;
+    sl_rule_exact(2 * space->modes, &rule);
     transport->patch_rules = sl_patch_rules_create(pool, space->degree);
     transport->whole_rules = sl_new(pool, sl_patch_rule, 1 + space->cell_count);
     for (int c = -1; c < space->cell_count && !pool->failed; c++) {
         if (c >= 0)
-            sl_rule_bend(space->mesh, space->cells[c].triangle, &finer, &rule);
-        transport->whole_rules[1 + c] = sl_patch_rule_of(pool, &rule);
+            sl_rule_bend(space->mesh, space->cells[c].triangle, &rule, &bent);
+        transport->whole_rules[1 + c] = sl_patch_rule_of(pool, c < 0 ? &rule : &bent);
     }
 }
 
@@ -47,6 +46,13 @@ void sl_points_combine(const sl_transport *transport, double a, const sl_vec *x,
 bool sl_transport_carry(sl_transport *transport, const sl_vec *paths, const sl_cargo *cargo) {
     return transport->method == SL_GAUSS ? sl_carry_by_gauss(transport, paths, cargo)
                                          : sl_carry_by_overlap(transport, paths, cargo);
+}
+
+bool sl_transport_is_thorough(const sl_transport *transport, int t) {
+    const double steps = 4;
+    return transport->tolerance <= 1e-12 ||
+           (transport->tolerance < 1e-5 &&
+            sl_is_beside_singularity(transport, steps * transport->step, t));
 }
 
 bool sl_transport_skips(const sl_transport *transport, int t) {

@@ -32,7 +32,7 @@ typedef struct {
     const sl_patch_rules *patch_rules;
     sl_patch_rule *whole_rules; /* for a straight triangle, and then for each curved cell */
     double tolerance;           /* numerics.tolerance; at 0 no work is saved */
-    double diffused;            /* the step times the least diffusivity of what is carried */
+    double step, diffusivity;   /* the present one, and the least of what is carried */
     int singularity_count;
     sl_singularity *singularities; /* with room for each boundary side */
     int lost;
@@ -75,6 +75,10 @@ bool sl_transport_check_step(sl_transport *transport, const double *velocity, do
 bool sl_is_beside_singularity(const sl_transport *transport, double step, int t);
 
 /* For the files of this folder. */
+/* Whether the short cuts are left out on triangle t. Their errors go with the jumps, and switch on
+ * and off; round a singularity that would make the flow flicker. Under the closest tolerances they
+ * are left out everywhere, so that a run can show what they cost. */
+bool sl_transport_is_thorough(const sl_transport *transport, int t);
 bool sl_carry_by_gauss(sl_transport *transport, const sl_vec *paths, const sl_cargo *cargo);
 bool sl_carry_by_overlap(sl_transport *transport, const sl_vec *paths, const sl_cargo *cargo);
 void sl_transport_lose(sl_transport *transport, int t);
