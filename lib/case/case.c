@@ -140,6 +140,14 @@ static void read_control(sl_values *in, sl_timing *time) {
         sl_values_fail(in, entry, "this step is past the limit of %d steps", SL_MAX_STEPS);
 }
 
+static const sl_ini_entry *read_answer(sl_values *in, const char *key, bool *yes) {
+    static const char *const answers[] = {"no", "yes", "false", "true", "off", "on", NULL};
+    int answer = 0;
+    const sl_ini_entry *entry = sl_values_choice(in, key, answers, &answer);
+    *yes = answer % 2;
+    return entry;
+}
+
 static void read_time(sl_values *in, sl_timing *time) {
     enter(in, "time");
     time->has_start = sl_values_number(in, "start", SL_ANY_NUMBER, &time->start);
@@ -158,6 +166,7 @@ static void read_time(sl_values *in, sl_timing *time) {
     if (time->dt > 0 && time->end - time->start > SL_MAX_STEPS * time->dt)
         sl_values_fail(in, step, "this step is past the limit of %d steps", SL_MAX_STEPS);
     sl_values_number(in, "steady", SL_POSITIVE, &time->steady);
+    read_answer(in, "accelerate", &time->accelerate);
     read_control(in, time);
 
     enter(in, "output");
@@ -187,14 +196,12 @@ static void read_numerics(sl_values *in, sl_numerics *numerics) {
 }
 
 static void read_limits(sl_values *in, sl_unknown *scalar) {
-    static const char *const answers[] = {"no", "yes", "false", "true", "off", "on", NULL};
-    int conserve = 0;
+
     const sl_ini_entry *entry = sl_values_pair(in, "bounds", scalar->bounds);
     if (entry && scalar->bounds[0] >= scalar->bounds[1])
         sl_values_fail(in, entry, "'bounds' takes the lower bound first, and then a higher one");
     scalar->bounded = entry != NULL;
-    entry = sl_values_choice(in, "conserve", answers, &conserve);
-    scalar->conserved = conserve % 2;
+    entry = read_answer(in, "conserve", &scalar->conserved);
     scalar->conserve_origin = entry ? entry->origin : NULL;
 }
 
@@ -219,6 +226,9 @@ static void read_formulas(sl_values *in, const char *kind, const char *const *na
 static void read_average(sl_values *in, sl_case *c) {
     enter(in, "average");
     c->averages = in->section >= 0;
+    if (c->averages && c->time.accelerate)
+        sl_values_fail(
+            in, NULL, "[average] needs a physical time; leave it out, or set time.accelerate = no");
     c->average_start = -INFINITY;
     sl_values_number(in, "start", SL_ANY_NUMBER, &c->average_start);
     c->stored_count = (c->averages ? 3 : 1) * c->field_count;

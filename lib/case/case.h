@@ -62,6 +62,7 @@ typedef struct {
     double accuracy, dt_max;
     bool has_accuracy;
     double steady; /* 0 if absent */
+    bool accelerate;
     double every, checkpoint_seconds;
 } sl_timing;
 

@@ -6,7 +6,6 @@
 #include <stdint.h>
 #include <string.h>
 
-#define SINGLE_FROM 1e-7 /* a tolerance */
 #define MOST_ROUNDING 1e-3
 
 sl_direct *sl_direct_create(sl_pool *pool, const sl_system *system, const sl_nullspace *nullspace,
@@ -172,7 +171,7 @@ static double measure_rounding(const sl_direct *direct, const sl_system *system,
 
 static bool factor(sl_direct *direct, const sl_system *system, int slot, double *work,
                    sl_error *error) {
-    const bool single = direct->tolerance >= SINGLE_FROM;
+    const bool single = direct->tolerance >= SL_SINGLE_FROM;
     if (!factor_blocks(direct, system, slot, single, error))
         return false;
     direct->roundings[slot] = single ? measure_rounding(direct, system, slot, work) : 0;

@@ -11,6 +11,8 @@
 #include "linear/blocked.h"
 #include "linear/cholesky.h"
 
+#define SL_SINGLE_FROM 1e-7 /* a tolerance */
+
 typedef struct {
     sl_pool *pool;
     const sl_nullspace *nullspace; /* of a singular system, or NULL */

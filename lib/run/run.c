@@ -3,11 +3,13 @@
 #include "monitor/advice.h"
 #include "monitor/verdict.h"
 #include "run/output.h"
+#include "time/accelerator.h"
 
 typedef struct {
     const sl_run_options *options;
     sl_stepper *stepper;
-    sl_state *state; /* the stepper's */
+    sl_state *state;             /* the stepper's */
+    sl_accelerator *accelerator; /* or NULL */
     sl_recorder recorder;
     sl_run_output output;
     double saved_at;   /* wall-clock seconds */
@@ -53,7 +55,8 @@ static bool advance(run *r, sl_error *error) {
     while (!sl_stepper_is_finished(r->stepper)) {
         if (*r->options->interrupted)
             return stop_interrupted(r, error);
-        if (!sl_stepper_advance(r->stepper, error))
+        if (!(r->accelerator ? sl_accelerator_advance(r->accelerator, error)
+                             : sl_stepper_advance(r->stepper, error)))
             return stop_failed(r, error);
         r->has_snapshot = false;
         if (!sl_record(&r->recorder, r->state, &r->stepper->report, error))
@@ -69,6 +72,8 @@ static bool advance(run *r, sl_error *error) {
                                      : (clock->time - clock->start) / (timing->end - clock->start),
                                  clock);
     }
+    if (r->accelerator)
+        sl_accelerator_tell(r->accelerator, error);
     sl_give_verdict(r->stepper, error);
     return save(r, SL_SAVE_SNAPSHOT | SL_SAVE_CHECKPOINT);
 }
@@ -103,7 +108,8 @@ bool sl_run(sl_pool *pool, const sl_result *input, const sl_case *spec,
                               ? sl_problem_create(pool, input->space, spec, error)
                               : NULL;
     r->stepper = problem ? sl_stepper_create(pool, problem, options->profile, error) : NULL;
-    if (!r->stepper)
+    if (!r->stepper || (spec->time.accelerate &&
+                        !(r->accelerator = sl_accelerator_create(pool, r->stepper, error))))
         return false;
     r->state = &r->stepper->state;
     bool resumed = false, complete = false;

@@ -169,7 +169,7 @@ void sl_control_choose(sl_control *control, const sl_situation *now) {
         control->patience < PATIENCE || control->age == 0 ? PATIENCE : control->patience;
     if (sl_step_is_fixed(timing_of(now)))
         choose_fixed(control, now);
-    else
+    else if (!control->settling)
         choose_automatic(control, now);
 }
 
@@ -314,7 +314,8 @@ static void watch_stability(sl_stability *watch, const sl_situation *now, double
 bool sl_control_rejects(sl_control *control, const sl_situation *now, double step,
                         const sl_estimates *estimates, int attempts) {
     if (sl_step_is_fixed(timing_of(now)) || sl_control_is_building_up(control, now) ||
-        attempts >= MOST_ATTEMPTS / 2 || estimates->time.size <= REJECTION * aim_of(now, estimates))
+        control->settling || attempts >= MOST_ATTEMPTS / 2 ||
+        estimates->time.size <= REJECTION * aim_of(now, estimates))
         return false;
     const double accurate = accurate_step(now, step, estimates, sl_control_order(control, now));
     shrink(control, sl_max(0.1 * step, SAFETY * sl_min(0.8 * step, accurate)), SL_BY_ACCURACY);
@@ -325,6 +326,13 @@ bool sl_control_rejects(sl_control *control, const sl_situation *now, double ste
 bool sl_control_learn(sl_control *control, const sl_situation *now, sl_step_plan plan,
                       const sl_estimates *estimates) {
     const bool automatic = !sl_step_is_fixed(timing_of(now)), first = control->age == 0;
+    if (control->settling) {
+        control->settling--;
+        control->stability.calm = 0;
+        control->bounded_steps[control->bound]++;
+        control->age++;
+        return false;
+    }
     choose_order(control, now, estimates);
     watch_stability(&control->stability, now, plan.step, estimates);
     const double accurate =

@@ -47,6 +47,7 @@ typedef struct {
     bool grew;      /* at its last change */
     bool impulsive; /* the initial velocity did not fit the boundary */
     int bound;      /* an sl_bound */
+    int settling;   /* steps for which a leap towards the steady state still spoils the estimates */
     int bounded_steps[SL_BOUNDS], retaken;
 } sl_control;
 
