@@ -9,8 +9,8 @@ WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes -
 TARGET = $(call once,TARGET,$(CC) -dumpmachine 2>/dev/null)
 OPENMP ?= -fopenmp
 SL_CFLAGS = -std=c11 -D_GNU_SOURCE -D_DARWIN_C_SOURCE $(OPENMP) -fno-math-errno -Ilib -I$(BUILD) $(PACKAGE_CFLAGS)
-# The second is for lib/base/one_thread.c.
-ELF_FLAGS := -Wl,--as-needed -Wl,--wrap=GOMP_parallel
+# For the wraps, see lib/base/team.h.
+ELF_FLAGS := -Wl,--as-needed -Wl,--wrap=GOMP_parallel -Wl,--wrap=GOMP_barrier
 LINK = $(CC) $(OPENMP) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(if $(findstring darwin,$(TARGET)),,$(ELF_FLAGS)) $(PACKAGE_LIBS)
 
 LIB_SOURCES := $(sort $(wildcard lib/*/*.c))

@@ -313,15 +313,16 @@ void sl_blocked_solve(const sl_blocked *blocked, const sl_blocked_factor *factor
 #pragma omp parallel
     {
         for (int level = 0; level < plan->level_count; level++) {
-#pragma omp for schedule(dynamic)
+#pragma omp for schedule(static, 1)
             for (int s = plan->level_start[level]; s < plan->level_start[level + 1]; s++)
                 sweep_forward(&w, s);
-#pragma omp single
+#pragma omp master
             for (int s = plan->level_start[level]; s < plan->level_start[level + 1]; s++)
                 empty_slots(&w, s);
+#pragma omp barrier
         }
         for (int level = plan->level_count - 1; level >= 0; level--) {
-#pragma omp for schedule(dynamic)
+#pragma omp for schedule(static, 1)
             for (int s = plan->level_start[level]; s < plan->level_start[level + 1]; s++)
                 sweep_backward(&w, s);
         }

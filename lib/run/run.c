@@ -1,5 +1,7 @@
 #include "run/run.h"
 
+#include "base/team.h"
+
 #include "monitor/advice.h"
 #include "monitor/verdict.h"
 #include "run/output.h"
@@ -92,8 +94,8 @@ static bool ends_in_snapshot(run *r, sl_error *error) {
     return ok;
 }
 
-bool sl_run(sl_pool *pool, const sl_result *input, const sl_case *spec,
-            const sl_run_options *options, sl_error *error) {
+static bool run_whole(sl_pool *pool, const sl_result *input, const sl_case *spec,
+                      const sl_run_options *options, sl_error *error) {
     run *r = sl_new(pool, run, 1);
     if (!sl_pool_ok(pool, error))
         return false;
@@ -131,4 +133,25 @@ bool sl_run(sl_pool *pool, const sl_result *input, const sl_case *spec,
     if (!resumed)
         sl_advise(problem, error);
     return advance(r, error) && sl_run_output_finish(&r->output, r->state, &r->recorder.history);
+}
+
+typedef struct {
+    sl_pool *pool;
+    const sl_result *input;
+    const sl_case *spec;
+    const sl_run_options *options;
+    sl_error *error;
+    bool ok;
+} order;
+
+static void carry_out(void *context) {
+    order *o = context;
+    o->ok = run_whole(o->pool, o->input, o->spec, o->options, o->error);
+}
+
+bool sl_run(sl_pool *pool, const sl_result *input, const sl_case *spec,
+            const sl_run_options *options, sl_error *error) {
+    order o = {pool, input, spec, options, error, false};
+    sl_with_team(carry_out, &o);
+    return o.ok;
 }

@@ -258,7 +258,7 @@ bool sl_carry_by_overlap(sl_transport *transport, const sl_vec *paths, const sl_
         sl_target_prepare(&c.target, transport, cargo);
         sl_lattice_points(PROBE_ORDER, c.lattice);
         c.shortest_path = shortest_path;
-#pragma omp for schedule(dynamic, 4)
+#pragma omp for schedule(dynamic, 4) nowait
         for (int t = 0; t < transport->space->triangles; t++)
             if (sl_transport_skips(transport, t) ||
                 !carry_to(&c, t, paths + (ptrdiff_t)t * transport->rule.count))
