@@ -23,6 +23,7 @@ static struct {
 } team;
 
 static _Thread_local unsigned expected_arrivals;
+static _Thread_local int depth; /* of the regions that this thread is in, within the team */
 
 /* A long wait gives the core away: to another program at first, and then to sleep. */
 static void wait_for(atomic_uint *counter, unsigned value) {
@@ -45,7 +46,7 @@ static void arrive(void) {
 }
 
 void __wrap_GOMP_barrier(void) {
-    if (team.size) {
+    if (team.size && depth <= 1) {
         arrive();
         wait_for(&team.arrivals, expected_arrivals);
     } else if (omp_get_level() > 0) {
@@ -59,17 +60,19 @@ static void hand_out(void (*body)(void *), void *data) {
     atomic_fetch_add_explicit(&team.regions, 1, memory_order_release);
 }
 
-/* No region of ours starts another. */
+/* A region inside another is left to OpenMP, which runs it on the one thread. */
 void __wrap_GOMP_parallel(void (*body)(void *), void *data, unsigned threads, unsigned flags) {
-    if (team.size) {
+    const bool outermost = ++depth == 1;
+    if (team.size && outermost) {
         hand_out(body, data);
         body(data);
         __wrap_GOMP_barrier();
-    } else if (threads == 1 || omp_get_max_threads() == 1) {
+    } else if (omp_get_level() == 0 && (threads == 1 || omp_get_max_threads() == 1)) {
         body(data);
     } else {
-        __real_GOMP_parallel(body, data, threads, flags);
+        __real_GOMP_parallel(body, data, team.size ? 1 : threads, flags);
     }
+    depth--;
 }
 
 typedef struct {
@@ -90,7 +93,9 @@ static void lead_or_serve(void *object) {
         wait_for(&team.regions, region);
         if (!team.body)
             return;
+        depth++;
         team.body(team.data);
+        depth--;
         arrive();
     }
 }

@@ -249,7 +249,13 @@ static void evaluate(const sl_formula *formula, const inputs *in, size_t count, 
     }
     const size_t block =
         formula->registers > WORK / BLOCK ? (size_t)(WORK / formula->registers) : BLOCK;
-#pragma omp parallel for if (count > 16 * (size_t)BLOCK)
+    if (count <= 16 * (size_t)BLOCK) {
+        for (size_t first = 0; first < count; first += block)
+            evaluate_block(formula, in, first, count - first < block ? count - first : block,
+                           values);
+        return;
+    }
+#pragma omp parallel for
     for (size_t first = 0; first < count; first += block)
         evaluate_block(formula, in, first, count - first < block ? count - first : block, values);
 }
