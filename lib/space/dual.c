@@ -133,10 +133,11 @@ void sl_dual_to_main(const sl_dual_grid *grid, sl_dual_vector dual, double *vect
     const sl_space *space = grid->space;
 #pragma omp parallel for
     for (int c = 0; c < space->chunks; c++)
-        for (int d = 0; d < 2; d++)
+        for (int d = 0; d < 2; d++) {
             chunk_to_main(grid, sl_space_chunk(space, c), dual, d,
                           vector + sl_at(space, d, c * SL_CHUNK));
-    sl_field_unweigh_curved(space, 2, vector);
+            sl_chunk_unweigh_curved(space, sl_space_chunk(space, c), vector + sl_at(space, d, 0));
+        }
 }
 
 static void broken_gradient(const sl_dual_grid *grid, sl_chunk chunk, const double *scalar,
@@ -290,10 +291,10 @@ void sl_divergence(const sl_dual_grid *grid, const sl_constraint *constraints, s
         space->kernels->multiply(&grid->trace_transposed, chunk.count, fluxes, 3 * space->modes,
                                  moments + chunk.offset);
         add_volume_divergence(grid, chunk, dual, moments + chunk.offset);
+        for (int b = space->chunk_boundary[c]; b < space->chunk_boundary[c + 1]; b++)
+            if (sl_wall_of(space, space->boundary_sides[b]) && constraints[b].fixed[0][0] != 0)
+                add_wall_outflow(space, space->boundary_sides[b], dual, moments);
     }
-    for (int c = 0; c < space->mesh->curve_count; c++)
-        if (is_fixed(space, constraints, space->mesh->curves[c].side))
-            add_wall_outflow(space, space->mesh->curves[c].side, dual, moments);
 }
 
 void sl_dual_add(const sl_dual_grid *grid, double a, sl_dual_vector x, sl_dual_vector y) {

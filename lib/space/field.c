@@ -52,33 +52,68 @@ void sl_field_add_weighted(const sl_space *space, int fields, double a, const do
 }
 
 void sl_field_mass(const sl_space *space, int fields, const double *x, double *y) {
-    sl_field_add_weighted(space, fields, 1, space->area, x, 0, y);
-    for (int c = 0; c < space->cell_count; c++)
-        for (int f = 0; f < fields; f++)
-            sl_matrix_apply(space->kernels, &space->cells[c].mass,
-                            y + sl_at(space, f, space->cells[c].triangle));
+#pragma omp parallel for
+    for (int c = 0; c < space->chunks; c++) {
+        const sl_chunk chunk = sl_space_chunk(space, c);
+        for (int f = 0; f < fields; f++) {
+            space->kernels->add_weighted(chunk.count, space->stride, 1, space->area + chunk.first,
+                                         x + sl_at(space, f, chunk.first), 0,
+                                         y + sl_at(space, f, chunk.first));
+            for (int t = chunk.first; space->cell_count && t < chunk.first + chunk.count; t++)
+                if (sl_cell_of(space, t))
+                    sl_matrix_apply(space->kernels, &sl_cell_of(space, t)->mass,
+                                    y + sl_at(space, f, t));
+        }
+    }
+}
+
+void sl_chunk_unweigh_curved(const sl_space *space, sl_chunk chunk, double *x) {
+    for (int t = chunk.first; space->cell_count && t < chunk.first + chunk.count; t++)
+        if (sl_cell_of(space, t))
+            sl_matrix_apply(space->kernels, &sl_cell_of(space, t)->inverse_mass,
+                            x + sl_at(space, 0, t));
 }
 
 void sl_field_unweigh_curved(const sl_space *space, int fields, double *x) {
-    for (int c = 0; c < space->cell_count; c++)
+    for (int c = 0; c < space->chunks; c++)
         for (int f = 0; f < fields; f++)
-            sl_matrix_apply(space->kernels, &space->cells[c].inverse_mass,
-                            x + sl_at(space, f, space->cells[c].triangle));
+            sl_chunk_unweigh_curved(space, sl_space_chunk(space, c), x + sl_at(space, f, 0));
 }
 
-/* What the slivers add to the integral of (x - offset)^2. */
-static double sliver_squares(const sl_space *space, const double *x, double offset) {
-    double sum = 0;
-    for (int c = 0; c < space->cell_count; c++) {
-        const int t = space->cells[c].triangle;
-        double centred[SL_MAX_BASIS], weighed[SL_MAX_BASIS];
-        memcpy(centred, x + sl_at(space, 0, t), (size_t)space->stride * sizeof *x);
-        centred[0] -= offset;
-        space->kernels->multiply(&space->cells[c].mass, 1, centred, 0, weighed);
-        space->kernels->combine((size_t)space->stride, -1, centred, 1, weighed);
-        sum += space->kernels->dot(1, space->stride, space->area + t, centred, weighed);
+/* The integral of (x - offset)^2 over a chunk. */
+static double square_on(const sl_space *space, sl_chunk chunk, const double *x, double offset) {
+    double centred[SL_CHUNK * SL_MAX_BASIS];
+    x += chunk.offset;
+    if (offset != 0) {
+        x = memcpy(centred, x, chunk.size * sizeof *x);
+        for (int i = 0; i < chunk.count; i++)
+            centred[i * space->stride] -= offset;
+    }
+    double sum = space->kernels->dot(chunk.count, space->stride, space->area + chunk.first, x, x);
+    for (int t = chunk.first; space->cell_count && t < chunk.first + chunk.count;
+         t++, x += space->stride) {
+        double excess[SL_MAX_BASIS];
+        if (!sl_cell_of(space, t))
+            continue;
+        space->kernels->multiply(&sl_cell_of(space, t)->mass, 1, x, 0, excess);
+        space->kernels->combine((size_t)space->stride, -1, x, 1, excess);
+        sum += space->kernels->dot(1, space->stride, space->area + t, x, excess);
     }
     return sum;
+}
+
+/* `offsets` may be NULL. */
+static double square_about(const sl_space *space, int fields, const double *x,
+                           const double *offsets) {
+#pragma omp parallel for
+    for (int c = 0; c < space->chunks; c++) {
+        double sum = 0;
+        for (int f = 0; f < fields; f++)
+            sum += square_on(space, sl_space_chunk(space, c), x + sl_at(space, f, 0),
+                             offsets ? offsets[f] : 0);
+        space->partial[c] = sum;
+    }
+    return sl_space_sum_partial(space);
 }
 
 double sl_field_dot(const sl_space *space, int fields, const double *weights, const double *x,
@@ -96,10 +131,7 @@ double sl_field_dot(const sl_space *space, int fields, const double *weights, co
 }
 
 double sl_field_square(const sl_space *space, int fields, const double *x) {
-    double sum = sl_field_dot(space, fields, space->area, x, x);
-    for (int f = 0; f < fields; f++)
-        sum += sliver_squares(space, x + sl_at(space, f, 0), 0);
-    return sum;
+    return square_about(space, fields, x, NULL);
 }
 
 double sl_field_norm(const sl_space *space, int fields, const double *x) {
@@ -112,32 +144,17 @@ double sl_field_integral(const sl_space *space, const double *x) {
         sl_chunk chunk = sl_space_chunk(space, c);
         double sum = 0;
         for (int t = chunk.first; t < chunk.first + chunk.count; t++)
-            sum += space->area[t] * x[sl_at(space, 0, t)];
+            sum += space->area[t] * x[sl_at(space, 0, t)] +
+                   (sl_cell_of(space, t) ? sl_sliver_integral(space, sl_cell_of(space, t), x) : 0);
         space->partial[c] = sum;
     }
-    double sum = sl_space_sum_partial(space);
-    for (int c = 0; c < space->cell_count; c++)
-        sum += sl_sliver_integral(space, &space->cells[c], x);
-    return sum;
+    return sl_space_sum_partial(space);
 }
 
 double sl_field_spread(const sl_space *space, int fields, const double *x, double *means) {
-    double sum = 0;
-    for (int f = 0; f < fields; f++, x += space->size) {
-        means[f] = sl_field_integral(space, x) / space->total_area;
-#pragma omp parallel for
-        for (int c = 0; c < space->chunks; c++) {
-            const sl_chunk chunk = sl_space_chunk(space, c);
-            double centred[SL_CHUNK * SL_MAX_BASIS];
-            memcpy(centred, x + chunk.offset, chunk.size * sizeof *x);
-            for (int i = 0; i < chunk.count; i++)
-                centred[i * space->stride] -= means[f];
-            space->partial[c] = space->kernels->dot(chunk.count, space->stride,
-                                                    space->area + chunk.first, centred, centred);
-        }
-        sum += sl_space_sum_partial(space) + sliver_squares(space, x, means[f]);
-    }
-    return sqrt(sum / space->total_area);
+    for (int f = 0; f < fields; f++)
+        means[f] = sl_field_integral(space, x + sl_at(space, f, 0)) / space->total_area;
+    return sqrt(square_about(space, fields, x, means) / space->total_area);
 }
 
 double sl_field_value(const sl_space *space, const double *x, sl_location at) {

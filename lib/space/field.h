@@ -21,6 +21,7 @@ void sl_field_mass(const sl_space *space, int fields, const double *x, double *y
 
 /* Completes M^-1, once moments have been divided by the straight areas. */
 void sl_field_unweigh_curved(const sl_space *space, int fields, double *x);
+void sl_chunk_unweigh_curved(const sl_space *space, sl_chunk chunk, double *x);
 
 /* The sum over triangles of weight (or 1 if NULL) times x . y */
 double sl_field_dot(const sl_space *space, int fields, const double *weights, const double *x,

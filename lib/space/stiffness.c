@@ -243,26 +243,44 @@ static sl_matrix side_rows(const sl_stiffness *s, int side) {
                        sl_matrix_at(&s->from_rows, side % 3 * width, 0)};
 }
 
-void sl_system_add_boundary(const sl_system *system, const double *values, double *moments) {
+static void add_chord(const sl_system *system, int b, int component, const double *values,
+                      double *moments) {
     const sl_stiffness *s = system->stiffness;
     const sl_space *space = s->space;
-    for (int c = 0; c < space->mesh->curve_count; c++)
-        add_wall(system, space->mesh->curves[c].side, NULL, values, -system->weight, moments);
-    for (int b = 0; b < space->boundary_count; b++)
-        for (int component = 0;
-             component < system->components && !sl_wall_of(space, space->boundary_sides[b]);
-             component++) {
-            const int side = space->boundary_sides[b];
-            const sl_matrix matrix = side_rows(s, side);
-            double beyond[MOST_WIDTH] = {0}, flux[MOST_WIDTH], term[SL_MAX_BASIS];
-            for (int d = 0; d < system->components; d++)
-                for (int k = 0; k < space->modes; k++)
-                    beyond[k] += system->constraints[b].fixed[component][d] * s->data.parity[k] *
-                                 values[(d * space->boundary_count + b) * space->modes + k];
-            sl_side_flux(&s->data, &s->data.sides[side], no_traces, beyond, flux);
-            space->kernels->multiply(&matrix, 1, flux, 0, term);
-            space->kernels->combine((size_t)space->stride, -system->weight, term, 1,
-                                    moments + sl_at(space, component, side / 3));
+    const int side = space->boundary_sides[b];
+    const sl_matrix matrix = side_rows(s, side);
+    double beyond[MOST_WIDTH] = {0}, flux[MOST_WIDTH], term[SL_MAX_BASIS];
+    for (int d = 0; d < system->components; d++)
+        for (int k = 0; k < space->modes; k++)
+            beyond[k] += system->constraints[b].fixed[component][d] * s->data.parity[k] *
+                         values[(d * space->boundary_count + b) * space->modes + k];
+    sl_side_flux(&s->data, &s->data.sides[side], no_traces, beyond, flux);
+    space->kernels->multiply(&matrix, 1, flux, 0, term);
+    space->kernels->combine((size_t)space->stride, -system->weight, term, 1,
+                            moments + sl_at(space, component, side / 3));
+}
+
+static bool has_values(const sl_system *system, int b, const double *values) {
+    const sl_space *space = system->stiffness->space;
+    bool any = false;
+    for (int d = 0; d < system->components; d++)
+        for (int k = 0; k < space->modes; k++)
+            any |= values[(d * space->boundary_count + b) * space->modes + k] != 0;
+    return any;
+}
+
+void sl_system_add_boundary(const sl_system *system, const double *values, double *moments) {
+    const sl_space *space = system->stiffness->space;
+#pragma omp parallel for
+    for (int c = 0; c < space->chunks; c++)
+        for (int b = space->chunk_boundary[c]; b < space->chunk_boundary[c + 1]; b++) {
+            if (!has_values(system, b, values))
+                continue;
+            if (sl_wall_of(space, space->boundary_sides[b]))
+                add_wall(system, space->boundary_sides[b], NULL, values, -system->weight, moments);
+            else
+                for (int d = 0; d < system->components; d++)
+                    add_chord(system, b, d, values, moments);
         }
 }
 

@@ -4,6 +4,8 @@
 #include "space/field.h"
 #include "space/side.h"
 
+#include <string.h>
+
 /* A jump in a wall's velocity spoils the differences this many steps' travel around it. */
 #define SINGULAR_STEPS 4
 /* Each step smooths the jumps however short it is, so this share of them shows in the differences.
@@ -18,6 +20,7 @@ sl_estimator sl_estimator_create(sl_pool *pool, const sl_problem *problem,
                           sl_jump_meter_create(pool, space),
                           sl_new(pool, double, space->triangles),
                           sl_new(pool, double, space->triangles),
+                          sl_new(pool, double, 3 * space->triangles),
                           sl_field_create(pool, space, 1 + problem->spec->has_flow)};
 }
 
@@ -65,9 +68,11 @@ static void estimate_in_space(const sl_estimator *estimator, const sl_attempt *s
     total jumps = {0};
     sl_measure_jumps(&estimator->meter, unknown->components,
                      step->next->fields + sl_at(space, unknown->field, 0), estimator->jumps);
-    for (int b = 0; b < space->boundary_count; b++)
-        estimator->jumps[space->boundary_sides[b] / 3] +=
-            wall_jump(estimator->problem, unknown, step->next->fields, b);
+#pragma omp parallel for
+    for (int c = 0; c < space->chunks; c++)
+        for (int b = space->chunk_boundary[c]; b < space->chunk_boundary[c + 1]; b++)
+            estimator->jumps[space->boundary_sides[b] / 3] +=
+                wall_jump(estimator->problem, unknown, step->next->fields, b);
     for (int t = 0; t < space->triangles; t++)
         add(&jumps, t, estimator->weights[t] * estimator->jumps[t]);
     keep_worse(&estimates->space, sqrt(jumps.value) / 2, scale.space, u, jumps.triangle);
@@ -91,11 +96,13 @@ typedef struct {
     const double *fields[SL_MAX_LEVELS + 1];
 } combination;
 
-static double combined(const combination *c, size_t at) {
-    double sum = 0;
+static void combine_lowest(const combination *c, size_t at, double values[8]) {
+    double sums[8] = {0};
     for (int j = 0; j < c->count; j++)
-        sum += c->weights[j] * c->fields[j][at];
-    return sum;
+#pragma GCC unroll 8
+        for (size_t n = 0; n < 8; n++)
+            sums[n] += c->weights[j] * c->fields[j][at + n];
+    memcpy(values, sums, sizeof sums);
 }
 
 static sl_error_estimate size_of(const sl_estimator *estimator, const combination *c, int u,
@@ -104,22 +111,29 @@ static sl_error_estimate size_of(const sl_estimator *estimator, const combinatio
     const sl_unknown *unknown = &estimator->problem->spec->unknowns[u];
     const size_t modes = (size_t)sl_basis_count(space->degree / 3);
     const int components = unknown->components == 2 ? 2 : 1;
+    double(*terms)[3] = (double(*)[3])estimator->terms; /* the means, and the square of the rest */
+#pragma omp parallel for
+    for (int t = 0; t < space->triangles; t++) {
+        terms[t][1] = terms[t][2] = 0;
+        for (int d = 0; d < components; d++) {
+            double values[8];
+            combine_lowest(c, sl_at(space, unknown->field + d, t), values);
+            terms[t][d] = values[0];
+            for (size_t n = 1; n < modes; n++)
+                terms[t][2] += values[n] * values[n];
+        }
+    }
     double means[2] = {0, 0}, share = 1e-300;
     total squares = {0};
     for (int t = 0; t < space->triangles; t++) {
         share += estimator->weights[t];
-        for (int d = 0; d < components; d++)
-            means[d] += estimator->weights[t] * combined(c, sl_at(space, unknown->field + d, t));
+        for (int d = 0; d < 2; d++)
+            means[d] += estimator->weights[t] * terms[t][d];
     }
+    const sl_vec mean = {means[0] / share, means[1] / share};
     for (int t = 0; t < space->triangles; t++) {
-        double square = 0;
-        for (int d = 0; d < components; d++)
-            for (size_t n = 0; n < modes; n++) {
-                const double value = combined(c, sl_at(space, unknown->field + d, t) + n) -
-                                     (n ? 0 : means[d] / share);
-                square += value * value;
-            }
-        add(&squares, t, estimator->weights[t] * square);
+        const sl_vec rest = sl_sub((sl_vec){terms[t][0], terms[t][1]}, mean);
+        add(&squares, t, estimator->weights[t] * (terms[t][2] + sl_dot(rest, rest)));
     }
     return (sl_error_estimate){
         hypot(sqrt(squares.value) / scale.time, hypot(means[0], means[1]) / scale.mean), u,
@@ -177,14 +191,20 @@ static double fading_rate(const sl_estimator *estimator, const sl_attempt *step,
     const sl_space *space = estimator->problem->space;
     const sl_unknown *unknown = &estimator->problem->spec->unknowns[u];
     const double spread = step->next->spreads[u].spread;
-    double square = 0;
-    for (int f = unknown->field;
-         unknown->diffusivity > 0 && f < unknown->field + unknown->components; f++)
-        for (int t = 0; t < space->triangles; t++) {
-            const sl_vec gradient =
-                sl_field_mean_gradient(space, step->next->fields + sl_at(space, f, 0), t);
-            square += estimator->weights[t] * sl_dot(gradient, gradient);
-        }
+#pragma omp parallel for
+    for (int c = 0; c < space->chunks; c++) {
+        const sl_chunk chunk = sl_space_chunk(space, c);
+        double sum = 0;
+        for (int f = unknown->field;
+             unknown->diffusivity > 0 && f < unknown->field + unknown->components; f++)
+            for (int t = chunk.first; t < chunk.first + chunk.count; t++) {
+                const sl_vec gradient =
+                    sl_field_mean_gradient(space, step->next->fields + sl_at(space, f, 0), t);
+                sum += estimator->weights[t] * sl_dot(gradient, gradient);
+            }
+        space->partial[c] = sum;
+    }
+    const double square = sl_space_sum_partial(space);
     return spread > 0 ? unknown->diffusivity * square / (spread * spread) : INFINITY;
 }
 

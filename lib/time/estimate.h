@@ -58,6 +58,7 @@ typedef struct {
     sl_jump_meter meter;
     double *weights;    /* [triangle] its share of the domain, or 0 beside a singularity */
     double *jumps;      /* [triangle] */
+    double *terms;      /* [3][triangle] work */
     double *difference; /* of an unknown over the step */
 } sl_estimator;
 
