@@ -7,7 +7,7 @@
 enum {
     FIRST_CYCLE = 24, /* steps */
     WINDOW = 4,       /* its last steps, which give the rate, and which the control learns from */
-    FORECAST_STEPS = 50,
+    FORECAST_STEPS = 32,
     PATIENCE = 4, /* cycles without progress */
 };
 

@@ -49,7 +49,7 @@ bool sl_transport_carry(sl_transport *transport, const sl_vec *paths, const sl_c
 }
 
 bool sl_transport_is_thorough(const sl_transport *transport, int t) {
-    const double steps = 4;
+    const double steps = 2.5;
     return transport->tolerance <= 1e-12 ||
            (transport->tolerance < 1e-5 &&
             sl_is_beside_singularity(transport, steps * transport->step, t));
