@@ -1,7 +1,7 @@
 // The channel and cylinder of Schaefer and Turek (1996), with as few triangles as degree 5 needs.
 // `size` scales them all. The channel is only a little off centre, and any bias of the mesh
 // would compete with that in starting the vortices. So a core round the body and its wake is mirrored.
-DefineConstant[size = 1];
+DefineConstant[size = 1, radius = 0.05];
 DefineConstant[sides = 12, layer = 0.016];  // of the cylinder, and the ring of triangles on it
 DefineConstant[near = 0.045, spread = 2.2]; // sizes at the ring, and their growth away from it
 DefineConstant[wake = 0.049, across = 0.5, reach = 0.44, along = 0.75, far = 0.58]; // and in the wake
@@ -22,8 +22,8 @@ Line(6) = {6, 1};
 // The ring's nodes lie between the cylinder's, so that its thin triangles can bend with the wall.
 half = Round(sides / size / 2);
 ring = 0.05 + size * layer;
-dx = 0.05 * Cos(Pi / half / 2);
-dy = 0.05 * Sin(Pi / half / 2);
+dx = radius * Cos(Pi / half / 2);
+dy = radius * Sin(Pi / half / 2);
 Point(10) = {0.2, 0.2, 0};
 Point(11) = {0.2 + dx, 0.2 + dy, 0};
 Point(12) = {0.2 - dx, 0.2 - dy, 0};
