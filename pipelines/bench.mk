@@ -1,12 +1,29 @@
 # Each part wants the machine to itself, so they follow each other even under -j.
-bench: ## speed and memory, and FreeFEM beside us; under ten minutes
-$(call study,bench,speedup.tsv vortex.tsv vortex.png runs.tsv operator.tsv scaling.tsv)
+bench: ## speed and memory, beside release 1 and FreeFEM; about a quarter of an hour
+$(call study,bench,gains.tsv race.tsv $(addprefix race-,cylinder.png moving-vortex.png density-current.png) speedup.tsv vortex.tsv vortex.png runs.tsv operator.tsv scaling.tsv)
 
 out := $(RESULTS)/bench
 REPEATS ?= 5
 measure = mkdir -p $(@D) && env -u MAKEFLAGS CASES=$(CASES) REPEATS=$(REPEATS) bench/$1 > $@
 
-$(out)/vortex.tsv: bench/vortex bench/timing bench/runs.tsv bench/moving-vortex.edp $(TOOLS)
+$(out)/race.rows: bench/race bench/timing bench/race.tsv $(TOOLS)
+	@$(call measure,race)
+
+$(out)/race.tsv: $(out)/race.rows
+	@sl-table $< --check 'error <= aim' --no-fail -o $@
+
+best = <(sl-table $(@D)/race.rows --where 'code=$1' --where role=best --columns $2)
+$(out)/gains.tsv: bench/targets.tsv $(out)/race.rows
+	@sl-table $< --join $(call best,this version,problem$(comma)aim$(comma)seconds) | \
+		sl-table --join $(call best,release 1,problem$(comma)baseline_aim=aim$(comma)baseline_seconds=seconds) \
+		--add 'gain = baseline_seconds / seconds' --check 'gain >= target' --no-fail -o $@
+
+$(out)/race-%.png: $(out)/race.rows
+	@sl-table $(foreach role,other best,<(sl-table $< --where problem=$* --where role=$(role))) | \
+		sl-plot --x seconds --y error --by code \
+		--log xy --xlabel "CPU seconds" --ylabel error --title $* -o $@
+
+$(out)/vortex.tsv: bench/vortex bench/timing bench/runs.tsv bench/moving-vortex.edp $(TOOLS) | $(out)/race.rows
 	@../scripts/packages require bench
 	@$(call measure,vortex)
 
