@@ -22,16 +22,15 @@ static double advance(const sl_system *system, const double *weights, double ste
 }
 
 static int worst_triangle(const sl_space *space, int components, const double *r) {
-    int worst = 0;
+    int worst = space->first;
     double largest = 0;
-    for (int t = 0; t < space->triangles; t++)
+    for (int t = 0; t < space->triangles && isfinite(largest); t++)
         for (int d = 0; d < components; d++) {
-            double square = sl_field_mean_square(space, r + sl_at(space, d, 0), t);
-            if (!isfinite(square))
-                return t;
-            worst = square > largest ? t : worst;
-            largest = sl_max(largest, square);
+            const double square = sl_field_mean_square(space, r + sl_at(space, d, 0), t);
+            worst = square <= largest ? worst : space->first + t;
+            largest = isfinite(square) ? sl_max(largest, square) : INFINITY;
         }
+    sl_ranks_follow_most(space->ranks, largest, sizeof worst, &worst);
     return worst;
 }
 
@@ -81,6 +80,7 @@ bool sl_cg_solve(const sl_system *system, sl_multilevel *preconditioner,
     return sl_fail(
         error,
         "conjugate gradients did not converge: the residual is %.2g after %d iterations; raise "
-        "numerics.max_iterations or numerics.tolerance, or set numerics.solver = direct",
-        report->residual, report->iterations);
+        "numerics.max_iterations or numerics.tolerance%s",
+        report->residual, report->iterations,
+        space->ranks ? "" : ", or set numerics.solver = direct");
 }

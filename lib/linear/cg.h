@@ -7,7 +7,7 @@
 typedef struct {
     int iterations;
     double residual; /* relative to the right-hand side; 0 for a factorisation */
-    int worst;       /* after a failure, the triangle with the largest residual, or -1 */
+    int worst; /* after a failure, the whole mesh's triangle with the largest residual, or -1 */
 } sl_solve_report;
 
 typedef struct {

@@ -29,20 +29,34 @@ static double between_hats(const sl_coarse *coarse, const double *block, int tes
     return value;
 }
 
-static void add_wall(const sl_coarse *coarse, const sl_system *system, int b) {
+static void add_entry(sl_coarse *coarse, size_t row, size_t column, double mass, double stiffness) {
+    sl_matrix_share *share = &coarse->share;
+    if (coarse->matrix) {
+        if (mass != 0)
+            sl_cholesky_add(coarse->matrix, SL_MASS, row, column, mass);
+        sl_cholesky_add(coarse->matrix, SL_STIFFNESS, row, column, stiffness);
+        return;
+    }
+    share->places[share->count][0] = (int)row;
+    share->places[share->count][1] = (int)column;
+    share->values[share->count][0] = mass;
+    share->values[share->count++][1] = stiffness;
+}
+
+static void add_wall(sl_coarse *coarse, const sl_system *system, int b) {
     const int side = coarse->space->boundary_sides[b], first = side - side % 3;
     double block[SL_MAX_BASIS * SL_MAX_BASIS];
     for (int d = 0; d < coarse->coupled; d++)
         for (int e = 0; e < coarse->coupled; e++) {
             const double factor = sl_system_boundary_block(system, side, e, d, block);
             for (int n = 0; factor != 0 && n < 9; n++)
-                sl_cholesky_add(coarse->matrix, SL_STIFFNESS, row_of(coarse, d, first + n / 3),
-                                row_of(coarse, e, first + n % 3),
-                                factor * between_hats(coarse, block, n % 3, n / 3));
+                add_entry(coarse, row_of(coarse, d, first + n / 3),
+                          row_of(coarse, e, first + n % 3), 0,
+                          factor * between_hats(coarse, block, n % 3, n / 3));
         }
 }
 
-static void add_triangle(const sl_coarse *coarse, int t, double spring) {
+static void add_triangle(sl_coarse *coarse, int t, double spring) {
     const sl_space *space = coarse->space;
     const sl_inverse inverse = space->inverse[t];
     const sl_curved_cell *cell = sl_cell_of(space, t);
@@ -53,14 +67,66 @@ static void add_triangle(const sl_coarse *coarse, int t, double spring) {
             for (int j = 0; j < 3; j++) {
                 const size_t row = row_of(coarse, d, 3 * t + i),
                              column = row_of(coarse, d, 3 * t + j);
-                sl_cholesky_add(coarse->matrix, SL_MASS, row, column,
-                                cell
-                                    ? space->area[t] * between_hats(coarse, cell->mass.values, i, j)
-                                    : space->area[t] * (1 + (i == j)) / 12);
-                sl_cholesky_add(coarse->matrix, SL_STIFFNESS, row, column,
-                                sl_true_area(space, t) * sl_dot(gradients[i], gradients[j]) +
-                                    (i + j == 0 ? spring : 0));
+                add_entry(coarse, row, column,
+                          cell ? space->area[t] * between_hats(coarse, cell->mass.values, i, j)
+                               : space->area[t] * (1 + (i == j)) / 12,
+                          sl_true_area(space, t) * sl_dot(gradients[i], gradients[j]) +
+                              (i + j == 0 ? spring : 0));
             }
+}
+
+static int count_vertices(const int *vertex, int sides) {
+    int count = 0;
+    for (int side = 0; side < sides; side++)
+        count = vertex[side] < count ? count : vertex[side] + 1;
+    return count;
+}
+
+/* The whole mesh's vertices are numbered as they first appear, so each rank owns a run of them. A
+ * vertex's components follow each other there. */
+static bool number_shared(sl_pool *pool, sl_pool *scratch, sl_coarse *coarse) {
+    const sl_space *space = coarse->space;
+    const int sides = 3 * space->triangles, coupled = coarse->coupled;
+    int *all = sl_new(scratch, int, sl_side_count(space->whole->mesh));
+    int *place =
+        all ? sl_new(scratch, int, sl_mesh_vertices(space->whole->mesh, all)) : NULL; /* plus 1 */
+    if (!place)
+        return false;
+    const int *own = all + 3 * space->first;
+    for (int side = 0; side < sides; side++) {
+        if (!place[own[side]])
+            place[own[side]] = ++coarse->vertices;
+        coarse->vertex[side] = place[own[side]] - 1;
+    }
+    int *rows = sl_new(pool, int, coupled * coarse->vertices);
+    for (int d = 0; rows && d < coupled; d++)
+        for (int side = 0; side < sides; side++)
+            rows[row_of(coarse, d, side)] = coupled * own[side] + d;
+    coarse->share =
+        (sl_matrix_share){.owned = coupled * (count_vertices(all, 3 * space->first + sides) -
+                                              count_vertices(all, 3 * space->first)),
+                          .size = coupled * coarse->vertices,
+                          .rows = rows};
+    return rows != NULL;
+}
+
+static bool make_room(sl_pool *pool, sl_coarse *coarse, sl_error *error) {
+    const sl_space *space = coarse->space;
+    const size_t inside = 9 * (size_t)coarse->coupled * (size_t)space->triangles,
+                 entries = inside + 36 * (size_t)space->boundary_count;
+    if (!space->ranks) {
+        coarse->vertices = sl_mesh_vertices(space->mesh, coarse->vertex);
+        coarse->matrix = sl_cholesky_create(
+            pool, (size_t)coarse->coupled * (size_t)coarse->vertices, inside, entries, error);
+        return coarse->matrix != NULL;
+    }
+    sl_pool scratch = {0};
+    pool->failed |= !number_shared(pool, &scratch, coarse);
+    sl_pool_destroy(&scratch);
+    coarse->share.places = sl_pool_alloc(pool, entries, sizeof *coarse->share.places);
+    coarse->share.values = sl_pool_alloc(pool, entries, sizeof *coarse->share.values);
+    coarse->terms = sl_new(pool, double, coarse->components * coarse->vertices);
+    return sl_pool_ok(pool, error);
 }
 
 sl_coarse *sl_coarse_create(sl_pool *pool, const sl_system *system, const sl_nullspace *nullspace,
@@ -71,24 +137,30 @@ sl_coarse *sl_coarse_create(sl_pool *pool, const sl_system *system, const sl_nul
     double *moments = sl_new(pool, double, 3 * space->triangles * system->components);
     if (!sl_pool_ok(pool, error))
         return NULL;
-    *coarse = (sl_coarse){.space = space,
-                          .components = system->components,
-                          .coupled = sl_system_is_isotropic(system) ? 1 : 2,
-                          .vertices = sl_mesh_vertices(space->mesh, vertex),
-                          .vertex = vertex,
-                          .corner_moments = moments};
+    *coarse =
+        (sl_coarse){.space = space,
+                    .components = system->components,
+                    .coupled = sl_ranks_any(space->ranks, !sl_system_is_isotropic(system)) ? 2 : 1,
+                    .vertex = vertex,
+                    .corner_moments = moments};
     find_hats(coarse->hat);
-    const size_t entries = 9 * (size_t)coarse->coupled * (size_t)space->triangles;
-    coarse->matrix =
-        sl_cholesky_create(pool, (size_t)coarse->coupled * (size_t)coarse->vertices, entries,
-                           entries + 36 * (size_t)space->boundary_count, error);
-    if (!coarse->matrix)
+    if (!make_room(pool, coarse, error))
         return NULL;
     for (int t = 0; t < space->triangles; t++)
         add_triangle(coarse, t, sl_nullspace_spring(nullspace, t, 0));
     for (int b = 0; b < space->boundary_count; b++)
         add_wall(coarse, system, b);
-    return sl_cholesky_analyse(coarse->matrix, NULL, false, error) ? coarse : NULL;
+    if (space->ranks)
+        coarse->shared = space->ranks->matrix(pool, &coarse->share, error);
+    return (space->ranks ? coarse->shared != NULL
+                         : sl_cholesky_analyse(coarse->matrix, NULL, false, error))
+               ? coarse
+               : NULL;
+}
+
+bool sl_coarse_prepare(sl_coarse *coarse, double mass, double weight, sl_error *error) {
+    return coarse->shared ? coarse->space->ranks->prepare(coarse->shared, mass, weight, error)
+                          : sl_cholesky_factor(coarse->matrix, mass, weight, error);
 }
 
 void sl_coarse_restrict(const sl_coarse *coarse, sl_chunk chunk, int component, const double *r) {
@@ -102,14 +174,18 @@ void sl_coarse_restrict(const sl_coarse *coarse, sl_chunk chunk, int component, 
 }
 
 bool sl_coarse_solve(sl_coarse *coarse, sl_error *error) {
-    double *input = sl_cholesky_input(coarse->matrix);
+    double *input = coarse->shared ? coarse->terms : sl_cholesky_input(coarse->matrix);
     const double *moments = coarse->corner_moments;
     memset(input, 0, (size_t)coarse->components * (size_t)coarse->vertices * sizeof *input);
     for (int d = 0; d < coarse->components; d++)
         for (int side = 0; side < 3 * coarse->space->triangles; side++)
             input[row_of(coarse, d, side)] += *moments++;
-    coarse->solution =
-        sl_cholesky_solve(coarse->matrix, coarse->components / coarse->coupled, error);
+    const int systems = coarse->components / coarse->coupled;
+    for (int i = 0; coarse->shared && i < systems; i++)
+        if (!coarse->space->ranks->solve(coarse->shared, input + (ptrdiff_t)i * coarse->vertices,
+                                         error))
+            return false;
+    coarse->solution = coarse->shared ? input : sl_cholesky_solve(coarse->matrix, systems, error);
     return coarse->solution != NULL;
 }
 

@@ -25,14 +25,14 @@ bool sl_multilevel_prepare(sl_multilevel *multilevel, double weight, sl_error *e
     int stiff = 0; /* triangles that diffusion crosses within a step */
     for (int t = 0; t < space->triangles; t++)
         stiff += weight > 0.2 * system->mass * space->area[t];
-    multilevel->two_levels = space->degree > 0 && stiff > space->triangles / 50;
+    multilevel->two_levels =
+        space->degree > 0 && 50 * sl_ranks_sum(space->ranks, stiff) > space->whole->triangles;
     if (!multilevel->two_levels)
         return true;
     if (!multilevel->coarse)
         multilevel->coarse =
             sl_coarse_create(multilevel->pool, system, multilevel->nullspace, error);
-    return multilevel->coarse &&
-           sl_cholesky_factor(multilevel->coarse->matrix, system->mass, weight, error);
+    return multilevel->coarse && sl_coarse_prepare(multilevel->coarse, system->mass, weight, error);
 }
 
 static double chunk_product(const sl_space *space, sl_chunk chunk, int component, const double *r,

@@ -5,28 +5,44 @@
 
 #include <string.h>
 
+/* Finds the pieces of the whole mesh, and keeps this rank's part of that. */
+static void find_pieces(sl_pool *pool, sl_pool *scratch, sl_nullspace *n) {
+    const sl_space *space = n->space, *whole = space->whole;
+    int *piece = sl_new(scratch, int, whole->triangles);
+    if (!piece)
+        return;
+    n->count = sl_mesh_pieces(whole->mesh, piece);
+    n->piece = sl_new(pool, int, space->triangles);
+    n->anchor = sl_new(pool, int, n->count);
+    n->area = sl_new(pool, double, n->count);
+    n->sums = sl_new(pool, double, n->count);
+    if (pool->failed)
+        return;
+    memcpy(n->piece, piece + space->first, (size_t)space->triangles * sizeof *piece);
+    for (int t = 0; t < whole->triangles; t++) {
+        n->anchor[piece[t]] = t;
+        n->area[piece[t]] += sl_true_area(whole, t);
+    }
+}
+
 sl_nullspace *sl_nullspace_create(sl_pool *pool, const sl_space *space,
                                   const sl_constraint *constraints, sl_error *error) {
+    sl_pool scratch = {0};
     sl_nullspace *n = sl_new(pool, sl_nullspace, 1);
-    int *piece = sl_new(pool, int, space->triangles);
-    if (!sl_pool_ok(pool, error))
-        return NULL;
-    int count = sl_mesh_pieces(space->mesh, piece);
-    *n = (sl_nullspace){space,
-                        count,
-                        piece,
-                        sl_new(pool, int, count),
-                        sl_new(pool, double, count),
-                        sl_new(pool, double, count)};
-    if (!sl_pool_ok(pool, error))
-        return NULL;
-    for (int t = 0; t < space->triangles; t++) {
-        n->anchor[piece[t]] = t;
-        n->area[piece[t]] += sl_true_area(space, t);
+    if (n) {
+        n->space = space;
+        find_pieces(pool, &scratch, n);
     }
+    pool->failed |= scratch.failed;
+    sl_pool_destroy(&scratch);
+    if (!sl_pool_ok(pool, error))
+        return NULL;
     for (int b = 0; b < space->boundary_count; b++)
-        if (constraints[b].fixed[0][0] != 0 || constraints[b].robin != 0)
-            n->anchor[piece[space->boundary_sides[b] / 3]] = -1;
+        n->sums[n->piece[space->boundary_sides[b] / 3]] +=
+            constraints[b].fixed[0][0] != 0 || constraints[b].robin != 0;
+    sl_ranks_add(space->ranks, n->count, n->sums);
+    for (int p = 0; p < n->count; p++)
+        n->anchor[p] = n->sums[p] > 0 ? -1 : n->anchor[p];
     return n;
 }
 
@@ -43,7 +59,8 @@ static void find_means(const sl_nullspace *n, const double *field, const double 
                 space->partial[c] += (field ? space->area[t] * field[sl_at(space, 0, t)] : 0) -
                                      (moments ? moments[sl_at(space, 0, t)] : 0);
         }
-        n->sums[0] = sl_space_sum_partial(space);
+        for (int c = 0; c < space->chunks; c++)
+            n->sums[0] += space->partial[c];
     }
     for (int t = 0; n->count > 1 && t < space->triangles; t++)
         n->sums[n->piece[t]] += (field ? space->area[t] * field[sl_at(space, 0, t)] : 0) -
@@ -51,6 +68,7 @@ static void find_means(const sl_nullspace *n, const double *field, const double 
     for (int c = 0; field && c < space->cell_count; c++)
         n->sums[n->piece[space->cells[c].triangle]] +=
             sl_sliver_integral(space, &space->cells[c], field);
+    sl_ranks_add(space->ranks, n->count, n->sums);
     for (int p = 0; p < n->count; p++)
         n->sums[p] = n->anchor[p] < 0 ? 0 : n->sums[p] / n->area[p];
 }

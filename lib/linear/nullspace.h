@@ -10,7 +10,7 @@ typedef struct {
     const sl_space *space;
     int count;
     int *piece;   /* [triangle] */
-    int *anchor;  /* [piece] one of its triangles, or -1 if a side fixes it */
+    int *anchor;  /* [piece] one of its triangles in the whole mesh, or -1 if a side fixes it */
     double *area; /* [piece] */
     double *sums; /* [piece] work */
 } sl_nullspace;
@@ -25,7 +25,9 @@ static inline bool sl_nullspace_floats(const sl_nullspace *nullspace, int t) {
 /* What to add to a diagonal entry of triangle t, so that a singular matrix can be factored. With a
  * consistent right-hand side this only picks one of the solutions. `nullspace` may be NULL. */
 static inline double sl_nullspace_spring(const sl_nullspace *nullspace, int t, double diagonal) {
-    return nullspace && nullspace->anchor[nullspace->piece[t]] == t ? diagonal + 1 : 0;
+    return nullspace && nullspace->anchor[nullspace->piece[t]] == nullspace->space->first + t
+               ? diagonal + 1
+               : 0;
 }
 
 /* Makes a right-hand side consistent. */

@@ -70,8 +70,8 @@ static bool choose_direct(sl_solver *solver, const sl_solve_request *request, bo
     const double least_bytes =
         5.0 * sizeof(double) * space->triangles * space->count * space->count;
     const double solves = solver->system.mass == 0 ? 50 : request->expected;
-    *direct = solver->context->options.method == SL_SOLVER_DIRECT;
-    if (solver->context->options.method != SL_SOLVER_AUTO)
+    *direct = solver->context->options.method == SL_SOLVER_DIRECT && !space->ranks;
+    if (solver->context->options.method != SL_SOLVER_AUTO || space->ranks)
         return !*direct || plan_direct(solver, error);
     if (solves == 0 || least_bytes > memory)
         return true;

@@ -18,6 +18,6 @@ bool sl_equation_solve(const sl_equation *equation, const sl_solve_request *requ
     if (!tally->diverged)
         return sl_fail_at(error, "field %s", equation->name);
     const sl_vec place =
-        sl_triangle_centroid(equation->system.stiffness->space->mesh, report.worst);
+        sl_triangle_centroid(equation->system.stiffness->space->whole->mesh, report.worst);
     return sl_fail_at(error, "field %s near (%g, %g)", equation->name, place.x, place.y);
 }

@@ -7,7 +7,7 @@
 
 struct sl_stream {
     sl_mesh mesh;
-    sl_operators operators;
+
     const sl_space *space;
     const sl_dual_grid *grid;
     sl_constraint *free_sides;
@@ -15,7 +15,7 @@ struct sl_stream {
     sl_solver *solver;
     sl_dual_vector dual;
     double *turned, *moments, *function;
-    int lowest_side;
+    int lowest_side; /* of the whole mesh */
 };
 
 static bool is_lower(const sl_mesh *mesh, int side, int other) {
@@ -24,18 +24,16 @@ static bool is_lower(const sl_mesh *mesh, int side, int other) {
 }
 
 sl_stream *sl_stream_create(sl_pool *pool, const sl_space *space, sl_error *error) {
+    const sl_mesh *mesh = space->whole->mesh;
     sl_stream *s = sl_new(pool, sl_stream, 1);
-    int *across = sl_new(pool, int, sl_side_count(space->mesh));
+    int *across = sl_new(pool, int, sl_side_count(mesh));
     if (!sl_pool_ok(pool, error))
         return NULL;
-    for (int side = 0; side < sl_side_count(space->mesh); side++)
-        across[side] =
-            sl_side_is_periodic(space->mesh, side) ? SL_NO_SIDE : space->mesh->across[side];
-    s->mesh = *space->mesh;
+    for (int side = 0; side < sl_side_count(mesh); side++)
+        across[side] = sl_side_is_periodic(mesh, side) ? SL_NO_SIDE : mesh->across[side];
+    s->mesh = *mesh;
     s->mesh.across = across;
-    s->space = sl_operators_create(pool, &s->mesh, space->degree, &s->operators, error)
-                   ? sl_space_create(pool, &s->mesh, &s->operators, error)
-                   : NULL;
+    s->space = sl_space_vary(pool, space, &s->mesh, space->degree, error);
     s->grid = s->space ? sl_dual_grid_create(pool, s->space, error) : NULL;
     if (!s->grid)
         return NULL;
@@ -46,10 +44,11 @@ sl_stream *sl_stream_create(sl_pool *pool, const sl_space *space, sl_error *erro
     s->turned = sl_field_create(pool, space, 2);
     s->moments = sl_field_create(pool, space, 1);
     s->function = sl_field_create(pool, space, 1);
-    s->lowest_side = s->space->boundary_sides[0];
-    for (int b = 1; b < s->space->boundary_count; b++)
-        if (is_lower(&s->mesh, s->space->boundary_sides[b], s->lowest_side))
-            s->lowest_side = s->space->boundary_sides[b];
+    const sl_space *whole = s->space->whole;
+    s->lowest_side = whole->boundary_sides[0];
+    for (int b = 1; b < whole->boundary_count; b++)
+        if (is_lower(&s->mesh, whole->boundary_sides[b], s->lowest_side))
+            s->lowest_side = whole->boundary_sides[b];
     const sl_system laplacian = {sl_stiffness_create(pool, s->space, error), 1, s->free_sides, 0,
                                  1};
     s->solver =
@@ -59,7 +58,7 @@ sl_stream *sl_stream_create(sl_pool *pool, const sl_space *space, sl_error *erro
 
 const double *sl_stream_of(sl_stream *stream, const double *velocity, sl_error *error) {
     const sl_space *space = stream->space;
-    double modes[SL_MAX_DEGREE + 1];
+    double modes[SL_MAX_DEGREE + 1] = {0};
     sl_field_copy(space, 1, velocity + space->size, stream->turned); /* minus the gradient */
     sl_field_combine(space, 1, -1, velocity, 0, stream->turned + space->size);
     sl_main_to_dual(stream->grid, stream->turned, stream->dual);
@@ -70,7 +69,8 @@ const double *sl_stream_of(sl_stream *stream, const double *velocity, sl_error *
             &(sl_solve_request){1, 1, 0, 1e-2 * sl_field_norm(space, 2, velocity), false},
             stream->moments, stream->function, &(sl_solve_report){0}, error))
         return NULL;
-    sl_side_trace(space, stream->lowest_side, stream->function, modes);
-    sl_field_shift(space, -modes[0], stream->function);
+    if (sl_space_owns(space, stream->lowest_side / 3))
+        sl_side_trace(space, stream->lowest_side - 3 * space->first, stream->function, modes);
+    sl_field_shift(space, -sl_ranks_sum(space->ranks, modes[0]), stream->function);
     return stream->function;
 }

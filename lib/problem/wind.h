@@ -7,11 +7,11 @@
 #include "problem/prescribed.h"
 
 typedef struct {
-    sl_operators operators;
+
     const sl_space *space;
     sl_prescribed velocity;
     sl_sampler sampler;
-    sl_locator locator;
+    sl_locator locator; /* in the whole mesh */
     bool steady;
 } sl_wind;
 

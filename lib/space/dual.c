@@ -32,9 +32,10 @@ sl_dual_grid *sl_dual_grid_create(sl_pool *pool, const sl_space *space, sl_error
     sl_dual_grid *grid = sl_new(pool, sl_dual_grid, 1);
     if (!sl_pool_ok(pool, error))
         return NULL;
-    *grid = (sl_dual_grid){.space = space,
-                           .edge_stride = sl_padded(edge),
-                           .edge_size = (size_t)space->triangles * (size_t)sl_padded(edge)};
+    *grid =
+        (sl_dual_grid){.space = space,
+                       .edge_stride = sl_padded(edge),
+                       .edge_size = (size_t)space->mesh->triangle_count * (size_t)sl_padded(edge)};
     grid->trace = sl_matrix_create(pool, count, edge);
     grid->lift = sl_matrix_create(pool, edge, count);
     grid->trace_transposed = sl_matrix_create(pool, edge, count);
@@ -90,6 +91,7 @@ void sl_main_to_dual(const sl_dual_grid *grid, const double *vector, sl_dual_vec
     for (int c = 0; c < space->chunks; c++)
         for (int d = 0; d < 2; d++)
             take_traces(grid, sl_space_chunk(space, c), vector + sl_at(space, d, 0), d);
+    sl_space_refresh(space, grid->edge_stride, 2, grid->edge_size, grid->traces);
 #pragma omp parallel for
     for (int side = 0; side < 3 * space->triangles; side++)
         average_traces(grid, side, dual.edge);
@@ -226,6 +228,7 @@ void sl_gradient(const sl_dual_grid *grid, const sl_constraint *constraints, con
             take_traces(grid, chunk, dual.cell + sl_at(space, d, 0), d);
         take_traces(grid, chunk, scalar, 2);
     }
+    sl_space_refresh(space, grid->edge_stride, 3, grid->edge_size, grid->traces);
 #pragma omp parallel for
     for (int side = 0; side < 3 * space->triangles; side++) {
         average_traces(grid, side, dual.edge);

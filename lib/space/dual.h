@@ -50,7 +50,8 @@ void sl_divergence(const sl_dual_grid *grid, const sl_constraint *constraints, s
 /* y += a x */
 void sl_dual_add(const sl_dual_grid *grid, double a, sl_dual_vector x, sl_dual_vector y);
 
-/* y += a times the projection onto the dual grid of x times a weight for each triangle. */
+/* y += a times the projection onto the dual grid of x times a weight for each triangle, ghosts
+ * included. */
 void sl_dual_add_weighted(const sl_dual_grid *grid, double a, const double *weights,
                           sl_dual_vector x, sl_dual_vector y);
 

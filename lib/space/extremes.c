@@ -46,5 +46,6 @@ sl_range sl_field_extremes(const sl_point_set *set, const double *field) {
             high = sl_max(high, ranges[i].high);
         }
     }
-    return (sl_range){low, high};
+    return (sl_range){-sl_ranks_most(set->space->ranks, -low),
+                      sl_ranks_most(set->space->ranks, high)};
 }

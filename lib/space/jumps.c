@@ -3,7 +3,8 @@
 sl_jump_meter sl_jump_meter_create(sl_pool *pool, const sl_space *space) {
     const sl_reference *r = space->reference;
     sl_jump_meter meter = {space, sl_matrix_create(pool, r->count, 3 * r->modes), NULL};
-    meter.traces = sl_new(pool, double, (size_t)space->triangles *(size_t)meter.to_traces.columns);
+    meter.traces =
+        sl_new(pool, double, (size_t)space->mesh->triangle_count *(size_t)meter.to_traces.columns);
     for (int n = 0; meter.to_traces.values && n < r->count; n++)
         for (int i = 0; i < 3 * r->modes; i++)
             *sl_matrix_at(&meter.to_traces, n, i) =
@@ -33,16 +34,16 @@ static double square_on(const sl_jump_meter *meter, int t) {
 
 void sl_measure_jumps(const sl_jump_meter *meter, int fields, const double *x, double *squares) {
     const sl_space *space = meter->space;
-#pragma omp parallel
     for (int f = 0; f < fields; f++) {
-#pragma omp for
+#pragma omp parallel for
         for (int c = 0; c < space->chunks; c++) {
             const sl_chunk chunk = sl_space_chunk(space, c);
             space->kernels->multiply(&meter->to_traces, chunk.count,
                                      x + sl_at(space, f, chunk.first), space->stride,
                                      trace_of(meter, 3 * chunk.first));
         }
-#pragma omp for
+        sl_space_refresh(space, meter->to_traces.columns, 1, 0, meter->traces);
+#pragma omp parallel for
         for (int t = 0; t < space->triangles; t++)
             squares[t] = (f ? squares[t] : 0) + square_on(meter, t);
     }

@@ -2,10 +2,14 @@
  *
  * A field holds [triangle][stride] coefficients. Several fields in one array follow each other,
  * `size` doubles apart. Loops go over chunks of triangles, and sums are taken chunk by chunk in a
- * fixed order, so that no result depends on the count of threads. */
+ * fixed order, so that no result depends on the count of threads.
+ *
+ * On several ranks, a space is one rank's run of the triangles. Its mesh, areas and inverses go on
+ * to a layer of ghosts, and so do the arrays of traces, but no field does. */
 #ifndef SL_SPACE_SPACE_H
 #define SL_SPACE_SPACE_H
 
+#include "base/ranks.h"
 #include "element/basis.h"
 #include "element/reference.h"
 #include "kernel/kernel.h"
@@ -44,7 +48,11 @@ typedef struct {
     sl_matrix lift; /* from a jump to the outward component of its lifting onto the dual cell */
 } sl_wall;
 
-typedef struct {
+typedef struct sl_space {
+    const sl_ranks *ranks;        /* or NULL */
+    const struct sl_space *whole; /* of all the ranks; without them, itself */
+    int first;                    /* the number there of triangle 0 */
+    const sl_link *link;
     const sl_mesh *mesh;
     const sl_reference *reference;
     const sl_kernels *kernels;
@@ -67,6 +75,26 @@ typedef struct {
 /* The mesh and the operators must outlive the space. */
 sl_space *sl_space_create(sl_pool *pool, const sl_mesh *mesh, const sl_operators *operators,
                           sl_error *error);
+
+/* This rank's share of a space; without ranks, that space. */
+const sl_space *sl_space_share(sl_pool *pool, const sl_space *whole, const sl_ranks *ranks,
+                               sl_error *error);
+
+/* The same triangles at another degree, or with other pairs of sides. The mesh is a whole one. */
+const sl_space *sl_space_vary(sl_pool *pool, const sl_space *space, const sl_mesh *mesh, int degree,
+                              sl_error *error);
+
+/* For a triangle of the whole. */
+static inline bool sl_space_owns(const sl_space *space, int t) {
+    return t >= space->first && t < space->first + space->triangles;
+}
+
+/* Brings the ghosts' rows up to date; see sl_ranks. */
+static inline void sl_space_refresh(const sl_space *space, int width, int arrays, size_t apart,
+                                    double *rows) {
+    if (space->ranks)
+        space->ranks->refresh(space->link, width, arrays, apart, rows);
+}
 
 /* NULL for a straight triangle. */
 static inline const sl_curved_cell *sl_cell_of(const sl_space *space, int t) {
@@ -99,6 +127,7 @@ static inline size_t sl_at(const sl_space *space, int f, int t) {
     return (size_t)f * space->size + (size_t)t * (size_t)space->stride;
 }
 
+/* Over all the ranks. */
 double sl_space_sum_partial(const sl_space *space);
 
 /* A zero matrix; `columns` is padded. */

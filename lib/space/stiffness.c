@@ -90,7 +90,7 @@ sl_stiffness *sl_stiffness_create(sl_pool *pool, const sl_space *space, sl_error
     s->data.metric = sl_pool_alloc(pool, (size_t)space->triangles, sizeof *s->data.metric);
     s->to_traces = sl_matrix_create(pool, space->count, traces);
     s->from_rows = sl_matrix_create(pool, traces + 3 * space->count, space->count);
-    s->traces_size = (size_t)space->triangles * (size_t)sl_padded(traces) + SL_SLACK;
+    s->traces_size = (size_t)space->mesh->triangle_count * (size_t)sl_padded(traces) + SL_SLACK;
     s->traces = sl_new(pool, double, 2 * s->traces_size);
     if (!sl_pool_ok(pool, error))
         return NULL;
@@ -220,6 +220,12 @@ double sl_system_apply(const sl_system *system, const double *x, double *y) {
                 space->kernels->multiply(&s->to_traces, chunk.count,
                                          x + sl_at(space, d, chunk.first), space->stride,
                                          traces_of(s, d, 3 * chunk.first));
+        }
+        if (space->ranks) {
+#pragma omp master
+            sl_space_refresh(space, s->to_traces.columns, system->components, s->traces_size,
+                             s->traces);
+#pragma omp barrier
         }
 #pragma omp for nowait
         for (int c = 0; c < space->chunks; c++) {

@@ -9,7 +9,7 @@ enum { SETTLING_STEPS = 3 };
 struct sl_forecast {
     const sl_space *fine;
     sl_case spec;
-    sl_operators operators;
+
     const sl_space *space;
     sl_stepper *stepper;
     sl_stokes *stokes;    /* the stepper's, which it has only where viscosity governs */
@@ -35,13 +35,12 @@ sl_forecast *sl_forecast_create(sl_pool *pool, const sl_problem *problem, sl_pro
     const sl_space *fine = problem->space;
     const int degree = fine->degree < 2 ? fine->degree : fine->degree < 6 ? 2 : fine->degree / 2;
     sl_forecast *f = sl_new(pool, sl_forecast, 1);
-    if (!sl_pool_ok(pool, error) ||
-        !sl_operators_create(pool, fine->mesh, degree, &f->operators, error))
+    if (!sl_pool_ok(pool, error))
         return NULL;
     f->fine = fine;
     f->spec = simplified(problem->spec);
     f->spec.scalars = f->spec.unknowns + f->spec.has_flow;
-    f->space = sl_space_create(pool, fine->mesh, &f->operators, error);
+    f->space = sl_space_vary(pool, fine, fine->whole->mesh, degree, error);
     sl_problem *own = f->space ? sl_problem_create(pool, f->space, &f->spec, error) : NULL;
     f->stepper = own ? sl_stepper_create(pool, own, profile, error) : NULL;
     if (!f->stepper)
