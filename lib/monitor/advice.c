@@ -7,11 +7,12 @@ static void warn_if(bool applies, const char *text, const sl_error *error) {
 
 static void advise_on_flow(const sl_problem *problem, const sl_error *error) {
     const sl_case *spec = problem->spec;
+    const sl_boundary *boundary = problem->boundary->whole;
     const bool expands = sl_case_is_buoyant(spec);
     bool no_slip = false, outflow = false;
-    for (int b = 0; b < problem->space->boundary_count; b++) {
-        no_slip |= problem->boundary->flow[b] == SL_NO_SLIP;
-        outflow |= problem->boundary->flow[b] == SL_OUTFLOW && !problem->boundary->opening[b];
+    for (int b = 0; b < boundary->space->boundary_count; b++) {
+        no_slip |= boundary->flow[b] == SL_NO_SLIP;
+        outflow |= boundary->flow[b] == SL_OUTFLOW && !boundary->opening[b];
     }
     warn_if(no_slip && sl_case_viscosity(spec) == 0,
             "without viscosity, the fluid slips along no-slip walls", error);
@@ -62,6 +63,8 @@ void sl_advise(const sl_problem *problem, const sl_error *error) {
             "degree 0 diffuses about twice too fast; use sl-ops -p 1 or higher", error);
     warn_if(spec->averages && spec->average_start >= spec->time.end,
             "[average] starts after the end, so the means are only the last fields", error);
+    warn_if(problem->space->ranks && spec->numerics.solver.method == SL_SOLVER_DIRECT,
+            "on ranks there is no factorisation, so numerics.solver is taken as cg", error);
     if (spec->doubtful)
         sl_notice(error,
                   "%s: warning: a constant has the name of a field, in another letter case, and is "
@@ -70,5 +73,5 @@ void sl_advise(const sl_problem *problem, const sl_error *error) {
     if (spec->has_flow)
         advise_on_flow(problem, error);
     for (int s = 0; s < spec->scalar_count; s++)
-        advise_on_scalar(problem->boundary, &spec->scalars[s], error);
+        advise_on_scalar(problem->boundary->whole, &spec->scalars[s], error);
 }

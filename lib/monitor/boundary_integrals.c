@@ -248,6 +248,8 @@ static double outflow_excess(const sl_boundary *boundary, const sl_stiffness *st
         if (boundary->flow[b] == SL_OUTFLOW)
             outflow_length += length_of(&w);
     }
+    flux = sl_ranks_sum(space->ranks, flux);
+    outflow_length = sl_ranks_sum(space->ranks, outflow_length);
     return outflow_length > 0 ? flux / outflow_length : 0;
 }
 
@@ -266,7 +268,9 @@ void sl_boundary_integrals(const sl_boundary *boundary, const sl_stiffness *stif
     for (int i = 0; i < part->side_count; i++)
         lets_out |=
             boundary->flow[sl_boundary_index(boundary->space, part->sides[i])] == SL_OUTFLOW;
-    const double excess = lets_out ? outflow_excess(boundary, stiffness, fields) : 0;
+    const double excess = sl_ranks_any(boundary->space->ranks, lets_out)
+                              ? outflow_excess(boundary, stiffness, fields)
+                              : 0;
     memset(integrals, 0, SL_MAX_INTEGRALS * sizeof *integrals);
     for (int i = 0; i < part->side_count; i++) {
         wall w = wall_at(boundary, stiffness, fields, part->sides[i]);
@@ -285,4 +289,5 @@ void sl_boundary_integrals(const sl_boundary *boundary, const sl_stiffness *stif
                 w.curve ? scalar_flux_on_curve(&w, &spec->scalars[s])
                         : length_of(&w) * mean_scalar_flux(&w, &spec->scalars[s]);
     }
+    sl_ranks_add(boundary->space->ranks, SL_MAX_INTEGRALS, integrals);
 }

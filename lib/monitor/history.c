@@ -23,6 +23,15 @@ static void put(row *r, const char *prefix, const char *name, double value) {
     r->count++;
 }
 
+/* At a place in the whole mesh. */
+static double value_at(const sl_space *space, const double *field, sl_location at) {
+    return sl_ranks_sum(
+        space->ranks,
+        sl_space_owns(space, at.triangle)
+            ? sl_field_value(space, field, (sl_location){at.triangle - space->first, at.reference})
+            : 0);
+}
+
 static void put_probe(const sl_recorder *recorder, int p, const double *fields, row *r) {
     const sl_problem *problem = recorder->problem;
     const sl_case *spec = problem->spec;
@@ -39,8 +48,8 @@ static void put_probe(const sl_recorder *recorder, int p, const double *fields, 
         put(r, section->name, sl_integral_name(spec, i).text, integrals[i]);
     for (int f = 0; !section->boundary && f < spec->field_count; f++)
         put(r, section->name, spec->names[f],
-            fields ? sl_field_value(problem->space, fields + sl_at(problem->space, f, 0),
-                                    recorder->probes[p].at)
+            fields ? value_at(problem->space, fields + sl_at(problem->space, f, 0),
+                              recorder->probes[p].at)
                    : 0);
 }
 
@@ -98,6 +107,19 @@ static bool find_probe(const sl_space *space, const sl_locator *locator,
                    section->point.y);
 }
 
+static bool find_probes(const sl_problem *problem, sl_probe *probes, sl_error *error) {
+    const sl_case *spec = problem->spec;
+    sl_pool scratch = {0};
+    sl_locator locator;
+    bool ok = spec->probe_count == 0 ||
+              sl_locator_create(&scratch, problem->space->whole->mesh, &locator, error);
+    for (int p = 0; ok && p < spec->probe_count; p++)
+        ok = find_probe(problem->space, &locator, &spec->probes[p], &probes[p], error) ||
+             sl_fail_at(error, "%s", spec->probes[p].origin);
+    sl_pool_destroy(&scratch);
+    return ok;
+}
+
 static bool check_integral_names(const sl_case *spec, const char *names, sl_error *error) {
     for (int p = 0; p < spec->probe_count; p++) {
         const char *name = spec->probes[p].name;
@@ -138,18 +160,13 @@ static void release(void *recorder) {
 bool sl_recorder_create(sl_pool *pool, const sl_problem *problem, sl_recorder *recorder,
                         sl_error *error) {
     const sl_case *spec = problem->spec;
-    sl_locator locator;
     *recorder = (sl_recorder){
         .problem = problem,
         .quadrature = sl_point_set_create(pool, problem->space, &problem->space->reference->rule),
         .probes = sl_new(pool, sl_probe, spec->probe_count)};
     sl_pool_defer(pool, release, recorder);
-    if (!sl_pool_ok(pool, error) ||
-        (spec->probe_count && !sl_locator_create(pool, problem->space->mesh, &locator, error)))
+    if (!sl_pool_ok(pool, error) || !find_probes(problem, recorder->probes, error))
         return false;
-    for (int p = 0; p < spec->probe_count; p++)
-        if (!find_probe(problem->space, &locator, &spec->probes[p], &recorder->probes[p], error))
-            return sl_fail_at(error, "%s", spec->probes[p].origin);
     for (int p = 0; p < spec->probe_count; p++) {
         const sl_ini_entry *entry = spec->probes[p].integral;
         if (entry && !(recorder->probes[p].formula = sl_field_formula_compile(

@@ -69,7 +69,7 @@ static judgement judge(const sl_stepper *stepper, const sl_error_record *record,
 }
 
 static sl_error describe(const sl_problem *problem, const char *kind, judgement j) {
-    const sl_vec place = sl_triangle_centroid(problem->space->mesh, j.worst.triangle);
+    const sl_vec place = sl_triangle_centroid(problem->space->whole->mesh, j.worst.triangle);
     sl_error text = {0};
     sl_error_set(
         &text,

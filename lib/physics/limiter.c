@@ -26,7 +26,7 @@ static double weight_integral(const sl_limiter *limiter) {
     double sum = 0;
     for (int t = 0; t < limiter->space->triangles; t++)
         sum += sl_true_area(limiter->space, t) * limiter->weights[t];
-    return sum;
+    return sl_ranks_sum(limiter->space->ranks, sum);
 }
 
 static void add_weights(const sl_limiter *limiter, double factor, double *field) {
@@ -103,7 +103,7 @@ bool sl_limiter_bound(const sl_limiter *limiter, const double bounds[2], bool co
         missing += sl_true_area(space, t) * (c[0] + excess - clipped);
         c[0] = clipped - excess;
     }
-    if (conserve && !redistribute(limiter, bounds, missing, field))
+    if (conserve && !redistribute(limiter, bounds, sl_ranks_sum(space->ranks, missing), field))
         return false;
 #pragma omp parallel for
     for (int c = 0; c < space->chunks; c++) {

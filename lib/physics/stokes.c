@@ -48,7 +48,7 @@ sl_stokes *sl_stokes_create(sl_pool *pool, const sl_diffusion *viscosity,
         .projection = projection,
         .profile = profile,
         .inradius = SL_EMPTY_RANGE,
-        .tau = sl_new(pool, double, space->triangles),
+        .tau = sl_new(pool, double, space->mesh->triangle_count),
         .present = {sl_field_create(pool, space, 1), sl_field_create(pool, space, 2), NULL,
                     projection->velocity},
         .search = {sl_field_create(pool, space, 1), sl_field_create(pool, space, 2),
@@ -62,6 +62,8 @@ sl_stokes *sl_stokes_create(sl_pool *pool, const sl_diffusion *viscosity,
     };
     for (int t = 0; t < space->triangles; t++)
         stokes->inradius = sl_range_with(stokes->inradius, problem->inradius[t]);
+    stokes->inradius = (sl_range){-sl_ranks_most(space->ranks, -stokes->inradius.low),
+                                  sl_ranks_most(space->ranks, stokes->inradius.high)};
     return sl_pool_ok(pool, error) ? stokes : NULL;
 }
 
@@ -76,7 +78,7 @@ bool sl_stokes_is_needed(const sl_stokes *stokes, double a) {
 
 static void set_tau(sl_stokes *stokes, double a) {
     const sl_space *space = stokes->problem->space;
-    for (int t = 0; a != stokes->tau_weight && t < space->triangles; t++) {
+    for (int t = 0; a != stokes->tau_weight && t < space->mesh->triangle_count; t++) {
         const double wavenumber =
             (space->degree + 1) * (space->degree + 2) / stokes->problem->inradius[t];
         stokes->tau[t] =

@@ -138,8 +138,8 @@ static void add_patch(sl_pool *pool, sl_boundary *boundary, const coverage *side
     boundary->depends_on_time |= sl_formula_uses(formula, SL_T);
 }
 
-sl_boundary *sl_boundary_create(sl_pool *pool, const sl_space *space, const sl_case *spec,
-                                sl_error *error) {
+static sl_boundary *create(sl_pool *pool, const sl_space *space, const sl_case *spec,
+                           sl_error *error) {
     const int count = space->boundary_count, rows = sl_pressure_row(spec) + 1;
     sl_boundary made = {
         .space = space,
@@ -161,12 +161,28 @@ sl_boundary *sl_boundary_create(sl_pool *pool, const sl_space *space, const sl_c
     if (!sl_pool_ok(pool, error) || !find_coverage(space, spec, sides, error))
         return NULL;
     *boundary = made;
+    boundary->whole = boundary;
     for (int b = 0; b < count; b++)
         set_constraints(boundary, b, &sides[b]);
     for (int row = 0; row < rows; row++)
         for (int s = 0; s < (row < 2 && !spec->has_flow ? 1 : spec->boundary_count); s++)
             add_patch(pool, boundary, sides, row, formula_in(spec, &spec->boundaries[s], row));
     return sl_pool_ok(pool, error) ? boundary : NULL;
+}
+
+sl_boundary *sl_boundary_create(sl_pool *pool, const sl_space *space, const sl_case *spec,
+                                sl_error *error) {
+    sl_boundary *whole = create(pool, space->whole, spec, error),
+                *own = whole && space->ranks ? create(pool, space, spec, error) : whole;
+    if (!own)
+        return NULL;
+    own->whole = whole;
+    own->has_fixed_velocity = whole->has_fixed_velocity;
+    own->has_outflow = whole->has_outflow;
+    own->has_curved_slip = whole->has_curved_slip;
+    own->has_opening = whole->has_opening;
+    own->depends_on_time = whole->depends_on_time;
+    return own;
 }
 
 /* Those of a formula along a side, and of it times the side's slope. */
@@ -272,12 +288,35 @@ static bool update_patch(sl_boundary *boundary, const sl_boundary_patch *patch, 
     return true;
 }
 
+static void copy_patch(sl_boundary *boundary, const sl_boundary_patch *patch) {
+    const sl_space *space = boundary->space;
+    const size_t bytes = (size_t)space->modes * sizeof(double);
+    for (const int *b = patch->sides; b < patch->sides + patch->count; b++) {
+        const int there =
+            sl_boundary_index(space->whole, 3 * space->first + space->boundary_sides[*b]);
+        memcpy(sl_boundary_row(boundary, patch->row, *b),
+               sl_boundary_row(boundary->whole, patch->row, there), bytes);
+        if (patch->row < 2)
+            memcpy(tilted_row(boundary, patch->row, *b),
+                   tilted_row(boundary->whole, patch->row, there), bytes);
+    }
+}
+
+static bool is_stale(const sl_boundary *boundary, const sl_boundary_patch *patch, double time) {
+    return time != boundary->time && !sl_formula_uses_fields(patch->formula) &&
+           (isnan(boundary->time) || sl_formula_uses(patch->formula, SL_T));
+}
+
 bool sl_boundary_update(sl_boundary *boundary, double time, sl_error *error) {
-    for (int p = 0; time != boundary->time && p < boundary->patch_count; p++)
-        if (!sl_formula_uses_fields(boundary->patches[p].formula) &&
-            (isnan(boundary->time) || sl_formula_uses(boundary->patches[p].formula, SL_T)) &&
-            !update_patch(boundary, &boundary->patches[p], time, error))
+    sl_boundary *whole = boundary->whole;
+    for (int p = 0; p < whole->patch_count; p++)
+        if (is_stale(whole, &whole->patches[p], time) &&
+            !update_patch(whole, &whole->patches[p], time, error))
             return false;
+    whole->time = time;
+    for (int p = 0; p < boundary->patch_count; p++)
+        if (is_stale(boundary, &boundary->patches[p], time))
+            copy_patch(boundary, &boundary->patches[p]);
     boundary->time = time;
     return true;
 }

@@ -14,7 +14,10 @@ typedef struct {
     sl_vec *points;
 } sl_boundary_patch;
 
-typedef struct {
+/* On several ranks each also has the whole boundary, which is small beside its triangles. The
+ * formulas of place and time are evaluated there, and the `has` flags are the whole's. */
+typedef struct sl_boundary {
+    struct sl_boundary *whole; /* without ranks, itself */
     const sl_space *space;
     const sl_case *spec;
     sl_flow_condition *flow;

@@ -161,10 +161,12 @@ static void set_head(const sl_boundary *boundary, const legendre_table *legendre
 bool sl_boundary_apply_laws(sl_boundary *boundary, const double *fields, bool for_solve,
                             sl_error *error) {
     const legendre_table legendre = tabulate(boundary);
-    for (int p = 0; p < boundary->patch_count; p++)
-        if (sl_formula_uses_fields(boundary->patches[p].formula) &&
-            !apply_flux(boundary, &legendre, &boundary->patches[p], fields, for_solve, error))
-            return false;
+    bool ok = true;
+    for (int p = 0; ok && p < boundary->patch_count; p++)
+        ok = !sl_formula_uses_fields(boundary->patches[p].formula) ||
+             apply_flux(boundary, &legendre, &boundary->patches[p], fields, for_solve, error);
+    if (!sl_ranks_agree(boundary->space->ranks, ok, error))
+        return false;
     for (int b = 0; boundary->has_opening && b < boundary->space->boundary_count; b++)
         if (boundary->opening[b])
             set_head(boundary, &legendre, b, fields);

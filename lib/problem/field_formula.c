@@ -199,7 +199,7 @@ double sl_field_formula_integral(const sl_field_formula *formula) {
         for (size_t i = 0; i < count; i++)
             sum += weights[i] * formula->values[i];
     }
-    return sum;
+    return sl_ranks_sum(space->ranks, sum);
 }
 
 void sl_field_formula_values(const sl_field_formula *formula, size_t count, const sl_location *at,

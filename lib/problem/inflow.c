@@ -48,7 +48,7 @@ static bool is_open(const sl_boundary *boundary, int b) {
 }
 
 bool sl_inflow_prepare(sl_inflow *inflow, sl_boundary *boundary, double time, double step,
-                       bool *open, sl_error *error) {
+                       const sl_walker *walker, sl_error *error) {
     const sl_space *space = boundary->space;
     const size_t size = (size_t)space->boundary_count * (size_t)(inflow->unknowns * space->modes);
     inflow->step = step;
@@ -57,9 +57,13 @@ bool sl_inflow_prepare(sl_inflow *inflow, sl_boundary *boundary, double time, do
             return false;
         memcpy(inflow->values + (size_t)i * size, sl_boundary_values(boundary, 0, 0),
                size * sizeof(double));
-        for (int b = 0; b < space->boundary_count; b++)
-            open[space->boundary_sides[b]] =
-                (i > 0 && open[space->boundary_sides[b]]) || is_open(boundary, b);
+        for (int b = 0; b < space->boundary_count; b++) {
+            const int whole = space->boundary_sides[b],
+                      t = walker->part ? sl_part_from_whole(walker->part, whole / 3) : whole / 3,
+                      side = 3 * t + whole % 3;
+            if (t >= 0)
+                walker->open[side] = (i > 0 && walker->open[side]) || is_open(boundary, b);
+        }
     }
     return true;
 }
@@ -97,6 +101,8 @@ bool sl_inflow_check_balance(const sl_boundary *boundary, const sl_nullspace *pi
         allowed +=
             1e-4 * fabs(flux) + 1e-6 * length * sl_norm(sl_boundary_velocity(boundary, b, 0));
     }
+    sl_ranks_add(space->ranks, pieces->count, pieces->sums);
+    allowed = sl_ranks_sum(space->ranks, allowed);
     for (int p = 0; p < pieces->count; p++)
         if (fabs(pieces->sums[p]) > allowed)
             return sl_fail(error,

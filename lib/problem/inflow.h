@@ -12,7 +12,7 @@ sl_inflow sl_inflow_create(sl_pool *pool, const sl_boundary *boundary);
  * Fluid that turns back through an outflow enters at rest. It then brings no energy, which is what
  * lets vortices leave. */
 bool sl_inflow_prepare(sl_inflow *inflow, sl_boundary *boundary, double time, double step,
-                       bool *open, sl_error *error);
+                       const sl_walker *walker, sl_error *error);
 
 /* Lists the corners where the prescribed velocity jumps. */
 void sl_find_singularities(const sl_boundary *boundary, sl_transport *transport);

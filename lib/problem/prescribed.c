@@ -11,8 +11,8 @@ sl_projector sl_projector_create(sl_pool *pool, const sl_space *space) {
                           sl_new(pool, sl_vec, BATCH), sl_new(pool, double, BATCH)};
 }
 
-bool sl_project_function(const sl_projector *projector, sl_point_function *function,
-                         const void *context, double *field, sl_error *error) {
+static bool project(const sl_projector *projector, sl_point_function *function, const void *context,
+                    double *field, sl_error *error) {
     const sl_space *space = projector->space;
     const sl_rule *rule = &space->reference->rule;
     for (int first = 0, most = BATCH / rule->count; first < space->triangles; first += most) {
@@ -38,6 +38,12 @@ bool sl_project_function(const sl_projector *projector, sl_point_function *funct
                                          field + sl_at(space, 0, t));
     }
     return true;
+}
+
+bool sl_project_function(const sl_projector *projector, sl_point_function *function,
+                         const void *context, double *field, sl_error *error) {
+    return sl_ranks_agree(projector->space->ranks,
+                          project(projector, function, context, field, error), error);
 }
 
 typedef struct {

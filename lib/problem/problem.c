@@ -6,10 +6,11 @@ sl_problem *sl_problem_create(sl_pool *pool, const sl_space *space, const sl_cas
                               sl_error *error) {
     sl_boundary *boundary = sl_boundary_create(pool, space, spec, error);
     sl_problem *problem = sl_new(pool, sl_problem, 1);
-    double *inradius = sl_new(pool, double, space->triangles);
-    if (!boundary || !sl_pool_ok(pool, error) || !sl_boundary_linearise(boundary, error))
+    double *inradius = sl_new(pool, double, space->mesh->triangle_count);
+    if (!boundary || !sl_pool_ok(pool, error) ||
+        !sl_ranks_agree(space->ranks, sl_boundary_linearise(boundary, error), error))
         return NULL;
-    for (int t = 0; t < space->triangles; t++)
+    for (int t = 0; t < space->mesh->triangle_count; t++)
         inradius[t] = sl_triangle_inradius(space->mesh, t);
     *problem = (sl_problem){
         .spec = spec,
@@ -23,7 +24,7 @@ sl_problem *sl_problem_create(sl_pool *pool, const sl_space *space, const sl_cas
     };
     if (!pool->failed)
         problem->source_laws = sl_source_laws_create(pool, spec, &problem->sources);
-    problem->has_laws = problem->source_laws || sl_boundary_has_laws(boundary);
+    problem->has_laws = problem->source_laws || sl_boundary_has_laws(boundary->whole);
     return sl_pool_ok(pool, error) && (spec->has_flow || problem->wind) ? problem : NULL;
 }
 
@@ -48,19 +49,19 @@ bool sl_problem_is_timed(const sl_problem *problem) {
 }
 
 bool sl_problem_check_closed(const sl_problem *problem, double crossing_rate, sl_error *error) {
-    const sl_space *space = problem->space;
+    const sl_boundary *boundary = problem->boundary->whole;
+    const sl_space *space = boundary->space;
     const char *origin = NULL;
     for (int s = 0; s < problem->spec->scalar_count; s++)
         if (problem->spec->scalars[s].conserved)
             origin = problem->spec->scalars[s].conserve_origin;
     for (int b = 0; origin && b < space->boundary_count; b++) {
         const int side = space->boundary_sides[b];
-        const sl_vec velocity = sl_boundary_velocity(problem->boundary, b, 0),
+        const sl_vec velocity = sl_boundary_velocity(boundary, b, 0),
                      place = sl_side_point(space->mesh, side, 0.5);
-        const double noise = 1e-9 * crossing_rate * problem->inradius[side / 3];
-        if (problem->boundary->flow[b] == SL_OUTFLOW ||
-            fabs(sl_boundary_outflow(problem->boundary, b, 0)) >
-                1e-2 * sl_norm(velocity) + noise + 1e-14)
+        const double noise = 1e-9 * crossing_rate * sl_triangle_inradius(space->mesh, side / 3);
+        if (boundary->flow[b] == SL_OUTFLOW ||
+            fabs(sl_boundary_outflow(boundary, b, 0)) > 1e-2 * sl_norm(velocity) + noise + 1e-14)
             return sl_fail(error,
                            "%s: 'conserve' needs a closed or periodic domain, and fluid crosses "
                            "the boundary at (%g, %g)",

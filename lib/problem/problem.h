@@ -13,7 +13,7 @@ typedef struct {
     const sl_space *space;
     const sl_stiffness *stiffness;
     const sl_nullspace *pieces; /* of the mesh, and whether an outflow fixes their pressure */
-    const double *inradius;     /* [triangle] */
+    const double *inradius;     /* [triangle], ghosts too */
     sl_boundary *boundary;
     sl_prescribed sources;             /* one for each carried field */
     const sl_source_laws *source_laws; /* or NULL */

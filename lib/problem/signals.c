@@ -162,12 +162,12 @@ static bool survey_formula(survey *s, const sl_formula *formula, int count, cons
 
 static bool survey_all(survey *s, const sl_problem *problem, sl_vec *centroids) {
     const sl_case *spec = problem->spec;
-    const sl_boundary *boundary = problem->boundary;
-    const int triangles = problem->space->triangles;
+    const sl_boundary *boundary = problem->boundary->whole;
+    const int triangles = problem->space->whole->triangles;
     double unused = 0;
     bool ok = true;
     for (int t = 0; t < triangles; t++)
-        centroids[t] = sl_triangle_centroid(problem->space->mesh, t);
+        centroids[t] = sl_triangle_centroid(problem->space->whole->mesh, t);
     spread_times(s->start, s->end, FINE_SURVEY, s->fine_times);
     spread_times(s->start, s->end, MOVING_SURVEY, s->moving_times);
     for (int d = 0; ok && d < 2; d++)
@@ -208,7 +208,7 @@ bool sl_signals_survey(sl_pool *pool, const sl_problem *problem, double start, s
                 .fine_times = sl_new(&scratch, double, FINE_SURVEY),
                 .values = sl_new(&scratch, double, SURVEYED *MOST_TIMES),
                 .error = error};
-    sl_vec *centroids = sl_new(&scratch, sl_vec, problem->space->triangles);
+    sl_vec *centroids = sl_new(&scratch, sl_vec, problem->space->whole->triangles);
     const bool ok =
         (!scratch.failed && survey_all(&s, problem, centroids)) || sl_out_of_memory(error);
     sl_pool_destroy(&scratch);

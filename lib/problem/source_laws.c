@@ -76,6 +76,21 @@ static void evaluate(const sl_source_laws *laws, int i, const points *at, double
                         values);
 }
 
+static bool check_finite(const sl_source_laws *laws, sl_error *error) {
+    const sl_space *space = laws->space;
+    for (int i = 0; i < laws->count; i++)
+        for (int t = 0; t < space->triangles; t++)
+            if (!isfinite(laws->sources->fields[sl_at(space, laws->fields[i], t)])) {
+                const sl_vec place = sl_triangle_centroid(space->mesh, t);
+                return sl_fail(error,
+                               "%s: the source is not finite near (%g, %g); a field may overshoot "
+                               "there, so guard roots and logarithms with max()",
+                               sl_formula_origin(laws->spec->source[laws->fields[i]]), place.x,
+                               place.y);
+            }
+    return true;
+}
+
 bool sl_source_laws_apply(const sl_source_laws *laws, const double *fields, sl_error *error) {
     const sl_space *space = laws->space;
 #pragma omp parallel for
@@ -89,17 +104,7 @@ bool sl_source_laws_apply(const sl_source_laws *laws, const double *fields, sl_e
                                      laws->sources->fields + sl_at(space, laws->fields[i], t));
         }
     }
-    for (int i = 0; i < laws->count; i++)
-        for (int t = 0; t < space->triangles; t++)
-            if (!isfinite(laws->sources->fields[sl_at(space, laws->fields[i], t)])) {
-                const sl_vec place = sl_triangle_centroid(space->mesh, t);
-                return sl_fail(error,
-                               "%s: the source is not finite near (%g, %g); a field may overshoot "
-                               "there, so guard roots and logarithms with max()",
-                               sl_formula_origin(laws->spec->source[laws->fields[i]]), place.x,
-                               place.y);
-            }
-    return true;
+    return sl_ranks_agree(space->ranks, check_finite(laws, error), error);
 }
 
 /* One column of J, [law][point], by a small change of the field of law j. */
@@ -156,7 +161,9 @@ sl_source_rates sl_source_laws_rates(const sl_source_laws *laws, const double *f
                 drag = i == j && i < m ? sl_min(drag, sl_max(0, -J[e][q])) : drag;
             }
     }
-    return (sl_source_rates){sqrt(velocity), sqrt(scalars), drag};
+    const sl_ranks *ranks = laws->space->ranks;
+    return (sl_source_rates){sqrt(sl_ranks_most(ranks, velocity)),
+                             sqrt(sl_ranks_most(ranks, scalars)), -sl_ranks_most(ranks, -drag)};
 }
 
 /* The laws from `first` to before `end`, out of n. */
@@ -209,5 +216,5 @@ bool sl_source_laws_damp(const sl_source_laws *laws, bool of_velocity, const dou
             space->kernels->multiply(at.from_points, 1, x[i], 0,
                                      change + sl_at(space, laws->fields[i], t));
     }
-    return ok;
+    return !sl_ranks_any(space->ranks, !ok);
 }

@@ -38,6 +38,13 @@ static void add(total *sum, int t, double term) {
     }
 }
 
+/* Over the ranks, and with the triangle's number in the whole mesh. */
+static void complete(const sl_space *space, total *sum) {
+    sum->value = sl_ranks_sum(space->ranks, sum->value);
+    sum->triangle += space->first;
+    sl_ranks_follow_most(space->ranks, sum->most, sizeof sum->triangle, &sum->triangle);
+}
+
 static void keep_worse(sl_error_estimate *worst, double size, double scale, int u, int triangle) {
     if (size > worst->size * scale)
         *worst = (sl_error_estimate){size / scale, u, triangle};
@@ -75,6 +82,7 @@ static void estimate_in_space(const sl_estimator *estimator, const sl_attempt *s
                 wall_jump(estimator->problem, unknown, step->next->fields, b);
     for (int t = 0; t < space->triangles; t++)
         add(&jumps, t, estimator->weights[t] * estimator->jumps[t]);
+    complete(space, &jumps);
     keep_worse(&estimates->space, sqrt(jumps.value) / 2, scale.space, u, jumps.triangle);
     estimates->noise =
         sl_max(estimates->noise, MESH_NOISE * sl_min(0.3, sqrt(jumps.value) / 2 / scale.time));
@@ -123,18 +131,18 @@ static sl_error_estimate size_of(const sl_estimator *estimator, const combinatio
                 terms[t][2] += values[n] * values[n];
         }
     }
-    double means[2] = {0, 0}, share = 1e-300;
+    double means[3] = {0}; /* the last is that of 1 */
     total squares = {0};
-    for (int t = 0; t < space->triangles; t++) {
-        share += estimator->weights[t];
-        for (int d = 0; d < 2; d++)
-            means[d] += estimator->weights[t] * terms[t][d];
-    }
-    const sl_vec mean = {means[0] / share, means[1] / share};
+    for (int t = 0; t < space->triangles; t++)
+        for (int d = 0; d < 3; d++)
+            means[d] += estimator->weights[t] * (d < 2 ? terms[t][d] : 1);
+    sl_ranks_add(space->ranks, 3, means);
+    const sl_vec mean = sl_scale(1 / (means[2] + 1e-300), (sl_vec){means[0], means[1]});
     for (int t = 0; t < space->triangles; t++) {
         const sl_vec rest = sl_sub((sl_vec){terms[t][0], terms[t][1]}, mean);
         add(&squares, t, estimator->weights[t] * (terms[t][2] + sl_dot(rest, rest)));
     }
+    complete(space, &squares);
     return (sl_error_estimate){
         hypot(sqrt(squares.value) / scale.time, hypot(means[0], means[1]) / scale.mean), u,
         squares.triangle};
@@ -217,17 +225,20 @@ static void leave_out_singularities(const sl_estimator *estimator, const sl_atte
             sl_is_beside_singularity(step->transport, SINGULAR_STEPS * step->plan.step, t)
                 ? 0
                 : space->area[t] / space->total_area;
+    const sl_boundary *boundary = problem->boundary->whole;
+    const sl_space *whole = space->whole;
     for (int u = problem->spec->has_flow; u < problem->spec->unknown_count; u++) {
         const sl_unknown *scalar = &problem->spec->unknowns[u];
-        for (int b = 0; b < space->boundary_count; b++) {
-            if (!sl_boundary_fixes(problem->boundary, scalar, b) ||
-                !sl_boundary_fixes(problem->boundary, scalar, sl_boundary_next(space, b)) ||
-                fabs(sl_boundary_jump(problem->boundary, scalar->field, b)) <=
+        for (int b = 0; b < whole->boundary_count; b++) {
+            if (!sl_boundary_fixes(boundary, scalar, b) ||
+                !sl_boundary_fixes(boundary, scalar, sl_boundary_next(whole, b)) ||
+                fabs(sl_boundary_jump(boundary, scalar->field, b)) <=
                     step->next->spreads[u].peak / 2)
                 continue;
-            for (int side = space->boundary_sides[b]; side != SL_NO_SIDE;
-                 side = space->mesh->across[sl_side_next(side)])
-                estimator->weights[side / 3] = 0;
+            for (int side = whole->boundary_sides[b]; side != SL_NO_SIDE;
+                 side = whole->mesh->across[sl_side_next(side)])
+                if (sl_space_owns(space, side / 3))
+                    estimator->weights[side / 3 - space->first] = 0;
         }
     }
 }
@@ -254,7 +265,7 @@ static void discount_crossings(const sl_attempt *step, int levels, sl_estimates 
 static void accumulate(const sl_estimator *estimator, const sl_attempt *step, double fading,
                        sl_estimates *estimates) {
     const sl_problem *problem = estimator->problem;
-    const double flushing = sl_inflow_volume(problem->boundary) / problem->space->total_area,
+    const double flushing = sl_inflow_volume(problem->boundary->whole) / problem->space->total_area,
                  turn = problem->wind ? sl_max(estimates->turn,
                                                step->plan.step * step->rates.mean_deformation)
                                       : estimates->turn,

@@ -17,7 +17,7 @@
 
 typedef struct {
     double size;
-    int unknown, triangle; /* the triangle that adds the most */
+    int unknown, triangle; /* the whole mesh's triangle that adds the most */
 } sl_error_estimate;
 
 typedef struct {

@@ -13,7 +13,7 @@ static double greatest(const sl_space *space, int fields, const double *x) {
         const double size = sl_field_size_on(space, fields, x, t);
         most = sl_max(most, isfinite(size) ? size : INFINITY);
     }
-    return most;
+    return sl_ranks_most(space->ranks, most);
 }
 
 static double greatest_weight(const sl_case *spec, const sl_state *state) {
@@ -51,7 +51,8 @@ static void raise_ceiling(const sl_problem *problem, sl_state *state, int u, dou
                 flux_gain =
                     sl_max(flux_gain, value / problem->inradius[space->boundary_sides[b] / 3]);
         }
-    *ceiling += step * (gain + flux_gain);
+    *ceiling = sl_ranks_most(space->ranks, *ceiling);
+    *ceiling += step * (gain + sl_ranks_most(space->ranks, flux_gain));
     /* Data may vanish at the very times that are looked at here. */
     if (*ceiling == 0)
         *ceiling = sl_min(greatest(space, unknown->components, state->fields + at), 1e100);
@@ -70,9 +71,10 @@ static bool check_field(const sl_problem *problem, const sl_state *state, int f,
     if (isfinite(size) && size <= most)
         return true;
     int t = 0;
-    while (sl_field_size_on(space, 1, field, t) < size)
+    while (t < space->triangles && sl_field_size_on(space, 1, field, t) < size)
         t++;
-    const sl_vec place = sl_triangle_centroid(space->mesh, t);
+    sl_vec place = sl_triangle_centroid(space->mesh, t % space->triangles);
+    sl_ranks_follow_most(space->ranks, t < space->triangles, sizeof place, &place);
     sl_error_set(error, "field %s near (%g, %g): ", problem->spec->names[f], place.x, place.y);
     if (isfinite(size))
         sl_error_append(error, "it has run away to %.3g; the run has diverged", size);

@@ -48,11 +48,12 @@ bool sl_measure_rates(const sl_problem *problem, const double *fields, double ti
     for (int b = 0; !wind && b < space->boundary_count; b++)
         courant = sl_max(courant, sl_norm(sl_boundary_velocity(problem->boundary, b, 0)) /
                                       (2 * problem->inradius[space->boundary_sides[b] / 3]));
-    *rates = (sl_rates){courant,
-                        deformation,
-                        sqrt(stratification),
-                        sl_space_sum_partial(space) / space->total_area,
-                        0,
-                        0};
+    double most[] = {courant, deformation, stratification};
+    for (int i = 0; i < 3; i++)
+        most[i] = sl_ranks_most(space->ranks, most[i]);
+    *rates = (sl_rates){.courant = most[0],
+                        .deformation = most[1],
+                        .buoyancy = sqrt(most[2]),
+                        .mean_deformation = sl_space_sum_partial(space) / space->total_area};
     return true;
 }

@@ -34,7 +34,7 @@ sl_stepper *sl_stepper_create(sl_pool *pool, sl_problem *problem, sl_profile *pr
         .physics = sl_physics_create(pool, problem, profile, error),
         .profile = profile,
         .transport = sl_transport_create(pool, space, spec->numerics.transport, error),
-        .inflow = sl_inflow_create(pool, problem->boundary),
+        .inflow = sl_inflow_create(pool, problem->boundary->whole),
         .state = sl_state_create(pool, space, spec),
         .next = sl_state_create(pool, space, spec),
         .estimator = sl_estimator_create(pool, problem, &stepper->signals),
@@ -171,7 +171,7 @@ typedef enum {
     REFUSED
 } outcome; /* the last is no fault of the step's */
 
-static outcome attempt(sl_stepper *stepper, const sl_situation *now, sl_error *error) {
+static outcome attempt_once(sl_stepper *stepper, const sl_situation *now, sl_error *error) {
     const sl_clock *clock = &stepper->state.clock;
     sl_problem *problem = stepper->problem;
     sl_step_report *report = &stepper->report;
@@ -185,13 +185,13 @@ static outcome attempt(sl_stepper *stepper, const sl_situation *now, sl_error *e
         return sl_fail(error, "the step has shrunk to %g, too small to reach the end", plan.step)
                    ? TAKEN
                    : REFUSED;
-    if (!sl_inflow_prepare(&stepper->inflow, problem->boundary, clock->time,
+    if (!sl_inflow_prepare(&stepper->inflow, problem->boundary->whole, clock->time,
                            plan.reaches_jump ? (1 - 1e-9) * (plan.data_time - clock->time)
                                              : plan.step,
-                           stepper->transport->walker.open, error))
+                           &stepper->transport->walker, error))
         return REFUSED;
     if (problem->spec->has_flow)
-        sl_find_singularities(problem->boundary, stepper->transport);
+        sl_find_singularities(problem->boundary->whole, stepper->transport);
 
     stepper->transport->step = plan.step;
     begin_next(stepper);
@@ -212,12 +212,31 @@ static outcome attempt(sl_stepper *stepper, const sl_situation *now, sl_error *e
     return TAKEN;
 }
 
+/* An attempt whose paths outran the ghosts does not count. */
+static outcome attempt(sl_stepper *stepper, const sl_situation *now, sl_error *error) {
+    sl_transport *transport = stepper->transport;
+    const sl_control control = stepper->state.control;
+    const sl_solve_tally solves = stepper->report.solves;
+    while (true) {
+        transport->setback = SL_NO_SETBACK;
+        const outcome result = attempt_once(stepper, now, error);
+        if (transport->setback == SL_NO_SETBACK)
+            return result;
+        if (transport->setback == SL_HALO_TOO_LARGE
+                ? !sl_out_of_memory(error)
+                : !sl_halo_widen(&transport->halo, &transport->walker, error))
+            return REFUSED;
+        stepper->state.control = control;
+        stepper->report.solves = solves;
+    }
+}
+
 static bool explain(const sl_stepper *stepper, outcome result, sl_error *error) {
     const sl_step_report *report = &stepper->report;
     const bool fixed = sl_step_is_fixed(&stepper->problem->spec->time);
     if (result == LOST) {
         const sl_vec place =
-            sl_triangle_centroid(stepper->problem->space->mesh, stepper->transport->lost);
+            sl_triangle_centroid(stepper->problem->space->whole->mesh, stepper->transport->lost);
         sl_error_set(error,
                      "field velocity near (%g, %g): the step %g is too large for the feet of the "
                      "paths to be "

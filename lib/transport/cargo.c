@@ -22,27 +22,27 @@ static void enter_square(const sl_mesh *mesh, const sl_foot *foot, double time, 
     velocity[1] = outside * normal.y;
 }
 
-void sl_cargo_enter(const sl_cargo *cargo, const sl_space *space, sl_location point,
-                    const sl_foot *foot, double *values) {
+void sl_cargo_enter(const sl_cargo *cargo, const sl_space *space, const sl_walker *walker,
+                    sl_location point, const sl_foot *foot, double *values) {
     const sl_inflow *inflow = cargo->inflow;
     if (!inflow || foot->exit == SL_NO_SIDE)
         return;
-    const int b = sl_boundary_index(space, foot->exit);
+    const int b = sl_boundary_index(space->whole, sl_walker_whole_side(walker, foot->exit)),
+              sides = space->whole->boundary_count;
     const double crossing = cargo->arrival * (1 - foot->inside);
     double legendre[SL_MAX_DEGREE + 1], basis[1][SL_MAX_BASIS];
     sl_legendre_values(space->degree, foot->along, legendre);
     space->kernels->tabulate(space->degree, 1, &point.reference, basis);
     for (int f = 0; inflow->square[b] && f < cargo->count; f += inflow->unknowns)
-        enter_square(space->mesh, foot, crossing, values + f);
+        enter_square(walker->mesh, foot, crossing, values + f);
     for (int unknown = 0; unknown < inflow->unknowns; unknown++) {
-        if (!inflow->given[unknown * space->boundary_count + b])
+        if (!inflow->given[unknown * sides + b])
             continue;
         double value = 0, tendency = 0;
         for (int i = 0; i < inflow->times; i++) {
             const double *modes =
                 inflow->values +
-                ((ptrdiff_t)(i * inflow->unknowns + unknown) * space->boundary_count + b) *
-                    space->modes;
+                ((ptrdiff_t)(i * inflow->unknowns + unknown) * sides + b) * space->modes;
             const double weight = time_weight(inflow, i, crossing);
             for (int k = 0; k < space->modes; k++)
                 value += weight * modes[k] * legendre[k];

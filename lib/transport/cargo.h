@@ -6,7 +6,7 @@
 
 enum { SL_INFLOW_TIMES = 4 };
 
-/* The data on open sides during one step. */
+/* The data on the whole mesh's open sides during one step. */
 typedef struct {
     double step;
     int times; /* 1, or SL_INFLOW_TIMES that divide the step evenly */
@@ -37,8 +37,8 @@ typedef struct {
  * scheme first order. It is taken at the place and time of crossing, and continued backwards with
  * the tendency. That is the tendency at the path's end: the one at the boundary itself would be
  * determined by nothing but its own last value. */
-void sl_cargo_enter(const sl_cargo *cargo, const sl_space *space, sl_location point,
-                    const sl_foot *foot, double *values);
+void sl_cargo_enter(const sl_cargo *cargo, const sl_space *space, const sl_walker *walker,
+                    sl_location point, const sl_foot *foot, double *values);
 
 /* Puts the projection on one triangle in place. */
 static inline void sl_cargo_deliver(const sl_cargo *cargo, const sl_space *space, int f, int t,

@@ -88,8 +88,8 @@ static bool iterate(const problem *p, int count, search *searches, sl_cursor *cu
         }
         if (!sl_walk_batch(&transport->walker, p->triangle, from, cursor, &at, &entries))
             return false;
-        transport->space->kernels->differentiate(transport->sampler.degree,
-                                                 transport->sampler.monomials, &at, sampled);
+        transport->space->kernels->differentiate(transport->sampler.degree, transport->monomials,
+                                                 &at, sampled);
         int left = 0;
         for (int i = 0, entry = 0; i < count; i++) {
             const bool outside = entry < entries.count && entries.point[entry] == i;
@@ -123,7 +123,7 @@ bool sl_transport_check_step(sl_transport *transport, const double *velocity, do
                   0) &&
             !sl_is_beside_singularity(transport, step, t))
             sl_transport_lose(transport, t);
-    return transport->lost < 0;
+    return sl_transport_conclude(transport);
 }
 
 static void start_at_points(const problem *p, sl_newton *newton, sl_batch *at, sl_vec *from) {
@@ -151,8 +151,8 @@ static bool step_plainly(const problem *p, sl_vec *paths) {
     sl_batch at;
     sl_entries entries;
     newton.degree = space->degree;
-    newton.monomials = p->transport->sampler.monomials;
-    newton.inverse = space->inverse;
+    newton.monomials = p->transport->monomials;
+    newton.inverse = p->transport->walker.inverse;
     newton.step = p->step;
     start_at_points(p, &newton, &at, from);
     space->kernels->newton_step(&newton, &at);
@@ -235,11 +235,13 @@ bool sl_transport_find_feet(sl_transport *transport, const double *velocity, dou
     if (!sl_transport_check_step(transport, velocity, step))
         return false;
     sl_sampler_load_vector(&transport->sampler, velocity);
+    if (!sl_transport_take_sampler(transport, &transport->sampler))
+        return false;
 #pragma omp parallel for schedule(dynamic, 8)
     for (int t = 0; t < transport->space->triangles; t++)
         if (sl_transport_skips(transport, t) ||
             !find_in_triangle(transport, velocity, step, t,
                               paths + (ptrdiff_t)t * transport->rule.count))
             sl_transport_lose(transport, t);
-    return transport->lost < 0;
+    return sl_transport_conclude(transport);
 }

@@ -26,7 +26,8 @@ bool sl_transport_sample(sl_transport *transport, const sl_sampler *sampler, con
                          sl_vec *values) {
     const sl_space *space = transport->space;
     const int count = transport->rule.count;
-    transport->lost = -1;
+    if (!sl_transport_take_sampler(transport, sampler))
+        return false;
 #pragma omp parallel for
     for (int t = 0; t < space->triangles; t++) {
         feet found;
@@ -35,11 +36,11 @@ bool sl_transport_sample(sl_transport *transport, const sl_sampler *sampler, con
             sl_transport_lose(transport, t);
             continue;
         }
-        space->kernels->evaluate(sampler->degree, sampler->monomials, &found.at, sampled);
+        space->kernels->evaluate(sampler->degree, transport->monomials, &found.at, sampled);
         for (int q = 0; q < count; q++)
             values[(ptrdiff_t)t * count + q] = (sl_vec){sampled[q][0], sampled[q][1]};
     }
-    return transport->lost < 0;
+    return sl_transport_conclude(transport);
 }
 
 /* The sampler holds `count` of the cargo's fields, from `first` on. */
@@ -48,13 +49,13 @@ static void project(const sl_transport *transport, const sl_cargo *cargo, int fi
     const sl_space *space = transport->space;
     double sampled[SL_MAX_POINTS][SL_SAMPLED], values[SL_SAMPLED][SL_MAX_POINTS],
         projections[SL_SAMPLED * SL_MAX_BASIS];
-    space->kernels->evaluate(space->degree, transport->sampler.monomials, &found->at, sampled);
+    space->kernels->evaluate(space->degree, transport->monomials, &found->at, sampled);
     for (int i = 0; i < found->entries.count; i++) {
         const int q = found->entries.point[i];
         double all[SL_MAX_CARRIED] = {0};
         for (int f = 0; f < count; f++)
             all[first + f] = sampled[q][f];
-        sl_cargo_enter(cargo, space,
+        sl_cargo_enter(cargo, space, &transport->walker,
                        (sl_location){t, sl_rule_point(sl_transport_rule(transport, t), q)},
                        &found->entries.foot[i], all);
         for (int f = 0; f < count; f++)
@@ -71,13 +72,14 @@ static void project(const sl_transport *transport, const sl_cargo *cargo, int fi
 }
 
 bool sl_carry_by_gauss(sl_transport *transport, const sl_vec *paths, const sl_cargo *cargo) {
-    transport->lost = -1;
-    for (int first = 0, count = 0; first < cargo->count && transport->lost < 0; first += count) {
+    for (int first = 0, count = 0; first < cargo->count; first += count) {
         count = cargo->count - first < SL_SAMPLED ? cargo->count - first : SL_SAMPLED;
         if (cargo->inflow && cargo->inflow->has_square &&
             (first + count) % cargo->inflow->unknowns == 1)
             count--; /* u and v enter together */
         sl_sampler_load(&transport->sampler, count, cargo->from + first);
+        if (!sl_transport_take_sampler(transport, &transport->sampler))
+            return false;
 #pragma omp parallel for
         for (int t = 0; t < transport->space->triangles; t++) {
             feet found;
@@ -86,6 +88,8 @@ bool sl_carry_by_gauss(sl_transport *transport, const sl_vec *paths, const sl_ca
             else
                 sl_transport_lose(transport, t);
         }
+        if (!sl_transport_conclude(transport))
+            return false;
     }
-    return transport->lost < 0;
+    return true;
 }

@@ -47,8 +47,8 @@ typedef struct {
 } image;
 
 /* The square of one over the least height. */
-static double steepness(const sl_space *space, int t) {
-    const sl_inverse inverse = space->inverse[t];
+static double steepness(const sl_transport *transport, int t) {
+    const sl_inverse inverse = transport->walker.inverse[t];
     const sl_vec third = sl_add(inverse.xi, inverse.eta);
     return sl_max(sl_max(sl_dot(inverse.xi, inverse.xi), sl_dot(inverse.eta, inverse.eta)),
                   sl_dot(third, third));
@@ -56,8 +56,7 @@ static double steepness(const sl_space *space, int t) {
 
 static double damping_on(const sl_transport *transport, int t) {
     const double square = transport->space->modes * transport->space->modes;
-    return transport->step * transport->diffusivity * square * square *
-           steepness(transport->space, t);
+    return transport->step * transport->diffusivity * square * square * steepness(transport, t);
 }
 
 /* The image is clipped against the straight mesh. So while the paths of a curved triangle are
@@ -121,21 +120,21 @@ static double damped_bend(const cutter *c, int t) {
 static bool stays_near(const cutter *c, const image *im, int source) {
     const sl_space *space = c->target.transport->space;
     const double allowed = (BEND_PER_SIZE + damped_bend(c, source)) / (space->modes * space->modes);
-    if (im->bend * im->bend * steepness(space, source) <= allowed * allowed)
+    if (im->bend * im->bend * steepness(c->target.transport, source) <= allowed * allowed)
         return true;
     double most = 0;
     for (int i = 0; i < PROBES; i++)
-        most = sl_max(most,
-                      sl_barycentric_size(sl_inverse_apply(space->inverse[source], im->bends[i])));
+        most = sl_max(most, sl_barycentric_size(sl_inverse_apply(
+                                c->target.transport->walker.inverse[source], im->bends[i])));
     return most <= allowed;
 }
 
 static bool keeps_flux(const cutter *c, const image *im) {
     const sl_space *space = c->target.transport->space;
     const int t = c->target.triangle;
-    return im->bend <=
-           BEND_PER_PATH * sl_max(im->path, c->shortest_path) +
-               damped_bend(c, t) / (space->modes * space->modes * sqrt(steepness(space, t)));
+    return im->bend <= BEND_PER_PATH * sl_max(im->path, c->shortest_path) +
+                           damped_bend(c, t) / (space->modes * space->modes *
+                                                sqrt(steepness(c->target.transport, t)));
 }
 
 /* How far the image reaches outside the target, in its barycentric coordinates. */
@@ -246,16 +245,22 @@ static double longest_path(const sl_transport *transport, const sl_vec *paths) {
 #pragma omp parallel for reduction(max : most)
     for (size_t i = 0; i < transport->points; i++)
         most = sl_max(most, sl_dot(paths[i], paths[i]));
-    return sqrt(most);
+    return sqrt(sl_ranks_most(transport->space->ranks, most));
 }
 
 bool sl_carry_by_overlap(sl_transport *transport, const sl_vec *paths, const sl_cargo *cargo) {
     const double shortest_path = 0.2 * longest_path(transport, paths);
+    sl_cargo extended = *cargo;
     transport->lost = -1;
+    if (!sl_halo_extend(&transport->halo, transport->space->stride, cargo->count, cargo->from,
+                        extended.from)) {
+        transport->setback = SL_HALO_TOO_LARGE;
+        return false;
+    }
 #pragma omp parallel
     {
         cutter c;
-        sl_target_prepare(&c.target, transport, cargo);
+        sl_target_prepare(&c.target, transport, &extended);
         sl_lattice_points(PROBE_ORDER, c.lattice);
         c.shortest_path = shortest_path;
 #pragma omp for schedule(dynamic, 4) nowait
@@ -264,5 +269,5 @@ bool sl_carry_by_overlap(sl_transport *transport, const sl_vec *paths, const sl_
                 !carry_to(&c, t, paths + (ptrdiff_t)t * transport->rule.count))
                 sl_transport_lose(transport, t);
     }
-    return transport->lost < 0;
+    return sl_transport_conclude(transport);
 }

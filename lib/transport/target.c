@@ -111,8 +111,8 @@ static bool follow_paths(sl_target *job, int first) {
             values[f] =
                 space->kernels->dot(1, space->stride, NULL, there[q],
                                     job->cargo->from[f] + sl_at(space, 0, feet[q].at.triangle));
-        sl_cargo_enter(job->cargo, space, (sl_location){job->triangle, {xi[q], eta[q]}}, &feet[q],
-                       values);
+        sl_cargo_enter(job->cargo, space, &job->transport->walker,
+                       (sl_location){job->triangle, {xi[q], eta[q]}}, &feet[q], values);
         for (int f = 0; f < job->cargo->count; f++)
             points->given[f][first + q] = values[f];
     }

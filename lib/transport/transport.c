@@ -31,9 +31,10 @@ sl_transport *sl_transport_create(sl_pool *pool, const sl_space *space, sl_trans
     transport->bent = sl_bent_rules_create(pool, space, &transport->rule, degree);
     transport->points = (size_t)space->triangles * (size_t)transport->rule.count;
     transport->from_points = sl_matrix_from_points(pool, degree, &transport->rule);
-    transport->singularities = sl_new(pool, sl_singularity, space->boundary_count);
+    transport->singularities = sl_new(pool, sl_singularity, space->whole->boundary_count);
     transport->sampler = sl_sampler_create(pool, space, space->degree);
-    return sl_walker_create(pool, space, &transport->walker, error) ? transport : NULL;
+    return sl_halo_create(pool, space, &transport->halo, &transport->walker, error) ? transport
+                                                                                    : NULL;
 }
 
 void sl_points_combine(const sl_transport *transport, double a, const sl_vec *x, double b,
@@ -55,11 +56,32 @@ bool sl_transport_is_thorough(const sl_transport *transport, int t) {
             sl_is_beside_singularity(transport, steps * transport->step, t));
 }
 
+bool sl_transport_take_sampler(sl_transport *transport, const sl_sampler *sampler) {
+    const double *own = sampler->monomials;
+    transport->lost = -1;
+    if (!sl_halo_extend(&transport->halo, SL_SAMPLED * sl_basis_count(sampler->degree), 1, &own,
+                        &transport->monomials))
+        transport->setback = SL_HALO_TOO_LARGE;
+    return transport->setback == SL_NO_SETBACK;
+}
+
+bool sl_transport_conclude(sl_transport *transport) {
+    const sl_space *space = transport->space;
+    double worst[] = {transport->lost < 0 ? -HUGE_VAL : -(space->first + transport->lost),
+                      *transport->walker.fell_short};
+    if (space->ranks)
+        space->ranks->reduce(SL_MOST, 2, worst);
+    transport->lost = isinf(worst[0]) ? -1 : -(int)worst[0];
+    if (worst[1] > 0)
+        transport->setback = SL_HALO_TOO_THIN;
+    return transport->lost < 0 && transport->setback == SL_NO_SETBACK;
+}
+
 bool sl_transport_skips(const sl_transport *transport, int t) {
     int lost;
 #pragma omp atomic read
     lost = transport->lost;
-    return lost >= 0 && lost < t;
+    return (lost >= 0 && lost < t) || *transport->walker.fell_short;
 }
 
 void sl_transport_lose(sl_transport *transport, int t) {

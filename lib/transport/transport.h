@@ -2,12 +2,14 @@
  *
  * A set of paths is given by the displacement from each point of `rule` in each triangle to its
  * foot, as an array [triangle][point]. Every function returns false, with the triangle in
- * `lost`, if a path cannot be followed. */
+ * `lost`, if a path cannot be followed. On ranks they are also false, with `setback` set, if the
+ * halo has to grow. */
 #ifndef SL_TRANSPORT_TRANSPORT_H
 #define SL_TRANSPORT_TRANSPORT_H
 
 #include "space/curved.h"
 #include "transport/cargo.h"
+#include "transport/halo.h"
 #include "transport/patches.h"
 #include "transport/sampler.h"
 
@@ -23,6 +25,7 @@ typedef struct {
 typedef struct {
     const sl_space *space;
     sl_transport_method method;
+    sl_halo halo;
     sl_walker walker;
     sl_sampler sampler;
     sl_rule rule;
@@ -35,7 +38,9 @@ typedef struct {
     double step, diffusivity;   /* the present one, and the least of what is carried */
     int singularity_count;
     sl_singularity *singularities; /* with room for each boundary side */
-    int lost;
+    int lost;                      /* afterwards, in the whole mesh */
+    enum { SL_NO_SETBACK, SL_HALO_TOO_THIN, SL_HALO_TOO_LARGE } setback;
+    const double *monomials; /* of the sampler in use, over the halo */
 } sl_transport;
 
 sl_transport *sl_transport_create(sl_pool *pool, const sl_space *space, sl_transport_method method,
@@ -81,6 +86,9 @@ bool sl_is_beside_singularity(const sl_transport *transport, double step, int t)
 bool sl_transport_is_thorough(const sl_transport *transport, int t);
 bool sl_carry_by_gauss(sl_transport *transport, const sl_vec *paths, const sl_cargo *cargo);
 bool sl_carry_by_overlap(sl_transport *transport, const sl_vec *paths, const sl_cargo *cargo);
+/* These begin and end a loop over the triangles. The second is false if any rank's has failed. */
+bool sl_transport_take_sampler(sl_transport *transport, const sl_sampler *sampler);
+bool sl_transport_conclude(sl_transport *transport);
 void sl_transport_lose(sl_transport *transport, int t);
 /* Whether a loop may skip triangle t, because one before it is lost already. */
 bool sl_transport_skips(const sl_transport *transport, int t);

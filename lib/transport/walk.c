@@ -8,19 +8,30 @@ static sl_vec from_origin(const sl_mesh *mesh, int side) {
     return sl_sub(sl_side_start(mesh, side), sl_side_start(mesh, side - side % 3));
 }
 
-bool sl_walker_create(sl_pool *pool, const sl_space *space, sl_walker *walker, sl_error *error) {
-    const sl_mesh *mesh = space->mesh;
-    *walker = (sl_walker){mesh, space->kernels, sl_new(pool, sl_waypoint, space->triangles),
-                          sl_new(pool, bool, sl_side_count(mesh)), NULL};
+bool sl_walker_create(sl_pool *pool, const sl_space *space, const sl_mesh_part *part,
+                      sl_walker *walker, sl_error *error) {
+    const sl_mesh *mesh = part ? &part->mesh : space->mesh;
+    *walker = (sl_walker){
+        .mesh = mesh,
+        .kernels = space->kernels,
+        .triangles = sl_new(pool, sl_waypoint, mesh->triangle_count),
+        .inverse = part ? sl_part_select(pool, part, space->inverse, sizeof *space->inverse)
+                        : space->inverse,
+        .part = part,
+        .fell_short = sl_new(pool, atomic_bool, 1),
+        .open = sl_new(pool, bool, sl_side_count(mesh))};
     if (!sl_pool_ok(pool, error))
         return false;
 #pragma omp parallel for
-    for (int t = 0; t < space->triangles; t++) {
+    for (int t = 0; t < mesh->triangle_count; t++) {
         sl_waypoint *waypoint = &walker->triangles[t];
-        waypoint->inverse = space->inverse[t];
+        waypoint->inverse = walker->inverse[t];
         for (int k = 0; k < 3; k++) {
-            int other = mesh->across[3 * t + k];
-            waypoint->next[k] = other == SL_NO_SIDE ? -1 : other / 3;
+            const int other = mesh->across[3 * t + k];
+            waypoint->next[k] =
+                other != SL_NO_SIDE ? other / 3
+                : space->mesh->across[sl_walker_whole_side(walker, 3 * t + k)] == SL_NO_SIDE ? -1
+                                                                                             : -2;
             if (other != SL_NO_SIDE)
                 waypoint->hop[k] =
                     sl_sub(from_origin(mesh, sl_side_next(other)), from_origin(mesh, 3 * t + k));
@@ -69,9 +80,10 @@ static double place_on_side(const sl_mesh *mesh, int side, sl_cursor cursor, sl_
 static int next_wall(const sl_walker *walker, int side, bool forward, sl_cursor *cursor) {
     while (true) {
         side = forward ? sl_side_next(side) : sl_side_previous(side);
-        if (walker->mesh->across[side] == SL_NO_SIDE)
+        const sl_cursor next = sl_walk_across(walker, *cursor, side % 3);
+        if (next.triangle < 0)
             return side;
-        *cursor = sl_walk_across(walker, *cursor, side % 3);
+        *cursor = next;
         side = walker->mesh->across[side];
     }
 }
@@ -182,6 +194,10 @@ static void look_behind(const sl_walker *walker, int side, sl_vec to, sl_cursor 
             sl_norm(sl_side_vector(mesh, side)) / 4 ||
         !sl_locate(walker->locator, point, &found))
         return;
+    if (walker->part && (found.triangle = sl_part_from_whole(walker->part, found.triangle)) < 0) {
+        *walker->fell_short = true;
+        return;
+    }
     *cursor =
         (sl_cursor){found.triangle,
                     sl_add(cursor->shift, sl_sub(origin, sl_side_start(mesh, 3 * found.triangle)))};

@@ -8,20 +8,28 @@
 #define SL_TRANSPORT_WALK_H
 
 #include "mesh/locate.h"
+#include "mesh/part.h"
 #include "space/space.h"
+
+#include <stdatomic.h>
 
 typedef struct {
     sl_inverse inverse;
     sl_vec hop[3];
-    int next[3]; /* the triangle across each side, or -1 */
+    int next[3]; /* the triangle across each side, or -1 at the boundary, or -2 where the ghosts end
+                  */
 } sl_waypoint;
 
 typedef struct {
     const sl_mesh *mesh;
     const sl_kernels *kernels;
     sl_waypoint *triangles;
+    const sl_inverse *inverse;
+    const sl_mesh_part *part; /* that `mesh` is, on one of several ranks; or NULL */
+    atomic_bool *fell_short;  /* set when a walk has looked beyond its ghosts */
     bool *open; /* [side] a path stops at an open boundary side, and slides along any other */
-    /* Set when the feet come from curved paths, which may have gone round an obstacle. */
+    /* Of the whole mesh. Set when the feet come from curved paths, which may have gone round an
+     * obstacle. */
     const sl_locator *locator;
 } sl_walker;
 
@@ -39,7 +47,13 @@ typedef struct {
 
 enum { SL_LONGEST_PATH = 20000 }; /* triangles */
 
-bool sl_walker_create(sl_pool *pool, const sl_space *space, sl_walker *walker, sl_error *error);
+/* Through a whole space, or through a part of it if that is not NULL. */
+bool sl_walker_create(sl_pool *pool, const sl_space *space, const sl_mesh_part *part,
+                      sl_walker *walker, sl_error *error);
+
+static inline int sl_walker_whole_side(const sl_walker *walker, int side) {
+    return walker->part && side != SL_NO_SIDE ? sl_part_side_to_whole(walker->part, side) : side;
+}
 
 /* Follows the straight path between two positions, the first inside triangle `home`. A path that
  * meets a wall follows it for as long as that brings it nearer. False if it is too long. */
@@ -59,6 +73,8 @@ static inline sl_vec sl_walk_margins(const sl_walker *walker, sl_cursor cursor, 
 
 static inline sl_cursor sl_walk_across(const sl_walker *walker, sl_cursor cursor, int k) {
     const sl_waypoint *here = &walker->triangles[cursor.triangle];
+    if (here->next[k] < -1)
+        *walker->fell_short = true;
     return (sl_cursor){here->next[k], sl_add(cursor.shift, here->hop[k])};
 }
 

@@ -40,7 +40,7 @@ TEST(walking_agrees_with_brute_force) {
         const sl_space *space = space_on(grid_mesh(6, regular ? 0 : 0.3, "xy", NULL), 0);
         const sl_mesh *mesh = space->mesh;
         sl_walker walker;
-        assert_ok(sl_walker_create(&pool, space, &walker, &error));
+        assert_ok(sl_walker_create(&pool, space, NULL, &walker, &error));
         for (int i = 0; i < 3000; i++) {
             const int side = (int)uniform(0, sl_side_count(mesh)), home = side / 3;
             const sl_vec inside = sl_triangle_point(mesh, home,
@@ -73,7 +73,7 @@ TEST(a_path_slides_along_walls_and_round_corners) {
     };
     sl_walker walker;
     sl_locator locator;
-    assert_ok(sl_walker_create(&pool, space, &walker, &error) &&
+    assert_ok(sl_walker_create(&pool, space, NULL, &walker, &error) &&
               sl_locator_create(&pool, space->mesh, &locator, &error));
     for (size_t i = 0; i < sizeof paths / sizeof *paths; i++) {
         sl_location start;

@@ -1,0 +1,65 @@
+#include "transport/halo.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { FIRST_LAYERS = 6 };
+
+static void release(void *object) {
+    sl_halo *halo = object;
+    sl_pool_destroy(&halo->pool);
+    free(halo->rows);
+}
+
+static bool build(sl_halo *halo, sl_walker *walker, sl_error *error) {
+    const sl_space *space = halo->space;
+    const sl_locator *locator = walker->locator;
+    sl_pool_destroy(&halo->pool);
+    if (!sl_mesh_part_create(&halo->pool, space->whole->mesh, space->first, space->triangles,
+                             halo->layers, &halo->part, error) ||
+        !sl_walker_create(&halo->pool, space->whole, &halo->part, walker, error))
+        return false;
+    walker->locator = locator;
+    halo->link = space->ranks->link(&halo->pool, space->triangles, halo->part.ghost_count,
+                                    halo->part.ghosts);
+    return halo->link || sl_out_of_memory(error);
+}
+
+bool sl_halo_create(sl_pool *pool, const sl_space *space, sl_halo *halo, sl_walker *walker,
+                    sl_error *error) {
+    *halo = (sl_halo){.space = space, .layers = FIRST_LAYERS};
+    if (!space->ranks)
+        return sl_walker_create(pool, space, NULL, walker, error);
+    return (sl_pool_defer(pool, release, halo) || sl_out_of_memory(error)) &&
+           build(halo, walker, error);
+}
+
+bool sl_halo_widen(sl_halo *halo, sl_walker *walker, sl_error *error) {
+    if (*walker->fell_short)
+        halo->layers += halo->layers / 2;
+    return build(halo, walker, error);
+}
+
+bool sl_halo_extend(sl_halo *halo, int width, int count, const double *const *arrays,
+                    const double **extended) {
+    const sl_space *space = halo->space;
+    if (!space->ranks || space->ranks->count == 1) {
+        memcpy(extended, arrays, (size_t)count * sizeof *arrays);
+        return true;
+    }
+    const size_t own = (size_t)space->triangles * (size_t)width,
+                 apart = (size_t)halo->part.mesh.triangle_count * (size_t)width,
+                 room = 8 * (((size_t)count * apart + SL_SLACK) / 8 + 1);
+    if (room > halo->room) {
+        free(halo->rows);
+        halo->rows = aligned_alloc(64, room * sizeof *halo->rows);
+        halo->room = halo->rows ? room : 0;
+    }
+    if (sl_ranks_any(space->ranks, !halo->rows))
+        return false;
+#pragma omp parallel for
+    for (int i = 0; i < count; i++)
+        extended[i] = memcpy(halo->rows + (size_t)i * apart, arrays[i], own * sizeof(double));
+    space->ranks->refresh(halo->link, width, count, apart, halo->rows);
+    return true;
+}
