@@ -50,7 +50,7 @@ bool sl_cg_solve(const sl_system *system, sl_multilevel *preconditioner,
         return true;
     }
 
-    sl_system_apply(system, x, r);
+    sl_system_multiply(system, x, r);
     sl_field_combine(space, fields, 1, moments, -1, r);
     if (preconditioner->nullspace)
         sl_nullspace_balance(preconditioner->nullspace, r);

@@ -73,7 +73,7 @@ static void smooth(const sl_multilevel *m, bool first, double damping, const dou
                    double *work) {
     const sl_space *space = m->smoother.space;
     if (!first)
-        sl_system_apply(&m->built_for, z, work);
+        sl_system_multiply(&m->built_for, z, work);
 #pragma omp parallel for
     for (int c = 0; c < space->chunks; c++) {
         sl_chunk chunk = sl_space_chunk(space, c);
@@ -89,7 +89,7 @@ static void smooth(const sl_multilevel *m, bool first, double damping, const dou
 static bool correct(const sl_multilevel *m, const double *r, double *z, double *work,
                     sl_error *error) {
     const sl_space *space = m->smoother.space;
-    sl_system_apply(&m->built_for, z, work);
+    sl_system_multiply(&m->built_for, z, work);
 #pragma omp parallel for
     for (int c = 0; c < space->chunks; c++) {
         sl_chunk chunk = sl_space_chunk(space, c);

@@ -208,7 +208,8 @@ static double add_curved(const sl_system *system, const sl_curved_cell *cell, co
     return product;
 }
 
-double sl_system_apply(const sl_system *system, const double *x, double *y) {
+/* Leaves the terms of x . y in the space. */
+void sl_system_multiply(const sl_system *system, const double *x, double *y) {
     const sl_stiffness *s = system->stiffness;
     const sl_space *space = s->space;
 #pragma omp parallel
@@ -239,7 +240,11 @@ double sl_system_apply(const sl_system *system, const double *x, double *y) {
                     space->partial[c] += add_curved(system, sl_cell_of(space, t), x, y);
         }
     }
-    return sl_space_sum_partial(space);
+}
+
+double sl_system_apply(const sl_system *system, const double *x, double *y) {
+    sl_system_multiply(system, x, y);
+    return sl_space_sum_partial(system->stiffness->space);
 }
 
 /* The rows of from_rows that belong to one side. */

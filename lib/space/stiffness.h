@@ -28,7 +28,8 @@ typedef struct {
     double mass, weight;
 } sl_system;
 
-/* y = A x. Returns x . y */
+/* y = A x. The second also returns x . y, for which the ranks must meet. */
+void sl_system_multiply(const sl_system *system, const double *x, double *y);
 double sl_system_apply(const sl_system *system, const double *x, double *y);
 
 /* Adds what Dirichlet values [component][boundary side][modes] bring to the right-hand side. */
