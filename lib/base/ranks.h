@@ -31,8 +31,8 @@ typedef struct {
     int rank, count;
     void (*reduce)(sl_reduction reduction, int count, double *values);
     void (*broadcast)(int from, size_t bytes, void *data);
-    /* Rank 0 receives the numbers of all, in their order. */
-    void (*collect)(int count, const double *own, double *all);
+    /* Rank 0's numbers are followed by those of the others, in their order. */
+    void (*collect)(int count, double *values);
 
     /* The ranks own consecutive items. `ghosts` are numbers in the whole. NULL if memory is short.
      */

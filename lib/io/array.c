@@ -59,18 +59,22 @@ static hid_t memory_space(sl_layout layout) {
 }
 
 /* Equal chunks of about a megabyte, which a checksum needs. */
-static hid_t creation_list(sl_layout layout) {
+static sl_layout chunk_of(sl_layout layout) {
     const size_t chunk_elements = 1 << 17;
+    for (int d = 0; d < layout.rank; d++) {
+        const size_t parts = 1 + element_count(layout) / chunk_elements;
+        layout.shape[d] = (layout.shape[d] + parts - 1) / parts;
+        if (layout.shape[d] > 1)
+            break;
+    }
+    return layout;
+}
+
+static hid_t creation_list(sl_layout layout) {
     hid_t list = H5Pcreate(H5P_DATASET_CREATE);
     hsize_t chunk[SL_MAX_RANK];
     H5Pset_obj_track_times(list, false);
-    extents_of(layout, chunk);
-    for (int d = 0; d < layout.rank; d++) {
-        const size_t parts = 1 + element_count(layout) / chunk_elements;
-        chunk[d] = layout.shape[d] = (layout.shape[d] + parts - 1) / parts;
-        if (chunk[d] > 1)
-            break;
-    }
+    extents_of(chunk_of(layout), chunk);
     if (element_count(layout) == 0)
         return list;
     H5Pset_chunk(list, layout.rank, chunk);
@@ -82,29 +86,75 @@ static hid_t creation_list(sl_layout layout) {
     return list;
 }
 
-void sl_write_array(sl_document *document, const char *path, sl_layout layout, const void *data) {
+static hid_t create_array(sl_document *document, const char *path, sl_layout layout) {
     if (document->failed)
-        return;
+        return H5I_INVALID_HID;
     hsize_t extents[SL_MAX_RANK];
     extents_of(layout, extents);
     hid_t space = H5Screate_simple(layout.rank, extents, NULL), creation = creation_list(layout),
-          access = H5Pcreate(H5P_DATASET_ACCESS), memory = memory_space(layout);
+          access = H5Pcreate(H5P_DATASET_ACCESS);
     H5Pset_chunk_cache(access, 0, 0, 1); /* so that a fault shows in the write, not in the close */
     hid_t array = sl_document_check(
         document,
         H5Dcreate2(document->file, path, layout.type == SL_REAL ? H5T_IEEE_F64LE : H5T_STD_I32LE,
                    space, H5P_DEFAULT, creation, access),
         path);
-    if (!document->failed && element_count(layout))
-        sl_document_check(document,
-                          H5Dwrite(array, memory_type(layout), memory, H5S_ALL, H5P_DEFAULT, data),
-                          path);
-    if (!document->failed)
-        sl_document_check(document, H5Dclose(array), path);
-    H5Sclose(memory);
     H5Pclose(access);
     H5Pclose(creation);
     H5Sclose(space);
+    return array;
+}
+
+static hid_t box_in(hid_t array, const size_t start[SL_MAX_RANK], sl_layout box) {
+    hsize_t extents[SL_MAX_RANK];
+    hid_t space = H5Dget_space(array);
+    extents_of(box, extents);
+    H5Sselect_hyperslab(space, H5S_SELECT_SET, (hsize_t[SL_MAX_RANK]){start[0], start[1], start[2]},
+                        NULL, extents, NULL);
+    return space;
+}
+
+static void write_box(sl_document *document, const char *path, hid_t array,
+                      const size_t start[SL_MAX_RANK], sl_layout box, const void *data) {
+    if (document->failed || element_count(box) == 0)
+        return;
+    hid_t memory = memory_space(box), file = box_in(array, start, box);
+    sl_document_check(document, H5Dwrite(array, memory_type(box), memory, file, H5P_DEFAULT, data),
+                      path);
+    H5Sclose(file);
+    H5Sclose(memory);
+}
+
+void sl_write_array(sl_document *document, const char *path, sl_layout layout, const void *data) {
+    hid_t array = create_array(document, path, layout);
+    write_box(document, path, array, (size_t[SL_MAX_RANK]){0}, layout, data);
+    if (!document->failed)
+        sl_document_check(document, H5Dclose(array), path);
+}
+
+bool sl_write_array_from(sl_document *document, const char *path, sl_layout layout,
+                         sl_box_source *source, void *context) {
+    const sl_layout chunk = chunk_of(layout);
+    sl_pool scratch = {0};
+    double *values = sl_new(&scratch, double, element_count(chunk));
+    if (!values)
+        return false;
+    hid_t array = create_array(document, path, layout);
+    size_t start[SL_MAX_RANK] = {0};
+    for (; start[0] < layout.shape[0]; start[0] += chunk.shape[0])
+        for (start[1] = 0; start[1] < layout.shape[1]; start[1] += chunk.shape[1]) {
+            sl_layout box = chunk;
+            box.stride = 0;
+            for (int d = 0; d < 2; d++)
+                if (box.shape[d] > layout.shape[d] - start[d])
+                    box.shape[d] = layout.shape[d] - start[d];
+            source(context, start, box.shape, values);
+            write_box(document, path, array, start, box, values);
+        }
+    if (!document->failed)
+        sl_document_check(document, H5Dclose(array), path);
+    sl_pool_destroy(&scratch);
+    return true;
 }
 
 static void check_filters(sl_document *document, const char *path, hid_t list) {
@@ -167,7 +217,8 @@ static bool all_finite(sl_layout layout, const double *data) {
     return true;
 }
 
-void sl_read_array(sl_document *document, const char *path, sl_layout layout, void *data) {
+static void read_box(sl_document *document, const char *path, sl_layout layout,
+                     const size_t start[SL_MAX_RANK], sl_layout box, void *data) {
     hsize_t extents[H5S_MAX_RANK] = {0};
     int rank;
     if (!data)
@@ -176,15 +227,28 @@ void sl_read_array(sl_document *document, const char *path, sl_layout layout, vo
     for (int d = 0; d < layout.rank; d++)
         if (rank != layout.rank || extents[d] != layout.shape[d])
             sl_document_fail(document, "the document is damaged: %s has the wrong shape", path);
-    if (data && !document->failed && element_count(layout)) {
-        hid_t memory = memory_space(layout);
+    if (data && !document->failed && element_count(box)) {
+        hid_t memory = memory_space(box), file = box_in(array, start, box);
         sl_document_check(document,
-                          H5Dread(array, memory_type(layout), memory, H5S_ALL, H5P_DEFAULT, data),
-                          path);
+                          H5Dread(array, memory_type(box), memory, file, H5P_DEFAULT, data), path);
+        H5Sclose(file);
         H5Sclose(memory);
-        if (!document->failed && layout.type == SL_REAL && !all_finite(layout, data))
+        if (!document->failed && box.type == SL_REAL && !all_finite(box, data))
             sl_document_fail(document,
                              "the document is damaged: %s holds a number that is not finite", path);
     }
     H5Dclose(array);
+}
+
+void sl_read_array(sl_document *document, const char *path, sl_layout layout, void *data) {
+    read_box(document, path, layout, (size_t[SL_MAX_RANK]){0}, layout, data);
+}
+
+void sl_read_rows(sl_document *document, const char *path, sl_layout layout, size_t first,
+                  size_t count, void *data) {
+    size_t start[SL_MAX_RANK] = {0};
+    sl_layout box = layout;
+    start[layout.rank - 2] = first;
+    box.shape[layout.rank - 2] = count;
+    read_box(document, path, layout, start, box, data);
 }

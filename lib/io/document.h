@@ -59,10 +59,21 @@ void sl_document_copy(sl_document *from, const char *from_path, sl_document *to,
                       const char *to_path);
 
 void sl_write_array(sl_document *document, const char *path, sl_layout layout, const void *data);
+/* Gives a box of an array, without padding. */
+typedef void sl_box_source(void *context, const size_t *start, const size_t *shape, double *values);
+/* An array of reals that is never whole in memory. The source is asked for one chunk after the
+ * other, even if the document has failed. False if memory is short. */
+bool sl_write_array_from(sl_document *document, const char *path, sl_layout layout,
+                         sl_box_source *source, void *context);
 /* The first extent of an array, which must be at most `most`. */
 size_t sl_read_length(sl_document *document, const char *path, size_t most);
 /* The array must have this shape, and hold finite numbers. */
 void sl_read_array(sl_document *document, const char *path, sl_layout layout, void *data);
+
+/* The same, for `count` rows from `first` on, along the last index but one. They go to the start of
+ * `data`, where the array is only that long. */
+void sl_read_rows(sl_document *document, const char *path, sl_layout layout, size_t first,
+                  size_t count, void *data);
 
 /* Attributes of the group or array at `path`. */
 void sl_write_number(sl_document *document, const char *path, const char *name,

@@ -21,7 +21,7 @@ sl_journal sl_journal_of(sl_pool *pool, const char *path, sl_error *error) {
     const bool named =
         (sl_text_ends(path, ".part") || sl_text_ends(path, ".part/")) && is_folder(path);
     const char *folder = named ? path : sl_pool_format(pool, "%s.part", path);
-    return (sl_journal){pool, error, folder ? folder : ""};
+    return (sl_journal){pool, error, folder ? folder : "", 0};
 }
 
 typedef struct {
@@ -101,7 +101,10 @@ sl_document *sl_journal_open(const sl_journal *journal, sl_pool *pool, int part)
 
 sl_document *sl_journal_create(const sl_journal *journal, sl_pool *pool, int part) {
     const char *path = lasting_path(journal, pool, part);
-    sl_document *document = path ? sl_document_create(pool, path, journal->error) : NULL;
+    sl_document *document =
+        path ? sl_document_create_on_disk(
+                   pool, path, part == SL_PART_HISTORY ? 0 : journal->most_bytes, journal->error)
+             : NULL;
     if (document)
         sl_document_group(document, "/solution");
     return document;
@@ -141,7 +144,7 @@ static void remove_folder(const sl_journal *journal) {
 
 static sl_journal older(const sl_journal *journal) {
     const char *folder = sl_pool_format(journal->pool, "%s.old", journal->folder);
-    return (sl_journal){journal->pool, journal->error, folder ? folder : ""};
+    return (sl_journal){journal->pool, journal->error, folder ? folder : "", 0};
 }
 
 void sl_journal_remove(const sl_journal *journal) {

@@ -13,6 +13,7 @@ typedef struct {
     sl_pool *pool;
     sl_error *error;
     const char *folder;
+    size_t most_bytes; /* of a part but the history, if they are to be built on disk; or 0 */
 } sl_journal;
 
 /* The parts run from the checkpoint up, and then come the snapshots from 0. */

@@ -83,6 +83,12 @@ sl_result *sl_result_open(sl_pool *pool, const char *path, sl_contents needed, s
     return result;
 }
 
+sl_result *sl_result_from_bytes(sl_pool *pool, sl_bytes bytes, const char *label,
+                                sl_contents needed, sl_error *error) {
+    sl_document *document = sl_document_from_bytes(pool, bytes, label, error);
+    return document ? read_result(pool, document, needed) : NULL;
+}
+
 bool sl_result_or_table(sl_pool *pool, const char *path, sl_contents needed, sl_result **result,
                         sl_table *table, sl_error *error) {
     char first[SL_PEEK];
@@ -96,10 +102,8 @@ bool sl_result_or_table(sl_pool *pool, const char *path, sl_contents needed, sl_
     const char *label = sl_path_label(path);
     if (!sl_file_read(pool, path, PTRDIFF_MAX, &bytes, error))
         return false;
-    if (sl_is_hdf5(bytes.data) || bytes.data[0] == '$') {
-        sl_document *document = sl_document_from_bytes(pool, bytes, label, error);
-        return document && (*result = read_result(pool, document, needed));
-    }
+    if (sl_is_hdf5(bytes.data) || bytes.data[0] == '$')
+        return (*result = sl_result_from_bytes(pool, bytes, label, needed, error)) != NULL;
     if (bytes.size > SL_MAX_TABLE_BYTES)
         return sl_fail(error, "%s: larger than the limit of %zu MiB for a table", label,
                        SL_MAX_TABLE_BYTES >> 20);

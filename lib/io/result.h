@@ -26,6 +26,9 @@ typedef struct {
 /* Fails if the document has less than `needed`. If there is no file at `path` but a run has begun
  * to write it, this gives what the run has stored so far. */
 sl_result *sl_result_open(sl_pool *pool, const char *path, sl_contents needed, sl_error *error);
+sl_result *sl_result_from_bytes(sl_pool *pool, sl_bytes bytes, const char *label,
+                                sl_contents needed, sl_error *error);
+
 /* For an input that may be either. *result is NULL if it was a table. */
 bool sl_result_or_table(sl_pool *pool, const char *path, sl_contents needed, sl_result **result,
                         sl_table *table, sl_error *error);

@@ -39,7 +39,12 @@ void sl_store_snapshot(sl_document *document, int index, const sl_space *space,
 bool sl_load_snapshot(sl_document *document, int index, const sl_space *space,
                       const char *const *names, double *fields);
 
-/* Consecutive fields as one array. */
+/* Some triangles of one field, into their places. */
+bool sl_load_snapshot_rows(sl_document *document, int index, const sl_space *space,
+                           const char *name, int first, int count, double *field);
+
+/* Consecutive fields as one array. On ranks, all store these and a snapshot together, in rank 0's
+ * document; the others give one that has failed. */
 void sl_store_fields(sl_document *document, const char *path, const sl_space *space, int count,
                      const double *fields);
 bool sl_load_fields(sl_document *document, const char *path, const sl_space *space, int count,

@@ -33,7 +33,39 @@ sl_path sl_snapshot_path(int index, const char *name) {
 
 static sl_layout field_layout(const sl_space *space) {
     return (sl_layout){
-        SL_REAL, 2, {(size_t)space->triangles, (size_t)space->count}, (size_t)space->stride};
+        SL_REAL, 2, {(size_t)space->whole->triangles, (size_t)space->count}, (size_t)space->stride};
+}
+
+typedef struct {
+    const sl_space *space;
+    const double *fields;
+    bool several; /* the array's first index counts them */
+} shared_fields;
+
+/* Each rank packs its rows of the box, and sends them to rank 0. */
+static void collect_box(void *context, const size_t *start, const size_t *shape, double *values) {
+    const shared_fields *s = context;
+    const sl_space *space = s->space;
+    const int first = (int)start[s->several], rows = (int)shape[s->several],
+              from = first > space->first ? first : space->first,
+              to = first + rows < space->first + space->triangles ? first + rows
+                                                                  : space->first + space->triangles;
+    for (int f = 0; f < (s->several ? (int)shape[0] : 1); f++, values += rows * space->count) {
+        const double *field = s->fields + sl_at(space, (s->several ? (int)start[0] : 0) + f, 0);
+        for (int t = from; t < to; t++)
+            memcpy(values + (t - from) * space->count, field + sl_at(space, 0, t - space->first),
+                   (size_t)space->count * sizeof *values);
+        space->ranks->collect(to > from ? (to - from) * space->count : 0, values);
+    }
+}
+
+static void write_fields(sl_document *document, const char *path, const sl_space *space,
+                         sl_layout layout, const double *fields) {
+    if (!space->ranks)
+        sl_write_array(document, path, layout, fields);
+    else if (!sl_write_array_from(document, path, layout, collect_box,
+                                  &(shared_fields){space, fields, layout.rank == 3}))
+        sl_document_fail(document, "out of memory");
 }
 
 void sl_store_snapshot(sl_document *document, int index, const sl_space *space,
@@ -44,35 +76,43 @@ void sl_store_snapshot(sl_document *document, int index, const sl_space *space,
     sl_write_number(document, group.text, "step", SL_INTEGER, snapshot->step);
     for (int f = 0; snapshot->names[f]; f++) {
         const sl_path path = sl_snapshot_path(index, snapshot->names[f]);
-        sl_write_array(document, path.text, field_layout(space),
-                       snapshot->fields + sl_at(space, f, 0));
+        write_fields(document, path.text, space, field_layout(space),
+                     snapshot->fields + sl_at(space, f, 0));
     }
+}
+
+bool sl_load_snapshot_rows(sl_document *document, int index, const sl_space *space,
+                           const char *name, int first, int count, double *field) {
+    const sl_path path = sl_snapshot_path(index, name);
+    sl_read_rows(document, path.text, field_layout(space), (size_t)first, (size_t)count,
+                 field ? field + sl_at(space, 0, first) : NULL);
+    return !document->failed;
 }
 
 bool sl_load_snapshot(sl_document *document, int index, const sl_space *space,
                       const char *const *names, double *fields) {
-    for (int f = 0; names[f]; f++) {
-        const sl_path path = sl_snapshot_path(index, names[f]);
-        sl_read_array(document, path.text, field_layout(space), fields + sl_at(space, f, 0));
-    }
+    for (int f = 0; names[f]; f++)
+        sl_load_snapshot_rows(document, index, space, names[f], 0, space->triangles,
+                              fields + sl_at(space, f, 0));
     return !document->failed;
 }
 
 static sl_layout fields_layout(const sl_space *space, int count) {
     return (sl_layout){SL_REAL,
                        3,
-                       {(size_t)count, (size_t)space->triangles, (size_t)space->count},
+                       {(size_t)count, (size_t)space->whole->triangles, (size_t)space->count},
                        (size_t)space->stride};
 }
 
 void sl_store_fields(sl_document *document, const char *path, const sl_space *space, int count,
                      const double *fields) {
-    sl_write_array(document, path, fields_layout(space, count), fields);
+    write_fields(document, path, space, fields_layout(space, count), fields);
 }
 
 bool sl_load_fields(sl_document *document, const char *path, const sl_space *space, int count,
                     double *fields) {
-    sl_read_array(document, path, fields_layout(space, count), fields);
+    sl_read_rows(document, path, fields_layout(space, count), (size_t)space->first,
+                 (size_t)space->triangles, fields);
     return !document->failed;
 }
 

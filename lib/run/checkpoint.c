@@ -70,7 +70,7 @@ static void transfer_error(transfer way, const sl_space *space, const sl_case *s
 
     real(way, "time", &record->time);
     count(way, "unknown", -1, spec->unknown_count - 1, &record->unknown);
-    count(way, "triangle", 0, space->triangles - 1, &record->triangle);
+    count(way, "triangle", 0, space->whole->triangles - 1, &record->triangle);
 }
 
 static void transfer_numbers(transfer way, const sl_space *space, const sl_case *spec,

@@ -1,26 +1,58 @@
 #include "run/run.h"
 
+enum { BLOCK = 8192 }; /* triangles */
+
+/* Its last snapshot is read as far as the points need, so a rank holds only its own region. */
 typedef struct {
     const sl_result *run;
     sl_locator locator;
     int field;
+    bool *loaded; /* [field][block] */
 } donor;
+
+static int blocks_of(const sl_result *run) {
+    return (run->space->triangles + BLOCK - 1) / BLOCK;
+}
+
+static bool load_round(const donor *from, size_t count, const sl_vec *points) {
+    const sl_result *run = from->run;
+    bool *loaded = from->loaded + from->field * blocks_of(run), complete = true;
+    for (int block = 0; block < blocks_of(run); block++)
+        complete &= loaded[block];
+    for (size_t i = 0; i < count && !complete; i++) {
+        sl_location at;
+        sl_locate_nearest(&from->locator, points[i], &at);
+        const int first = at.triangle / BLOCK * BLOCK, left = run->space->triangles - first;
+        if (!loaded[first / BLOCK] &&
+            !sl_load_snapshot_rows(run->document, run->snapshot_count - 1, run->space,
+                                   run->spec->stored[from->field], first,
+                                   left < BLOCK ? left : BLOCK,
+                                   run->fields + sl_at(run->space, from->field, 0)))
+            return false;
+        loaded[first / BLOCK] = true;
+    }
+    return true;
+}
 
 static bool sample(const void *context, size_t count, const sl_vec *points, double *values,
                    sl_error *error) {
     const donor *from = context;
-    return sl_result_sample(from->run, &from->locator, from->field, count, points, values, error);
+    return load_round(from, count, points) &&
+           sl_result_sample(from->run, &from->locator, from->field, count, points, values, error);
 }
 
 static bool set_unknowns(sl_pool *scratch, const sl_problem *problem, const char *from,
                          sl_state *state, double *time, bool *has_pressure, sl_error *error) {
     const sl_case *spec = problem->spec;
     sl_result *run = from ? sl_result_open(scratch, from, SL_HAS_RUN, error) : NULL;
-    donor source = {.run = run};
-    if (from && (!run || !sl_result_load(run, run->snapshot_count - 1) ||
-                 !sl_locator_create(scratch, &run->mesh, &source.locator, error)))
+    donor source = {.run = run,
+                    .loaded = run ? sl_new(scratch, bool, run->spec->stored_count *blocks_of(run))
+                                  : NULL};
+    if (from && !sl_ranks_agree(
+                    problem->space->ranks,
+                    run && sl_locator_create(scratch, &run->mesh, &source.locator, error), error))
         return false;
-    *time = run && !spec->time.has_start ? run->times[run->loaded] : spec->time.start;
+    *time = run && !spec->time.has_start ? run->times[run->snapshot_count - 1] : spec->time.start;
     if (run && *time >= spec->time.end)
         return sl_fail(error,
                        "%s: it ends at t = %g, which is not before time.end; set a later end, or "

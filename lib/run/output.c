@@ -2,16 +2,58 @@
 
 #include "run/checkpoint.h"
 
-bool sl_run_output_open(sl_pool *pool, sl_run_output *output) {
-    if (sl_output_is_direct(output->path)) {
-        output->stream = sl_document_create(pool, output->path, output->error);
-        return output->stream != NULL;
-    }
+static bool leads(const sl_run_output *output) {
+    return sl_ranks_leads(output->space->ranks);
+}
+
+static bool agree(const sl_run_output *output, bool ok) {
+    return sl_ranks_agree(output->space->ranks, ok, output->error);
+}
+
+/* For the checkpoint or a snapshot, and for the mesh with its operators and the case. */
+static size_t most_bytes(const sl_run_output *output) {
+    const sl_space *whole = output->space->whole;
+    const int fields =
+        output->spec->stored_count + SL_MAX_LEVELS * output->spec->carried + 2 + SL_MAX_STAGES;
+    return (size_t)whole->triangles * (size_t)(9 * fields * whole->count + 200) +
+           300 * (size_t)whole->boundary_count + 20 * (size_t)whole->mesh->node_count +
+           4096 * (size_t)whole->mesh->group_count + 2 * SL_MAX_CASE_BYTES;
+}
+
+static bool open_detour(sl_pool *pool, sl_run_output *output) {
+    output->recipient = sl_output_open(pool, output->path, output->error);
+    const char *folder = output->recipient ? sl_folder_temporary(pool, output->error) : NULL;
+    output->path = folder ? sl_pool_format(pool, "%s/run.h5", folder) : NULL;
+    return folder && sl_pool_ok(pool, output->error);
+}
+
+static void remove_journal(void *journal) {
+    sl_journal_remove(journal);
+}
+
+static bool claim(sl_pool *pool, sl_run_output *output) {
+    if (!output->is_file && !open_detour(pool, output))
+        return false;
     sl_pool trial = {0};
     const bool writable = sl_output_open(&trial, output->path, output->error) != NULL;
     sl_pool_destroy(&trial);
     output->journal = sl_journal_of(pool, output->path, output->error);
-    return writable && sl_journal_claim(&output->journal);
+    output->journal.most_bytes = output->space->ranks ? most_bytes(output) : 0;
+    return writable && sl_journal_claim(&output->journal) &&
+           (output->is_file || sl_pool_defer(pool, remove_journal, &output->journal) ||
+            sl_out_of_memory(output->error));
+}
+
+bool sl_run_output_open(sl_pool *pool, sl_run_output *output) {
+    output->is_file =
+        sl_ranks_any(output->space->ranks, leads(output) && !sl_output_is_direct(output->path));
+    if (!output->is_file && !output->space->ranks) {
+        output->stream = sl_document_create(pool, output->path, output->error);
+        return output->stream != NULL;
+    }
+    if (!leads(output) && output->is_file)
+        output->journal = sl_journal_of(pool, output->path, output->error);
+    return agree(output, !leads(output) || claim(pool, output));
 }
 
 static void store_base(const sl_run_output *output, sl_document *document) {
@@ -24,25 +66,28 @@ static void store_base(const sl_run_output *output, sl_document *document) {
 static void store_snapshot(const sl_run_output *output, sl_document *document, int index,
                            const sl_state *state) {
     sl_store_snapshot(
-        document, index, output->input->space,
+        document, index, output->space,
         &(sl_snapshot){state->clock.time, state->clock.steps, output->spec->stored, state->fields});
 }
 
 static bool save_part(const sl_run_output *output, int part, const sl_state *state,
                       const sl_history *history) {
     sl_pool scratch = {0};
-    sl_document *document = sl_journal_create(&output->journal, &scratch, part);
-    if (document && part == SL_PART_BASE)
+    sl_document idle = {.error = output->error, .failed = true},
+                *created =
+                    leads(output) ? sl_journal_create(&output->journal, &scratch, part) : NULL,
+                *document = created ? created : &idle;
+    if (created && part == SL_PART_BASE)
         store_base(output, document);
-    else if (document && part == SL_PART_HISTORY)
+    else if (part == SL_PART_HISTORY)
         sl_store_history(document, history);
-    else if (document && part == SL_PART_CHECKPOINT)
-        sl_store_checkpoint(document, output->input->space, output->spec, state, output->snapshots);
-    else if (document)
+    else if (part == SL_PART_CHECKPOINT)
+        sl_store_checkpoint(document, output->space, output->spec, state, output->snapshots);
+    else if (part >= 0)
         store_snapshot(output, document, part, state);
-    const bool ok = document && sl_document_commit(document);
+    const bool ok = !leads(output) || sl_document_commit(document);
     sl_pool_destroy(&scratch);
-    return ok;
+    return agree(output, ok);
 }
 
 static bool holds_progress(const sl_run_output *output) {
@@ -55,14 +100,17 @@ static bool holds_progress(const sl_run_output *output) {
     return progress;
 }
 
+static bool clear_journal(const sl_run_output *output) {
+    if (output->snapshots == 0 && holds_progress(output) && !sl_journal_set_aside(&output->journal))
+        return false;
+    sl_journal_truncate(&output->journal, output->snapshots);
+    return true;
+}
+
 bool sl_run_output_start(sl_run_output *output) {
-    if (!output->stream) {
-        if (output->snapshots == 0 && holds_progress(output) &&
-            !sl_journal_set_aside(&output->journal))
-            return false;
-        sl_journal_truncate(&output->journal, output->snapshots);
-        return save_part(output, SL_PART_BASE, NULL, NULL);
-    }
+    if (!output->stream)
+        return agree(output, !leads(output) || clear_journal(output)) &&
+               save_part(output, SL_PART_BASE, NULL, NULL);
     store_base(output, output->stream);
     sl_document_group(output->stream, "/solution");
     return !output->stream->failed;
@@ -88,9 +136,9 @@ static bool check_same_run(const sl_run_output *output, sl_pool *scratch, sl_doc
            sl_fail_at(output->error, "%s", output->path);
 }
 
-static bool resume(sl_run_output *output, sl_pool *scratch, bool from_journal, sl_stepper *stepper,
-                   sl_recorder *recorder, bool *complete) {
-    sl_state *state = &stepper->state;
+/* Returns the document with the mesh and the case. */
+static sl_document *load(sl_run_output *output, sl_pool *scratch, bool from_journal,
+                         sl_state *state, sl_recorder *recorder) {
     sl_document *base = from_journal ? sl_journal_open(&output->journal, scratch, SL_PART_BASE)
                                      : sl_document_open(scratch, output->path, output->error);
     sl_document *record =
@@ -99,13 +147,21 @@ static bool resume(sl_run_output *output, sl_pool *scratch, bool from_journal, s
                                   ? sl_journal_open(&output->journal, scratch, SL_PART_CHECKPOINT)
                                   : record;
     sl_history history;
-    if (!checkpoint || !check_same_run(output, scratch, base) ||
-        !sl_load_history(record, scratch, &history) ||
-        !sl_load_checkpoint(checkpoint, output->input->space, output->spec, state,
-                            &output->snapshots))
+    const bool ok =
+        checkpoint && check_same_run(output, scratch, base) &&
+        sl_load_history(record, scratch, &history) &&
+        sl_load_checkpoint(checkpoint, output->space, output->spec, state, &output->snapshots) &&
+        (sl_recorder_restore(recorder, &history, (size_t)state->clock.steps + 1, output->error) ||
+         sl_fail_at(output->error, "%s", output->path));
+    return ok ? base : NULL;
+}
+
+static bool resume(sl_run_output *output, sl_pool *scratch, bool from_journal, sl_stepper *stepper,
+                   sl_recorder *recorder, bool *complete) {
+    sl_state *state = &stepper->state;
+    sl_document *base = load(output, scratch, from_journal, state, recorder);
+    if (!agree(output, base))
         return false;
-    if (!sl_recorder_restore(recorder, &history, (size_t)state->clock.steps + 1, output->error))
-        return sl_fail_at(output->error, "%s", output->path);
     if (state->clock.time > output->spec->time.end)
         return sl_fail(output->error,
                        "%s: cannot resume: the run has reached t = %.10g, which is past time.end",
@@ -113,28 +169,43 @@ static bool resume(sl_run_output *output, sl_pool *scratch, bool from_journal, s
     if (!sl_stepper_resume(stepper, output->error))
         return false;
     if (from_journal)
-        return sl_journal_has(&output->journal, output->snapshots - 1) ||
-               sl_fail(output->error, "%s: cannot resume: a snapshot is missing",
-                       output->journal.folder);
+        return agree(output, !leads(output) ||
+                                 sl_journal_has(&output->journal, output->snapshots - 1) ||
+                                 sl_fail(output->error, "%s: cannot resume: a snapshot is missing",
+                                         output->journal.folder));
     *complete = sl_stepper_is_finished(stepper);
-    if (*complete)
+    if (leads(output) && *complete)
         sl_journal_remove(&output->journal); /* what a kill left of it */
-    else
+    else if (leads(output))
         sl_journal_truncate(&output->journal, 0);
     return *complete || (save_part(output, SL_PART_BASE, NULL, NULL) &&
-                         sl_journal_split(&output->journal, base, output->snapshots));
+                         agree(output, !leads(output) || sl_journal_split(&output->journal, base,
+                                                                          output->snapshots)));
 }
 
 bool sl_run_output_resume(sl_run_output *output, sl_stepper *stepper, sl_recorder *recorder,
                           bool *found, bool *complete) {
-    if (output->stream)
+    const sl_ranks *ranks = output->space->ranks;
+    if (!output->is_file)
         return sl_fail_usage(output->error, "--resume needs -o FILE");
-    const bool from_journal = sl_journal_has(&output->journal, SL_PART_CHECKPOINT);
-    *found = from_journal || sl_path_exists(output->path);
+    const bool from_journal =
+        sl_ranks_any(ranks, leads(output) && sl_journal_has(&output->journal, SL_PART_CHECKPOINT));
+    *found = from_journal || sl_ranks_any(ranks, leads(output) && sl_path_exists(output->path));
     sl_pool scratch = {0};
     const bool ok = !*found || resume(output, &scratch, from_journal, stepper, recorder, complete);
     sl_pool_destroy(&scratch);
     return ok;
+}
+
+bool sl_run_output_last_time(const sl_run_output *output, double *time) {
+    sl_pool scratch = {0};
+    const sl_path path = sl_snapshot_path(output->snapshots - 1, NULL);
+    sl_document *last =
+        leads(output) ? sl_journal_open(&output->journal, &scratch, output->snapshots - 1) : NULL;
+    *time = sl_ranks_sum(output->space->ranks, last ? sl_read_number(last, path.text, "time") : 0);
+    const bool ok = !leads(output) || (last && !last->failed);
+    sl_pool_destroy(&scratch);
+    return agree(output, ok);
 }
 
 bool sl_run_output_save(sl_run_output *output, int kinds, const sl_state *state,
@@ -153,18 +224,35 @@ bool sl_run_output_save(sl_run_output *output, int kinds, const sl_state *state,
            (!(kinds & SL_SAVE_CHECKPOINT) || save_part(output, SL_PART_CHECKPOINT, state, history));
 }
 
-bool sl_run_output_finish(sl_run_output *output, const sl_state *state, const sl_history *history) {
-    if (output->stream) {
-        sl_store_history(output->stream, history);
-        sl_store_checkpoint(output->stream, output->input->space, output->spec, state,
-                            output->snapshots);
-        sl_store_summary(output->stream, output->snapshots, true);
-        return sl_document_commit(output->stream);
-    }
+static bool join(const sl_run_output *output) {
     sl_document *whole = sl_document_create_on_disk(
         output->journal.pool, output->path, sl_journal_size(&output->journal), output->error);
     if (!whole || !sl_journal_join(&output->journal, whole, true) || !sl_document_commit(whole))
         return false;
     sl_journal_remove(&output->journal);
     return true;
+}
+
+static bool pass_on(const sl_run_output *output) {
+    char bytes[1 << 16];
+    FILE *file = fopen(output->path, "re");
+    bool ok = file != NULL;
+    for (size_t count; ok && (count = fread(bytes, 1, sizeof bytes, file));)
+        ok = fwrite(bytes, 1, count, output->recipient->stream) == count;
+    if (file) {
+        ok &= !ferror(file);
+        fclose(file);
+    }
+    return ok ? sl_output_commit(output->recipient, output->error)
+              : sl_output_fail(output->recipient, output->error);
+}
+
+bool sl_run_output_finish(sl_run_output *output, const sl_state *state, const sl_history *history) {
+    if (output->stream) {
+        sl_store_history(output->stream, history);
+        sl_store_checkpoint(output->stream, output->space, output->spec, state, output->snapshots);
+        sl_store_summary(output->stream, output->snapshots, true);
+        return sl_document_commit(output->stream);
+    }
+    return agree(output, !leads(output) || (join(output) && (output->is_file || pass_on(output))));
 }

@@ -1,5 +1,8 @@
 /* Where a run's snapshots go: into a journal if the output is a file, and otherwise into a
- * document in memory that is written at the end. */
+ * document in memory that is written at the end.
+ *
+ * On ranks, rank 0 alone writes, a chunk at a time, and each reads its own rows. What is to go to a
+ * stream goes through a temporary file. */
 #ifndef SL_RUN_OUTPUT_H
 #define SL_RUN_OUTPUT_H
 
@@ -9,10 +12,13 @@
 
 typedef struct {
     const sl_result *input;
+    const sl_space *space; /* this rank's share */
     const sl_case *spec;
     const char *path, *command;
     sl_error *error;
-    sl_document *stream; /* or NULL for a file */
+    bool is_file;
+    sl_document *stream;  /* or NULL */
+    sl_output *recipient; /* on ranks, of the temporary file */
     sl_journal journal;
     int snapshots;
 } sl_run_output;
@@ -35,6 +41,9 @@ typedef enum {
 /* `kinds` is a sum of those. */
 bool sl_run_output_save(sl_run_output *output, int kinds, const sl_state *state,
                         const sl_history *history);
+/* The time of the last snapshot that counts. */
+bool sl_run_output_last_time(const sl_run_output *output, double *time);
+
 /* After the last snapshot. */
 bool sl_run_output_finish(sl_run_output *output, const sl_state *state, const sl_history *history);
 

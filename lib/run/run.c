@@ -37,14 +37,15 @@ static bool stop_interrupted(run *r, sl_error *error) {
         return false;
     sl_error_set(error, "interrupted at step %d, t = %.10g; ", r->state->clock.steps,
                  r->state->clock.time);
-    sl_error_append(error, r->output.stream ? "only a run with -o FILE keeps a checkpoint"
-                                            : "the same command with --resume goes on from there");
+    sl_error_append(error, !r->output.is_file
+                               ? "only a run with -o FILE keeps a checkpoint"
+                               : "the same command with --resume goes on from there");
     return false;
 }
 
 static bool stop_failed(run *r, sl_error *error) {
     const sl_error cause = *error;
-    const bool kept = !r->output.stream && save(r, SL_SAVE_GLIMPSE);
+    const bool kept = r->output.is_file && save(r, SL_SAVE_GLIMPSE);
     *error = cause;
     if (kept)
         sl_error_append(error, "; the last good state is in %s", r->output.journal.folder);
@@ -54,8 +55,9 @@ static bool stop_failed(run *r, sl_error *error) {
 static bool advance(run *r, sl_error *error) {
     const sl_timing *timing = &r->stepper->problem->spec->time;
     const sl_clock *clock = &r->state->clock;
+    const sl_ranks *ranks = r->options->ranks;
     while (!sl_stepper_is_finished(r->stepper)) {
-        if (*r->options->interrupted)
+        if (sl_ranks_any(ranks, *r->options->interrupted))
             return stop_interrupted(r, error);
         if (!(r->accelerator ? sl_accelerator_advance(r->accelerator, error)
                              : sl_stepper_advance(r->stepper, error)))
@@ -63,7 +65,8 @@ static bool advance(run *r, sl_error *error) {
         r->has_snapshot = false;
         if (!sl_record(&r->recorder, r->state, &r->stepper->report, error))
             return false;
-        const bool due = sl_wall_seconds() - r->saved_at >= timing->checkpoint_seconds;
+        const bool due =
+            sl_ranks_any(ranks, sl_wall_seconds() - r->saved_at >= timing->checkpoint_seconds);
         if (!sl_stepper_is_finished(r->stepper) &&
             !save(r, (r->stepper->report.plan.reaches_snapshot ? SL_SAVE_SNAPSHOT : 0) |
                          (due ? SL_SAVE_CHECKPOINT : 0)))
@@ -82,33 +85,30 @@ static bool advance(run *r, sl_error *error) {
 
 /* Whether the checkpoint's state is also the last snapshot that counts. */
 static bool ends_in_snapshot(run *r, sl_error *error) {
-    sl_pool scratch = {0};
-    const sl_path path = sl_snapshot_path(r->output.snapshots - 1, NULL);
-    sl_document *last = sl_journal_open(&r->output.journal, &scratch, r->output.snapshots - 1);
-    r->has_snapshot = last && sl_read_number(last, path.text, "time") == r->state->clock.time;
-    const bool ok = last && !last->failed;
-    sl_pool_destroy(&scratch);
-    if (ok)
-        sl_notice(error, "resuming at step %d, t = %.10g", r->state->clock.steps,
-                  r->state->clock.time);
-    return ok;
+    double time;
+    if (!sl_run_output_last_time(&r->output, &time))
+        return false;
+    r->has_snapshot = time == r->state->clock.time;
+    sl_notice(error, "resuming at step %d, t = %.10g", r->state->clock.steps, r->state->clock.time);
+    return true;
 }
 
 static bool run_whole(sl_pool *pool, const sl_result *input, const sl_case *spec,
                       const sl_run_options *options, sl_error *error) {
+    const sl_space *space = sl_space_share(pool, input->space, options->ranks, error);
     run *r = sl_new(pool, run, 1);
-    if (!sl_pool_ok(pool, error))
+    if (!space || !sl_pool_ok(pool, error))
         return false;
     *r = (run){.options = options,
                .output = {.input = input,
+                          .space = space,
                           .spec = spec,
                           .path = options->output,
                           .command = options->command,
                           .error = error},
                .saved_at = sl_wall_seconds()};
-    sl_problem *problem = sl_run_output_open(pool, &r->output)
-                              ? sl_problem_create(pool, input->space, spec, error)
-                              : NULL;
+    sl_problem *problem =
+        sl_run_output_open(pool, &r->output) ? sl_problem_create(pool, space, spec, error) : NULL;
     r->stepper = problem ? sl_stepper_create(pool, problem, options->profile, error) : NULL;
     if (!r->stepper || (spec->time.accelerate &&
                         !(r->accelerator = sl_accelerator_create(pool, r->stepper, error))))

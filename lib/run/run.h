@@ -15,6 +15,7 @@ typedef struct {
     const volatile sig_atomic_t *interrupted;
     void (*progress)(double share, const sl_clock *clock); /* after each step; may be NULL */
     sl_profile *profile;
+    const sl_ranks *ranks; /* or NULL */
 } sl_run_options;
 
 bool sl_run(sl_pool *pool, const sl_result *input, const sl_case *spec,
