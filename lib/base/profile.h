@@ -21,6 +21,12 @@ typedef struct {
     sl_phase phase;
 } sl_profile;
 
+static inline const char *sl_phase_name(int phase) {
+    static const char *const names[SL_PHASES] = {"setup",    "feet",     "transport", "diffusion",
+                                                 "pressure", "formulas", "monitor",   "output"};
+    return names[phase];
+}
+
 /* Ends the present phase and starts another. */
 static inline void sl_profile_enter(sl_profile *profile, sl_phase phase) {
     const double now = sl_wall_seconds();
