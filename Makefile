@@ -12,7 +12,7 @@ LAYERS := base cli mesh element kernel space linear transport case io problem ph
 .DELETE_ON_ERROR:
 .SUFFIXES:
 
-include mk/packages.mk mk/build.mk mk/check.mk mk/install.mk
+include mk/packages.mk mk/build.mk mk/mpi.mk mk/check.mk mk/install.mk
 
 .PHONY: clean help
 clean: ## remove build/

@@ -2,7 +2,7 @@
 
 SETUP := $(filter setup,$(MAKECMDGOALS))
 SETUP_GROUPS ?= build run test $(if $(filter lint fuzz sanitize,$(MAKECMDGOALS)),lint) \
-	$(if $(filter deb,$(MAKECMDGOALS)),deb)
+	$(if $(filter deb,$(MAKECMDGOALS)),deb) $(if $(filter mpi lint,$(MAKECMDGOALS)),mpi)
 
 .PHONY: setup
 setup: ## install the packages that are missing

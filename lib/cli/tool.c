@@ -173,6 +173,9 @@ static bool check_output(const sl_call *call) {
 }
 
 static bool dispatch(const sl_tool *tool, sl_call *call) {
+    if (tool->is_silent && (sl_option_text(call, "help") || sl_option_text(call, "version") ||
+                            sl_option_text(call, "man") || sl_option_text(call, "completion")))
+        return true;
     if (sl_option_text(call, "help"))
         sl_tool_help(tool, stdout);
     else if (sl_option_text(call, "version"))
@@ -197,12 +200,14 @@ int sl_tool_main(const sl_tool *tool, int argc, char **argv) {
     signal(SIGPIPE, SIG_IGN); /* a failed write is reported like any error */
     signal(SIGXFSZ, SIG_IGN);
     bool ok = parse(tool, argc, argv, &call);
-    if (ok && !sl_option_text(&call, "quiet"))
+    if (ok && !tool->is_silent && !sl_option_text(&call, "quiet"))
         error.notify = print_notice;
     ok = ok && dispatch(tool, &call);
     if (!ok && error.usage)
         sl_error_append(&error, " (see %s --help)", tool->name);
-    if (!ok && !error.unheard)
+    if (tool->conclude)
+        tool->conclude(&error, ok);
+    else if (!ok && !error.unheard)
         fprintf(stderr, "%s: %s\n", tool->name, error.message);
     sl_pool_destroy(&pool);
     if (!ok && error.unheard)

@@ -30,6 +30,10 @@ typedef struct {
     const sl_option *options; /* ends with {0} */
     const char *repeatable;   /* those of which every value counts, each between spaces; or NULL */
     bool (*run)(const sl_call *call);
+    /* These two are for one of several ranks, and may be left out. */
+    bool is_silent; /* it prints no help and no notices */
+    void (*conclude)(const sl_error *error,
+                     bool ok); /* reports an error, before anything is released */
 } sl_tool;
 
 /* Parses, runs and reports. Returns the exit status. */

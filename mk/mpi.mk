@@ -1,0 +1,20 @@
+# sl-run-mpi, which alone needs PETSc and MPI.
+
+MPI_CFLAGS = $(call once,MPI_CFLAGS,scripts/flags mpi-compile)
+MPI_LIBS = $(call once,MPI_LIBS,scripts/flags mpi-link)
+MPI_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(wildcard mpi/*.c))
+MPI_TOOL := $(BUILD)/bin/sl-run-mpi
+
+.PHONY: mpi
+mpi: all $(MPI_TOOL) ## build sl-run-mpi too
+
+$(MPI_OBJECTS): FILE_CFLAGS = $(MPI_CFLAGS)
+tidy/mpi/%: FILE_CFLAGS = $(MPI_CFLAGS)
+$(MPI_OBJECTS): | need-mpi
+
+$(MPI_TOOL): $(MPI_OBJECTS) $(LIBRARY)
+	@mkdir -p $(@D)
+	@echo "  LD $@"
+	@$(LINK) $(MPI_LIBS)
+
+-include $(MPI_OBJECTS:.o=.d)

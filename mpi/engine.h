@@ -1,0 +1,28 @@
+/* The verbs of base/ranks.h, on PETSc and MPI. */
+#ifndef SL_MPI_ENGINE_H
+#define SL_MPI_ENGINE_H
+
+#include "base/ranks.h"
+
+/* What a rank has spent on meeting the others, outside PETSc's solvers and in them. */
+typedef struct {
+    double sum_seconds, ghost_seconds, coarse_seconds;
+    double sums, exchanges, messages, bytes;
+    double coarse_solves;
+    double most_ghosts;
+} sl_traffic;
+
+extern sl_traffic sl_engine_traffic;
+
+/* The arguments are PETSc's own, after the program's name. NULL if it cannot start. */
+const sl_ranks *sl_engine_start(int count, char **arguments);
+void sl_engine_stop(void);
+
+/* For the files of this folder. The first turns a code of PETSc's into an error. */
+bool sl_engine_check(int code, sl_error *error);
+sl_shared_matrix *sl_matrix_share_create(sl_pool *pool, const sl_matrix_share *share,
+                                         sl_error *error);
+bool sl_shared_prepare(sl_shared_matrix *matrix, double mass, double weight, sl_error *error);
+bool sl_shared_solve(sl_shared_matrix *matrix, double *x, sl_error *error);
+
+#endif
