@@ -102,15 +102,28 @@ static bool iterate(const problem *p, int count, search *searches, sl_cursor *cu
     return true;
 }
 
-bool sl_is_beside_singularity(const sl_transport *transport, double step, int t) {
+static bool is_within_reach(const sl_transport *transport, double step, double least, int t) {
     for (int i = 0; i < transport->singularity_count; i++) {
         const sl_singularity *s = &transport->singularities[i];
         const double reach = sl_min(2 * step * s->jump, 0.12 * sqrt(transport->space->total_area));
         for (int side = 3 * t; side < 3 * t + 3; side++)
-            if (sl_norm(sl_sub(sl_side_start(transport->space->mesh, side), s->point)) <= reach)
+            if (sl_norm(sl_sub(sl_side_start(transport->space->mesh, side), s->point)) <=
+                sl_max(reach, least))
                 return true;
     }
     return false;
+}
+
+bool sl_is_beside_singularity(const sl_transport *transport, double step, int t) {
+    return is_within_reach(transport, step, 0, t);
+}
+
+bool sl_transport_is_thorough(const sl_transport *transport, int t) {
+    const double steps = 2.5, sizes = 2;
+    return transport->tolerance <= 1e-12 ||
+           (transport->tolerance < 1e-5 && transport->singularity_count &&
+            is_within_reach(transport, steps * transport->step,
+                            sizes * sqrt(transport->space->area[t]), t));
 }
 
 bool sl_transport_check_step(sl_transport *transport, const double *velocity, double step) {

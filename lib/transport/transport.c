@@ -49,13 +49,6 @@ bool sl_transport_carry(sl_transport *transport, const sl_vec *paths, const sl_c
                                          : sl_carry_by_overlap(transport, paths, cargo);
 }
 
-bool sl_transport_is_thorough(const sl_transport *transport, int t) {
-    const double steps = 2.5;
-    return transport->tolerance <= 1e-12 ||
-           (transport->tolerance < 1e-5 &&
-            sl_is_beside_singularity(transport, steps * transport->step, t));
-}
-
 bool sl_transport_take_sampler(sl_transport *transport, const sl_sampler *sampler) {
     const double *own = sampler->monomials;
     transport->lost = -1;

@@ -1,0 +1,50 @@
+"""time.accelerate settles to the state that plain steps reach, in far fewer."""
+from support import BOX, ToolTest, settings
+
+HEAT = "$CASES/heated-cavity/case.ini ops.h5"
+
+
+class Accelerate(ToolTest):
+    def compare(self, run, share, most):
+        self.sh(f"sl-run {run} -o plain.h5")
+        said = self.sh(f"sl-run {run} --set time.accelerate=yes -o fast.h5 2>&1")
+        self.assertIn("steady at", said)
+        self.assertIn("no physical time", said)
+        self.assertLess(self.info("sl-info fast.h5")["steps"], share * self.info("sl-info plain.h5")["steps"])
+        self.close(self.table("sl-err fast.h5 --against plain.h5")["l2"], 0, most)
+
+    def test_the_heated_cavity_under_fixed_automatic_and_imex_steps(self):
+        self.sh(f"sl-mesh {BOX} | sl-ops -p 3 -o ops.h5")
+        self.compare(HEAT, 1 / 3, 1e-4)
+        self.compare(f"{HEAT} --set time.scheme=r1", 1 / 3, 1e-4)
+        self.compare(f"{HEAT} --set time.dt=", 1 / 2, 1e-3)
+
+    def test_the_lid_cavity(self):
+        self.sh("sl-mesh $CASES/lid-cavity/domain.geo --set size=0.16 | sl-ops -p 3 -o ops.h5")
+        self.compare("$CASES/lid-cavity/case.ini ops.h5 --set constants.Re=100 --set time.dt=0.02", 1 / 5, 2e-4)
+
+    def test_the_short_cuts_of_transport_do_not_make_a_coarse_corner_flicker(self):
+        run = "sl-run $CASES/lid-cavity/case.ini --set constants.Re=400 --set time.dt=0.03 --set time.accelerate=yes --set time.end=30"
+        self.assertIn("steady at", self.sh(f"sl-mesh $CASES/lid-cavity/domain.geo --set size=0.25 | sl-ops -p 3 | {run} -o a.h5 2>&1"))
+
+    def test_a_stirred_scalar_keeps_its_integral_and_waits_for_its_data(self):
+        self.sh(f"sl-mesh {BOX} | sl-ops -p 3 -o ops.h5")
+        self.case(model="equations = advection-diffusion; diffusivity = 0.005", time="end = 1000; dt = 0.05; steady = 1e-6", initial="c = 300 + x",
+                  velocity="u = sin(pi*x) * cos(pi*y) / 4; v = -cos(pi*x) * sin(pi*y) / 4", source="c = min(t / 3, 1) * (y - 0.5) / 10", boundary_any="", numerics="conserve = yes")
+        self.compare("case.ini ops.h5", 1 / 3, 1e-4)
+        fast, plain = (self.table(f"sl-info {name}.h5 --history") for name in ("fast", "plain"))
+        self.close(fast["scalar_integral"], 300.5, 1e-9)
+        self.close(fast["scalar_max"][fast["t"] <= 3], plain["scalar_max"][plain["t"] <= 3], 1e-6)
+
+    def test_it_resumes_to_the_same_state(self):
+        run = f"sl-run {HEAT} --set time.accelerate=yes"
+        self.sh(f"sl-mesh {BOX} | sl-ops -p 3 -o ops.h5; {run} -o a.h5; {run} --set time.end=3 -o b.h5; {run} --resume -o b.h5")
+        self.close(self.table("sl-err b.h5 --against a.h5")["l2"], 0, 1e-4)
+
+    def test_what_cannot_settle_says_so(self):
+        self.sh(f"sl-mesh {BOX} | sl-ops -p 2 -o ops.h5")
+        run = f"sl-run {HEAT} --set time.accelerate=yes -o a.h5"
+        said = self.sh(f"{run} {settings(time_end=5, source_theta='sin(t)')} 2>&1")
+        self.assertIn("had no effect", said)
+        self.assertIn("not steady", said)
+        self.refused(f"{run} --set average.start=1", "[average]", "accelerate")
