@@ -1,7 +1,7 @@
 # Tests, linters, sanitizers and fuzzers.
 
 UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/test_*.c))
-C_FILES := $(wildcard lib/*/*.[ch] bin-src/*.c dev/*.c tests/*/*.[ch])
+C_FILES := $(wildcard lib/*/*.[ch] bin-src/*.c mpi/*.[ch] dev/*.c tests/*/*.[ch])
 SCRIPTS = $(shell grep -rlE '^#!.*(bash|/sh)$$' .ci dev scripts pipelines tests)
 SANITIZERS := -O1 -g -fsanitize=address,undefined -Wno-pass-failed -fno-sanitize-recover=all
 FUZZERS := mesh case table
@@ -30,11 +30,11 @@ lint-layout: | need-lint
 	@scripts/check-layers $(LAYERS)
 
 lint-warnings: | need-lint
-	@$(MAKE) --no-print-directory all $(DEV_PROGRAMS:$(BUILD)/%=$(BUILD)/strict/%) \
+	@$(MAKE) --no-print-directory mpi $(DEV_PROGRAMS:$(BUILD)/%=$(BUILD)/strict/%) \
 		BUILD=$(BUILD)/strict CFLAGS='-O1 -Werror' > /dev/null
 
 tidy/lib/kernel/avx%: FILE_CFLAGS := -mavx512f -mfma
-tidy/%: $(PLOT_SCRIPTS) | need-lint need-build
+tidy/%: $(PLOT_SCRIPTS) | need-lint need-build need-mpi
 	@out=$$(clang-tidy --quiet $* -- $(SL_CFLAGS) $(FILE_CFLAGS) 2>&1) || { echo "$$out"; exit 1; }
 
 format: ## lay the code out

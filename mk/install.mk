@@ -6,11 +6,11 @@ SHARE = $(DESTDIR)$(PREFIX)/share
 COMPLETIONS = $(SHARE)/bash-completion/completions
 RELEASE := $(NAME)-$(VERSION)
 SOURCE_TREE := Makefile README.md .ci .clang-format .clang-tidy .gitignore bin-src cases dev docs lib \
-	mk pipelines plots scripts tests
+	mk mpi pipelines plots scripts tests
 
 .PHONY: install install-data uninstall dist deb
 
-install: $(TOOL_NAMES:%=install/%) install-data ## install under DESTDIR and PREFIX
+install: $(TOOL_NAMES:%=install/%) $(patsubst $(BUILD)/bin/%,install/%,$(BUILT_MPI_TOOL)) install-data ## install under DESTDIR and PREFIX
 
 install/%: $(BUILD)/bin/%
 	@install -d "$(DESTDIR)$(PREFIX)/bin" "$(SHARE)/man/man1" "$(COMPLETIONS)"
@@ -27,7 +27,7 @@ install-data: all
 		install -m 644 /dev/stdin "$(SHARE)/$(NAME)/pipelines/common/installed.mk"
 
 uninstall: ## remove what install put there
-	rm -f $(foreach t,$(TOOL_NAMES),"$(DESTDIR)$(PREFIX)/bin/$t" "$(SHARE)/man/man1/$t.1" "$(COMPLETIONS)/$t")
+	rm -f $(foreach t,$(TOOL_NAMES) sl-run-mpi,"$(DESTDIR)$(PREFIX)/bin/$t" "$(SHARE)/man/man1/$t.1" "$(COMPLETIONS)/$t")
 	rm -rf "$(SHARE)/$(NAME)" "$(SHARE)/doc/$(NAME)"
 
 dist: ## make the source archive, in build/
@@ -37,5 +37,5 @@ dist: ## make the source archive, in build/
 
 deb: all | need-deb ## make the Debian package, in build/
 	@rm -rf $(BUILD)/deb
-	@$(MAKE) --no-print-directory install DESTDIR=$(BUILD)/deb/debian/$(NAME) PREFIX=/usr > /dev/null
+	@$(MAKE) --no-print-directory install DESTDIR=$(BUILD)/deb/debian/$(NAME) PREFIX=/usr BUILT_MPI_TOOL= > /dev/null
 	@scripts/make-deb $(BUILD)/deb $(NAME) $(VERSION)

@@ -8,6 +8,10 @@ MPI_TOOL := $(BUILD)/bin/sl-run-mpi
 .PHONY: mpi
 mpi: all $(MPI_TOOL) ## build sl-run-mpi too
 
+# Once it is there, it is kept up to date, tested and installed with the others.
+BUILT_MPI_TOOL := $(wildcard $(MPI_TOOL))
+all: $(BUILT_MPI_TOOL)
+
 $(MPI_OBJECTS): FILE_CFLAGS = $(MPI_CFLAGS)
 tidy/mpi/%: FILE_CFLAGS = $(MPI_CFLAGS)
 $(MPI_OBJECTS): | need-mpi
