@@ -12,6 +12,7 @@ help: ## list these targets
 	@sed -n 's/^\([a-z0-9-]*\):.*## \(.*\)/\1\t\2/p' $(MAKEFILE_LIST) | expand -t 22
 	@echo
 	@echo "QUICK=1 makes studies coarse or short. LAUNCH='srun -n1' goes before each sl-run."
+	@echo "RANKS=8 sends each run to sl-run-mpi on so many ranks, through mpirun or LAUNCH=srun."
 
 clean: ## remove the results
 	rm -rf $(RESULTS)

@@ -9,6 +9,7 @@ SHELL := bash
 CASES := ../cases
 RESULTS := ../results
 LAUNCH ?=
+RANKS ?=
 comma := ,
 
 # $(call outdated,FILE,TEXT) is FORCE unless the file holds the text.
@@ -31,7 +32,7 @@ $1.h5: $1.ops
 	@$$(solve) -o $$@ 2>> $1.log && touch $$@ || { tail -n 1 $1.log >&2; false; }
 endef
 
-solve = $(LAUNCH) sl-run --resume $(CASE) $<
+solve = $(if $(RANKS),$(or $(LAUNCH),mpirun) -n $(RANKS) sl-run-mpi,$(LAUNCH) sl-run) --resume $(CASE) $< < /dev/null
 define prepare
 @mkdir -p $(@D)
 @rm -rf $(@:.ops=.h5) $(@:.ops=.h5.part) $(@:.ops=.log)

@@ -8,15 +8,20 @@ CHECKOUT := $(wildcard ../lib/base/version.h)
 ifdef CHECKOUT
 
 export PATH := $(abspath ../build/bin):$(PATH)
+USES_RANKS := $(RANKS)$(filter bench-ranks,$(MAKECMDGOALS))
 TOOLS := ../build/tools.stamp
 
 setup: ## install the packages that are missing
-	@../scripts/packages install build run $(if $(filter bench,$(MAKECMDGOALS)),bench)
+	@../scripts/packages install build run $(if $(filter bench,$(MAKECMDGOALS)),bench) $(if $(USES_RANKS),mpi)
 
-$(TOOLS): $(wildcard ../lib/*/* ../bin-src/* ../plots/*) | $(SETUP)
+$(TOOLS): $(wildcard ../lib/*/* ../bin-src/* ../mpi/* ../plots/*) | $(SETUP) $(if $(USES_RANKS),mpi-tool)
 	@../scripts/packages require build run
 	@$(MAKE) --no-print-directory -C .. all
 	@touch $@
+
+.PHONY: mpi-tool
+mpi-tool: | $(SETUP)
+	@$(MAKE) --no-print-directory -s -C .. mpi
 
 else
 
