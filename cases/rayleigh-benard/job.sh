@@ -1,0 +1,8 @@
+#!/bin/sh
+# A batch script for Slurm: sbatch -n RANKS job.sh CASE.ini OPS.h5 RUN.h5 [OPTION...]
+# The signal stops the run at a checkpoint before its time is up; submit it again to go on.
+#SBATCH --signal=TERM@120
+set -eu
+case=$1 operators=$2 run=$3
+shift 3
+srun --mpi=pmix sl-run-mpi "$case" "$operators" --threads "${SLURM_CPUS_PER_TASK:-1}" --resume -o "$run" "$@"
