@@ -95,7 +95,7 @@ static bool find_push(sl_forecast *f, const sl_forecast_request *request) {
 bool sl_forecast_add(sl_forecast *f, const sl_forecast_request *request, double *fields) {
     sl_state *state = &f->stepper->state;
     const bool viscous = request->step * sl_case_viscosity(&f->spec) >
-                         0.1 * f->space->total_area / f->space->triangles;
+                         0.1 * f->space->total_area / f->space->whole->triangles;
     f->stepper->physics->stokes = viscous ? f->stokes : NULL;
     if (!find_push(f, request))
         return false;
