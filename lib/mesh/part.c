@@ -22,21 +22,27 @@ int sl_part_from_whole(const sl_mesh_part *part, int t) {
     return found ? part->count + (int)(found - part->ghosts) : -1;
 }
 
-/* Layer by layer. `met` has a bit for each triangle of the whole. */
-static bool find_ghosts(sl_pool *pool, sl_mesh_part *part, int layers, unsigned char *met) {
-    for (int layer = 0, from = 0; layer < layers; layer++)
+/* `met` has a bit for each triangle of the whole. */
+static bool add_ghost(sl_pool *pool, sl_mesh_part *part, unsigned char *met, int t) {
+    if (is_own(part, t) || met[t / 8] >> t % 8 & 1)
+        return true;
+    met[t / 8] |= (unsigned char)(1 << t % 8);
+    part->ghosts = sl_pool_grow(pool, part->ghosts, (size_t)part->ghost_count, sizeof t);
+    if (part->ghosts)
+        part->ghosts[part->ghost_count++] = t;
+    return part->ghosts != NULL;
+}
+
+static bool find_ghosts(sl_pool *pool, sl_mesh_part *part, sl_reach reach, unsigned char *met) {
+    for (int i = 0; i < reach.seed_count; i++)
+        if (!add_ghost(pool, part, met, reach.seeds[i]))
+            return false;
+    for (int layer = 0, from = 0; layer < reach.layers; layer++)
         for (const int end = part->count + part->ghost_count; from < end; from++)
             for (int side = 3 * from; side < 3 * from + 3; side++) {
-                const int other = part->whole->across[sl_part_side_to_whole(part, side)],
-                          t = other / 3;
-                if (other == SL_NO_SIDE || is_own(part, t) || met[t / 8] >> t % 8 & 1)
-                    continue;
-                met[t / 8] |= (unsigned char)(1 << t % 8);
-                part->ghosts =
-                    sl_pool_grow(pool, part->ghosts, (size_t)part->ghost_count, sizeof t);
-                if (!part->ghosts)
+                const int other = part->whole->across[sl_part_side_to_whole(part, side)];
+                if (other != SL_NO_SIDE && !add_ghost(pool, part, met, other / 3))
                     return false;
-                part->ghosts[part->ghost_count++] = t;
             }
     if (part->ghost_count)
         qsort(part->ghosts, (size_t)part->ghost_count, sizeof *part->ghosts, compare);
@@ -82,12 +88,12 @@ static void select_group(sl_pool *pool, const sl_mesh_part *part, const sl_group
             group->sides[group->side_count++] = whole->sides[i] - 3 * part->first;
 }
 
-bool sl_mesh_part_create(sl_pool *pool, const sl_mesh *whole, int first, int count, int layers,
+bool sl_mesh_part_create(sl_pool *pool, const sl_mesh *whole, int first, int count, sl_reach reach,
                          sl_mesh_part *part, sl_error *error) {
     sl_pool scratch = {0};
     unsigned char *met = sl_new(&scratch, unsigned char, whole->triangle_count / 8 + 1);
     *part = (sl_mesh_part){.whole = whole, .first = first, .count = count};
-    const bool found = met && find_ghosts(pool, part, layers, met);
+    const bool found = met && find_ghosts(pool, part, reach, met);
     sl_pool_destroy(&scratch);
     if (!found)
         return sl_out_of_memory(error);

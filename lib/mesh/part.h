@@ -15,7 +15,13 @@ typedef struct {
     int *ghosts; /* their numbers in the whole, rising */
 } sl_mesh_part;
 
-bool sl_mesh_part_create(sl_pool *pool, const sl_mesh *whole, int first, int count, int layers,
+/* The layers also grow round the seeds, which are triangles of the whole. */
+typedef struct {
+    int layers, seed_count;
+    int *seeds;
+} sl_reach;
+
+bool sl_mesh_part_create(sl_pool *pool, const sl_mesh *whole, int first, int count, sl_reach reach,
                          sl_mesh_part *part, sl_error *error);
 
 /* A triangle's number in the whole. */

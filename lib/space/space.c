@@ -78,8 +78,8 @@ const sl_space *sl_space_share(sl_pool *pool, const sl_space *whole, const sl_ra
     const int first = (int)((int64_t)whole->triangles * ranks->rank / ranks->count),
               end = (int)((int64_t)whole->triangles * (ranks->rank + 1) / ranks->count);
     sl_mesh_part *part = sl_new(pool, sl_mesh_part, 1);
-    if (!sl_pool_ok(pool, error) ||
-        !sl_mesh_part_create(pool, whole->mesh, first, end - first, 1, part, error))
+    if (!sl_pool_ok(pool, error) || !sl_mesh_part_create(pool, whole->mesh, first, end - first,
+                                                         (sl_reach){.layers = 1}, part, error))
         return NULL;
     sl_mesh *mesh = &part->mesh;
     while (mesh->curve_count && mesh->curves[mesh->curve_count - 1].side >= 3 * part->count)

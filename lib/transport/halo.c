@@ -16,7 +16,7 @@ static bool build(sl_halo *halo, sl_walker *walker, sl_error *error) {
     const sl_locator *locator = walker->locator;
     sl_pool_destroy(&halo->pool);
     if (!sl_mesh_part_create(&halo->pool, space->whole->mesh, space->first, space->triangles,
-                             halo->layers, &halo->part, error) ||
+                             halo->reach, &halo->part, error) ||
         !sl_walker_create(&halo->pool, space->whole, &halo->part, walker, error))
         return false;
     walker->locator = locator;
@@ -27,7 +27,7 @@ static bool build(sl_halo *halo, sl_walker *walker, sl_error *error) {
 
 bool sl_halo_create(sl_pool *pool, const sl_space *space, sl_halo *halo, sl_walker *walker,
                     sl_error *error) {
-    *halo = (sl_halo){.space = space, .layers = FIRST_LAYERS};
+    *halo = (sl_halo){.space = space, .reach = {.layers = FIRST_LAYERS}, .lasting = pool};
     if (!space->ranks)
         return sl_walker_create(pool, space, NULL, walker, error);
     return (sl_pool_defer(pool, release, halo) || sl_out_of_memory(error)) &&
@@ -35,8 +35,16 @@ bool sl_halo_create(sl_pool *pool, const sl_space *space, sl_halo *halo, sl_walk
 }
 
 bool sl_halo_widen(sl_halo *halo, sl_walker *walker, sl_error *error) {
-    if (*walker->fell_short)
-        halo->layers += halo->layers / 2;
+    sl_reach *reach = &halo->reach;
+    if (*walker->missed) {
+        reach->seeds = sl_pool_grow(halo->lasting, reach->seeds, (size_t)reach->seed_count,
+                                    sizeof *reach->seeds);
+        if (!reach->seeds)
+            return sl_out_of_memory(error);
+        reach->seeds[reach->seed_count++] = *walker->missed - 1;
+    } else if (*walker->fell_short) {
+        reach->layers += reach->layers / 2;
+    }
     return build(halo, walker, error);
 }
 

@@ -9,7 +9,8 @@
 typedef struct {
     const sl_space *space;
     sl_pool pool; /* of what changes with the layers */
-    int layers;
+    sl_reach reach;
+    sl_pool *lasting; /* of its seeds */
     sl_mesh_part part;
     const sl_link *link;
     double *rows; /* work */

@@ -19,6 +19,7 @@ bool sl_walker_create(sl_pool *pool, const sl_space *space, const sl_mesh_part *
                         : space->inverse,
         .part = part,
         .fell_short = sl_new(pool, atomic_bool, 1),
+        .missed = sl_new(pool, atomic_int, 1),
         .open = sl_new(pool, bool, sl_side_count(mesh))};
     if (!sl_pool_ok(pool, error))
         return false;
@@ -194,7 +195,9 @@ static void look_behind(const sl_walker *walker, int side, sl_vec to, sl_cursor 
             sl_norm(sl_side_vector(mesh, side)) / 4 ||
         !sl_locate(walker->locator, point, &found))
         return;
-    if (walker->part && (found.triangle = sl_part_from_whole(walker->part, found.triangle)) < 0) {
+    const int wanted = found.triangle;
+    if (walker->part && (found.triangle = sl_part_from_whole(walker->part, wanted)) < 0) {
+        *walker->missed = 1 + wanted;
         *walker->fell_short = true;
         return;
     }

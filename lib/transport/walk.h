@@ -27,6 +27,7 @@ typedef struct {
     const sl_inverse *inverse;
     const sl_mesh_part *part; /* that `mesh` is, on one of several ranks; or NULL */
     atomic_bool *fell_short;  /* set when a walk has looked beyond its ghosts */
+    atomic_int *missed; /* then 1 + a triangle of the whole that it wanted behind a wall, or 0 */
     bool *open; /* [side] a path stops at an open boundary side, and slides along any other */
     /* Of the whole mesh. Set when the feet come from curved paths, which may have gone round an
      * obstacle. */

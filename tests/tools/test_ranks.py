@@ -98,6 +98,13 @@ class Features(RanksTest):
         history = self.agree("case.ini ops.h5")
         self.assertTrue(history["scalar_min"].min() >= 0 and history["scalar_max"].max() <= 1)
 
+    def test_a_wind_jumps_a_gap_into_another_piece(self):
+        self.write("a.geo", """SetFactory("OpenCASCADE"); Rectangle(1) = {0, 0, 0, 1, 1}; Rectangle(2) = {1.05, 0, 0, 1, 1};
+            MeshSize{:} = 0.1; Physical Surface(1) = {1, 2};""")
+        self.case(model="equations = advection-diffusion", time="end = 0.4; steps = 2; scheme = bdf1", velocity="u = 1", initial="c = x * y", boundary_any="")
+        self.sh("sl-mesh a.geo | sl-ops -p 1 -o ops.h5")
+        self.agree("case.ini ops.h5")
+
     def test_automatic_steps_with_laws_probes_and_averages(self):
         self.sh(f"sl-mesh {BOX} --set size=0.4 | sl-ops -p 2 -o ops.h5")
         self.case(model="equations = boussinesq; viscosity = 0.1; diffusivity = 0.1; gravity = 0, -1; expansion = 1", time="end = 1; accuracy = 0.05",
