@@ -21,6 +21,7 @@ static PetscErrorCode note_error(MPI_Comm comm, int line, const char *function, 
 }
 
 bool sl_engine_check(int code, sl_error *error) {
+    error->alone |= code != 0;
     return code == 0 || sl_fail(error, "PETSc failed with code %d: %s", code, cause);
 }
 

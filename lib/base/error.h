@@ -10,6 +10,7 @@ typedef struct {
     char message[1024];
     bool usage;   /* the command line is at fault */
     bool unheard; /* the program that read the output has gone, which needs no message */
+    bool alone;   /* it may have struck this rank alone, which must then meet the others no more */
     void (*notify)(const char *); /* receives notices and warnings; may be NULL */
 } sl_error;
 

@@ -43,6 +43,7 @@ bool sl_memory_check(double bytes, const char *what, sl_error *error) {
     const double too_small_to_ask = 1e7;
     if (bytes < too_small_to_ask || bytes <= sl_memory_limit())
         return true;
+    error->alone = true;
     return sl_fail(
         error, "%s needs about %.3g GB of memory and %.3g GB are at hand; choose a smaller problem",
         what, bytes / 1e9, sl_memory_limit() / 1e9);

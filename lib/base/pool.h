@@ -28,6 +28,7 @@ bool sl_pool_defer(sl_pool *pool, void (*release)(void *), void *object);
 void sl_pool_destroy(sl_pool *pool);
 
 static inline bool sl_out_of_memory(sl_error *error) {
+    error->alone = true;
     return sl_fail(error, "out of memory; use a smaller mesh or a lower degree");
 }
 

@@ -43,6 +43,7 @@ bool sl_ranks_agree(const sl_ranks *ranks, bool ok, sl_error *error) {
     sl_error told = *error;
     ranks->broadcast(first, sizeof told, &told);
     told.notify = error->notify;
+    told.alone = false;
     *error = told;
     return false;
 }

@@ -155,8 +155,10 @@ bool sl_fit_initial_velocity(const sl_projection *projection, const sl_initial_f
         sl_field_copy(space, 2, projected, flow->fields);
 
     sl_pool_destroy(&scratch);
+    if (!ok)
+        return false;
     *impulsive =
         misfit > 2e-2 * size || sl_ranks_any(space->ranks, slips(projection->problem, flow->fields,
                                                                  size / sqrt(space->total_area)));
-    return ok && (fits || sl_find_initial_pressure(projection, flow, false, tally, error));
+    return fits || sl_find_initial_pressure(projection, flow, false, tally, error);
 }

@@ -45,7 +45,8 @@ static bool stop_interrupted(run *r, sl_error *error) {
 
 static bool stop_failed(run *r, sl_error *error) {
     const sl_error cause = *error;
-    const bool kept = r->output.is_file && save(r, SL_SAVE_GLIMPSE);
+    const bool kept =
+        r->output.is_file && !(r->options->ranks && error->alone) && save(r, SL_SAVE_GLIMPSE);
     *error = cause;
     if (kept)
         sl_error_append(error, "; the last good state is in %s", r->output.journal.folder);

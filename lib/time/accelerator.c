@@ -114,7 +114,8 @@ static void move_to_start(const sl_accelerator *a) {
                          state->fields + sl_at(space, spec->pressure, 0), state->pressure_gradient);
 }
 
-static void leap(sl_accelerator *a) {
+/* A forecast that fails is left out, unless it is for want of memory. */
+static bool leap(sl_accelerator *a, sl_error *error) {
     sl_state *state = &a->stepper->state;
     const sl_space *space = a->stepper->problem->space;
     const sl_case *spec = a->stepper->problem->spec;
@@ -124,10 +125,10 @@ static void leap(sl_accelerator *a) {
     const sl_forecast_request request = {state, a->rate, a->step, FORECAST_STEPS,
                                          sl_max(1, LEAST_REACH / reach_of(a))};
     sl_field_copy(space, spec->field_count, state->fields, a->update);
-    if (!isfinite(request.gain) || !sl_forecast_add(a->forecast, &request, a->update)) {
+    if (!isfinite(request.gain) || !sl_forecast_add(a->forecast, &request, a->update, error)) {
         a->most_step = a->step / 2;
         a->change_before = 0;
-        return;
+        return !error->alone;
     }
     mix(a);
     sl_field_copy(space, state->field_count, state->fields, a->before);
@@ -135,6 +136,7 @@ static void leap(sl_accelerator *a) {
     move_to_start(a);
     state->control.settling = FIRST_CYCLE - WINDOW;
     a->leaps++;
+    return true;
 }
 
 static void make_rarer(sl_accelerator *a) {
@@ -154,11 +156,11 @@ static void undo(sl_accelerator *a) {
 }
 
 /* Far from the steady state the change may well stay large for some cycles. */
-static void end_cycle(sl_accelerator *a) {
+static bool end_cycle(sl_accelerator *a, sl_error *error) {
     const double change = a->stepper->state.change;
     if (a->change_before > 0 && change > WORSE * a->change_before) {
         undo(a);
-        return;
+        return true;
     }
     a->taken = 0;
     if (change < 0.7 * a->least_change) {
@@ -167,14 +169,14 @@ static void end_cycle(sl_accelerator *a) {
     } else if (++a->idle_cycles >= (reach_of(a) > FAR_REACH ? 3 * PATIENCE : PATIENCE)) {
         make_rarer(a);
     }
-    leap(a);
+    return leap(a, error);
 }
 
 bool sl_accelerator_advance(sl_accelerator *a, sl_error *error) {
     sl_stepper *stepper = a->stepper;
     const sl_state *state = &stepper->state;
-    if (a->taken == a->cycle)
-        end_cycle(a);
+    if (a->taken == a->cycle && !end_cycle(a, error))
+        return false;
     if (a->taken == a->cycle - WINDOW) {
         sl_field_copy(stepper->problem->space, stepper->problem->spec->carried, state->fields,
                       a->rate);
@@ -183,7 +185,7 @@ bool sl_accelerator_advance(sl_accelerator *a, sl_error *error) {
     a->taken += state->control.age > FIRST_CYCLE / 2 && state->clock.time >= stepper->signals.quiet;
     if (sl_stepper_advance(stepper, error))
         return true;
-    if (a->change_before == 0)
+    if (a->change_before == 0 || error->alone)
         return false;
     undo(a);
     return sl_stepper_advance(stepper, error);

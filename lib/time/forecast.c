@@ -61,18 +61,18 @@ static void truncate_fields(const sl_forecast *f, int fields, const double *from
 }
 
 /* The data are constant by now, so the clock stands still. */
-static bool take_step(sl_forecast *f, const sl_forecast_request *request) {
+static bool take_step(sl_forecast *f, const sl_forecast_request *request, sl_error *error) {
     sl_state *state = &f->stepper->state;
     const double time = request->state->clock.time;
     state->clock = (sl_clock){time, time, 1, request->step, 2, {0, request->step}};
     state->control = (sl_control){.age = SL_MAX_LEVELS};
     f->spec.time.dt = request->step;
     f->spec.time.end = time + request->step;
-    return sl_stepper_advance(f->stepper, &(sl_error){0});
+    return sl_stepper_advance(f->stepper, error);
 }
 
 /* Some steps from y_0 find the pressure and the earlier level that go with it. */
-static bool find_push(sl_forecast *f, const sl_forecast_request *request) {
+static bool find_push(sl_forecast *f, const sl_forecast_request *request, sl_error *error) {
     sl_state *state = &f->stepper->state;
     const int carried = f->spec.carried, all = state->field_count;
     sl_field_zero(f->space, all, state->fields);
@@ -82,7 +82,7 @@ static bool find_push(sl_forecast *f, const sl_forecast_request *request) {
     for (int step = 0; step <= SETTLING_STEPS; step++) {
         truncate_fields(f, carried, request->state->fields, state->fields);
         sl_field_copy(f->space, all, state->fields, f->start);
-        if (!take_step(f, request))
+        if (!take_step(f, request, error))
             return false;
     }
     sl_field_copy(f->space, all, f->start, f->push);
@@ -92,19 +92,20 @@ static bool find_push(sl_forecast *f, const sl_forecast_request *request) {
     return true;
 }
 
-bool sl_forecast_add(sl_forecast *f, const sl_forecast_request *request, double *fields) {
+bool sl_forecast_add(sl_forecast *f, const sl_forecast_request *request, double *fields,
+                     sl_error *error) {
     sl_state *state = &f->stepper->state;
     const bool viscous = request->step * sl_case_viscosity(&f->spec) >
                          0.1 * f->space->total_area / f->space->whole->triangles;
     f->stepper->physics->stokes = viscous ? f->stokes : NULL;
-    if (!find_push(f, request))
+    if (!find_push(f, request, error))
         return false;
     for (int step = 0; step < request->steps; step++) {
         sl_field_combine(f->space, state->field_count, 1, f->push, 1, state->fields);
         for (int j = 0; j < 2; j++)
             sl_field_combine(f->space, f->spec.carried, request->gain * request->step, f->rate, 1,
                              sl_state_level(state, f->space, &f->spec, j));
-        if (!take_step(f, request))
+        if (!take_step(f, request, error))
             return false;
     }
     sl_field_combine(f->space, state->field_count, 1, f->push, 1, state->fields);

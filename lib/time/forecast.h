@@ -25,6 +25,7 @@ typedef struct {
 } sl_forecast_request;
 
 /* Adds what the unknowns and the pressure will change by. False if a step has failed. */
-bool sl_forecast_add(sl_forecast *forecast, const sl_forecast_request *request, double *fields);
+bool sl_forecast_add(sl_forecast *forecast, const sl_forecast_request *request, double *fields,
+                     sl_error *error);
 
 #endif

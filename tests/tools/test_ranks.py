@@ -191,6 +191,22 @@ class Endings(RanksTest):
         self.write("limit", '[ "$OMPI_COMM_WORLD_RANK" = 0 ] || ulimit -v 900000; exec "$@"')
         self.fails(f"{on(2, 'sh limit')} {VORTEX} ops.h5 -o a.h5", "rank 1", "memory")
 
+    def test_a_rank_that_fails_alone_in_a_later_step_ends_the_others(self):
+        """The wind rises until the halo grows, and then rank 1 can make no link."""
+        self.write("fail.c", """#define _GNU_SOURCE
+            #include <dlfcn.h>
+            #include <stdlib.h>
+            int PetscSFSetFromOptions(void *forest) {
+                static int calls;
+                if (*getenv("OMPI_COMM_WORLD_RANK") == '1' && ++calls > 2) return 55;
+                return ((int (*)(void *))dlsym(RTLD_NEXT, "PetscSFSetFromOptions"))(forest);
+            }""")
+        self.case(model="equations = advection-diffusion", time="end = 4; dt = 1; scheme = bdf1", velocity="u = t > 2 ? 2 : 0; v = t > 2 ? 2 : 0", initial="c = sin(x)", output="every = 1")
+        self.sh(f"cc -shared -fPIC fail.c -o fail.so -ldl; sl-mesh {SQUARE} --refine 3 | sl-ops -p 4 -o ops.h5")
+        self.fails(f"{on(2, '-x LD_PRELOAD=./fail.so')} case.ini ops.h5 -o a.h5", "rank 1", "step 3", "memory")
+        self.sh(f"{on(2)} case.ini ops.h5 --resume -o a.h5; sl-run case.ini ops.h5 -o serial.h5")
+        self.assert_same("a.h5")
+
     def test_the_serial_tool_refuses_ranks_and_harms_no_file(self):
         self.sh(f"sl-mesh {BOX} | sl-ops -p 2 -o ops.h5; echo precious > a.h5")
         done = self.attempt(f"mpirun -q --timeout 60 -n 2 sl-run {HEAT} -o a.h5")
