@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#define SAFETY 0.85 /* of the allowed step, when a new one is chosen */
+#define SAFETY 0.9 /* of the allowed step, when a new one is chosen */
 #define LEAST_GROWTH 1.25
 #define MOST_GROWTH 2.0
 #define REJECTION 3.0 /* times the accuracy */
