@@ -128,7 +128,7 @@ static bool find_gaps(sl_cover *cover, const sl_polygon *polygon, int wall) {
         return true;
     }
     for (int sign = -1; sign <= 1; sign += 2) {
-        sl_polygon part;
+        sl_polygon part = {0};
         sl_polygon_clip(polygon, cover->walls[wall], sign, &part);
         if (!find_gaps(cover, &part, wall + 1))
             return false;

@@ -179,7 +179,7 @@ static bool step_plainly(const problem *p, sl_vec *paths) {
             if (!(newton.square[q] < 0.01 * space->area[p->triangle]))
                 return false;
             arrived &= newton.square[q] < p->tolerance * p->tolerance;
-            paths[q] = sl_sub((sl_vec){at.x[q], at.y[q]}, from[q]);
+            paths[q] = (sl_vec){at.x[q] - newton.from_x[q], at.y[q] - newton.from_y[q]};
         }
         if (arrived)
             return true;

@@ -63,7 +63,7 @@ bool sl_halo_extend(sl_halo *halo, int width, int count, const double *const *ar
         halo->rows = aligned_alloc(64, room * sizeof *halo->rows);
         halo->room = halo->rows ? room : 0;
     }
-    if (sl_ranks_any(space->ranks, !halo->rows))
+    if (sl_ranks_any(space->ranks, !halo->rows) || !halo->rows)
         return false;
 #pragma omp parallel for
     for (int i = 0; i < count; i++)
