@@ -44,7 +44,8 @@ const sl_scheme sl_schemes[SL_SCHEMES] = {
     {.name = "bdf2", .order = 2},
     {.name = "bdf3", .order = 3},
     {.name = "bdf4", .order = 4},
-    {.name = "auto", .order = 4, .chooses_order = true},
+    {.name = "bdf5", .order = 5},
+    {.name = "auto", .order = SL_AUTO_ORDER, .chooses_order = true},
 };
 
 const sl_scheme *sl_scheme_named(const char *name) {

@@ -4,7 +4,8 @@
 
 #include <stdbool.h>
 
-enum { SL_SCHEMES = 9, SL_MAX_STAGES = 4, SL_MAX_LEVELS = 4 };
+enum { SL_SCHEMES = 10, SL_MAX_STAGES = 4, SL_MAX_LEVELS = 5 };
+enum { SL_AUTO_ORDER = 4 }; /* the highest that is stable while the step grows */
 
 typedef struct {
     const char *name;

@@ -16,7 +16,7 @@
 enum {
     SL_SLACK = 16,
     SL_SAMPLED = 4,                     /* fields that are evaluated at a point together */
-    SL_MAX_CARRIED = 4 * SL_MAX_FIELDS, /* fields that are transported together */
+    SL_MAX_CARRIED = 5 * SL_MAX_FIELDS, /* fields that are transported together */
     SL_MAX_PIECE_POINTS = 256,          /* that are integrated together */
 };
 

@@ -86,6 +86,8 @@ static void transfer_numbers(transfer way, const sl_space *space, const sl_case 
     real(way, "age_1", &clock->ages[1]);
     real(way, "age_2", &clock->ages[2]);
     real(way, "age_3", &clock->ages[3]);
+    if (clock->levels > 4)
+        real(way, "age_4", &clock->ages[4]);
     real(way, "weight", &state->weight);
     count(way, "repeats", 0, SL_MAX_STEPS, &state->repeats);
     real(way, "velocity_scale", spec->has_flow ? state->ceilings : &absent);

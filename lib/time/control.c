@@ -214,9 +214,12 @@ sl_step_plan sl_control_plan(sl_control *control, const sl_situation *now) {
 
 int sl_control_order(const sl_control *control, const sl_situation *now) {
     const sl_scheme *scheme = timing_of(now)->scheme;
-    const int levels = now->state->clock.levels;
+    const sl_clock *clock = &now->state->clock;
+    const int levels = clock->levels;
     if (scheme->stages) /* a flow's feet are of second order at best */
         return now->problem->wind || scheme->order < 2 ? scheme->order : 2;
+    if (levels > SL_AUTO_ORDER && clock->ages[4] < 3 * clock->last_step) /* the steps still grow */
+        return SL_AUTO_ORDER;
     return scheme->chooses_order && control->order > 0 && control->order < levels ? control->order
                                                                                   : levels;
 }
@@ -266,13 +269,13 @@ static void choose_order(sl_control *control, const sl_situation *now,
     const sl_error_estimate *errors = estimates->orders;
     const int order = sl_control_order(control, now);
     if (!timing_of(now)->scheme->chooses_order || sl_control_is_building_up(control, now)) {
-        control->order = SL_MAX_LEVELS;
+        control->order = SL_AUTO_ORDER;
         return;
     }
     const double size = errors[order].size;
     const int vote =
         order > 2 && size > 0.1 * aim_of(now, estimates) && errors[order - 1].size < 0.7 * size ? -1
-        : order < SL_MAX_LEVELS && errors[order + 1].size < 0.7 * size                          ? 1
+        : order < SL_AUTO_ORDER && errors[order + 1].size < 0.7 * size                          ? 1
                                                                                                 : 0;
     control->order_votes = vote * control->order_votes > 0 ? control->order_votes + vote : vote;
     if (abs(control->order_votes) < VOTES)
@@ -286,7 +289,7 @@ static void watch_stability(sl_stability *watch, const sl_situation *now, double
     const double error = estimates->time.size /
                          sl_accumulation(now->state->turned, timing_of(now)->scheme->order),
                  change = estimates->change * step;
-    const bool settled = step == now->state->clock.last_step && now->state->repeats > SL_MAX_LEVELS;
+    const bool settled = step == now->state->clock.last_step && now->state->repeats > SL_AUTO_ORDER;
     watch->drift += change;
     watch->limit_drift += change;
     if (watch->limit_drift > 0.5) {

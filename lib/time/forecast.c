@@ -65,7 +65,7 @@ static bool take_step(sl_forecast *f, const sl_forecast_request *request, sl_err
     sl_state *state = &f->stepper->state;
     const double time = request->state->clock.time;
     state->clock = (sl_clock){time, time, 1, request->step, 2, {0, request->step}};
-    state->control = (sl_control){.age = SL_MAX_LEVELS};
+    state->control = (sl_control){.age = SL_AUTO_ORDER};
     f->spec.time.dt = request->step;
     f->spec.time.end = time + request->step;
     return sl_stepper_advance(f->stepper, error);

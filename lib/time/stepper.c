@@ -57,7 +57,7 @@ bool sl_stepper_is_steady(const sl_stepper *stepper) {
     return stepper->state.change < stepper->problem->spec->time.steady &&
            clock->time - clock->last_step >= stepper->signals.quiet &&
            stepper->state.control.age >
-               (sl_step_is_fixed(&stepper->problem->spec->time) ? 0 : SL_MAX_LEVELS);
+               (sl_step_is_fixed(&stepper->problem->spec->time) ? 0 : SL_AUTO_ORDER);
 }
 
 bool sl_stepper_is_finished(const sl_stepper *stepper) {

@@ -7,7 +7,7 @@ import h5py
 import numpy
 from support import BOX, SQUARE, VORTEX, ToolTest, msh, settings
 
-SCHEMES = "r0 r1 r2 r1-appendix bdf1 bdf2 bdf3 bdf4".split()
+SCHEMES = "r0 r1 r2 r1-appendix bdf1 bdf2 bdf3 bdf4 bdf5".split()
 TRANSPORTS = ("overlap", "gauss")
 
 
@@ -24,6 +24,11 @@ class Accuracy(ToolTest):
         for scheme, order, error in (("bdf1", 0.9, 0.3), ("bdf2", 1.9, 2e-3), ("bdf3", 2.8, 4e-4), ("bdf4", 3.6, 5e-5)):
             self.sh(f"for n in 16 32; do sl-run {VORTEX} ops.h5 --set time.scheme={scheme} --set time.dt=1/$n > $n.h5; done")
             self.sh(f"sl-err 16.h5 32.h5 --field velocity --min-order {order} --max {error}")
+
+    def test_bdf5_has_its_order_from_a_start_with_growing_steps(self):
+        self.sh(f"sl-mesh {SQUARE} | sl-ops -p 8 -o ops.h5")
+        self.sh(f"for n in 10 20 40; do sl-run {VORTEX} ops.h5 --set time.scheme=bdf5 --set time.dt=1/$n > $n.h5; done")
+        self.sh("sl-err 10.h5 20.h5 40.h5 --field velocity --min-order 4.2 --max 1e-4; sl-err 40.h5 --field velocity --max 2e-7")
 
     def test_boussinesq_and_a_reversing_wind_are_third_order(self):
         self.sh(f"sl-mesh {SQUARE} | sl-ops -p 6 -o a.h5; sl-mesh $CASES/swirl/domain.geo | sl-ops -p 7 -o b.h5")

@@ -138,7 +138,7 @@ TEST(tableaux_meet_their_order_conditions) {
 }
 
 TEST(multistep_weights_are_exact_with_unequal_steps) {
-    const double ages[] = {0, 0.3, 0.5, 1.1}, step = 0.4;
+    const double ages[] = {0, 0.3, 0.5, 1.1, 1.4}, step = 0.4;
     for (int levels = 1; levels <= SL_MAX_LEVELS; levels++) {
         const sl_multistep_weights w = sl_multistep(levels, ages, step);
         for (int degree = 0; degree <= levels; degree++) {
