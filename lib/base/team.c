@@ -1,12 +1,27 @@
 #include "base/team.h"
 
+#include <sched.h>
+#include <time.h>
+
+/* A long wait gives the core away: to another program at first, and then to sleep. */
+void sl_wait_for(atomic_uint *counter, unsigned value) {
+    enum { SPINS = 1 << 12, YIELDS = 1 << 13 };
+    for (unsigned tries = 0; (int)(atomic_load_explicit(counter, memory_order_acquire) - value) < 0;
+         tries += tries < SPINS + YIELDS)
+        if (tries == SPINS + YIELDS)
+            nanosleep(&(struct timespec){.tv_nsec = 100000}, NULL);
+        else if (tries >= SPINS)
+            sched_yield();
+#ifdef __x86_64__
+        else
+            __builtin_ia32_pause();
+#endif
+}
+
 #if defined(__GNUC__) && !defined(__clang__) && defined(__ELF__)
 
 #include <omp.h>
-#include <sched.h>
-#include <stdatomic.h>
 #include <stdbool.h>
-#include <time.h>
 
 typedef void region_start(void (*body)(void *), void *data, unsigned threads, unsigned flags);
 
@@ -25,21 +40,6 @@ static struct {
 static _Thread_local unsigned expected_arrivals;
 static _Thread_local int depth; /* of the regions that this thread is in, within the team */
 
-/* A long wait gives the core away: to another program at first, and then to sleep. */
-static void wait_for(atomic_uint *counter, unsigned value) {
-    enum { SPINS = 1 << 12, YIELDS = 1 << 13 };
-    for (unsigned tries = 0; (int)(atomic_load_explicit(counter, memory_order_acquire) - value) < 0;
-         tries += tries < SPINS + YIELDS)
-        if (tries == SPINS + YIELDS)
-            nanosleep(&(struct timespec){.tv_nsec = 100000}, NULL);
-        else if (tries >= SPINS)
-            sched_yield();
-#ifdef __x86_64__
-        else
-            __builtin_ia32_pause();
-#endif
-}
-
 static void arrive(void) {
     expected_arrivals += team.size;
     atomic_fetch_add_explicit(&team.arrivals, 1, memory_order_release);
@@ -48,7 +48,7 @@ static void arrive(void) {
 void __wrap_GOMP_barrier(void) {
     if (team.size && depth <= 1) {
         arrive();
-        wait_for(&team.arrivals, expected_arrivals);
+        sl_wait_for(&team.arrivals, expected_arrivals);
     } else if (omp_get_level() > 0) {
         __real_GOMP_barrier();
     }
@@ -90,7 +90,7 @@ static void lead_or_serve(void *object) {
         return;
     }
     for (unsigned region = 1;; region++) {
-        wait_for(&team.regions, region);
+        sl_wait_for(&team.regions, region);
         if (!team.body)
             return;
         depth++;

@@ -7,6 +7,11 @@
 #ifndef SL_BASE_TEAM_H
 #define SL_BASE_TEAM_H
 
+#include <stdatomic.h>
+
+/* Until a counter, which may wrap around, has reached a value. */
+void sl_wait_for(atomic_uint *counter, unsigned value);
+
 /* Calls work(context) on this thread, while the others wait for its parallel regions. */
 void sl_with_team(void (*work)(void *), void *context);
 

@@ -2,6 +2,7 @@
  * inverse, so that the two kernels of the sweeps apply it too. */
 #include "linear/blocked.h"
 
+#include <stdatomic.h>
 #include <string.h>
 
 enum { MOST_BLOCK = SL_MAX_BASIS * SL_MAX_BASIS };
@@ -18,7 +19,8 @@ sl_blocked_factor sl_blocked_factor_create(sl_pool *pool, const sl_blocked *bloc
                                sl_new(pool, double, blocks *block_size(blocked->space)),
                                sl_new(pool, size_t, blocked->plan->size + 1),
                                sl_new(pool, int, blocks),
-                               sl_new(pool, int, blocks)};
+                               sl_new(pool, int, blocks),
+                               sl_schedule_create(pool, blocked->plan)};
 }
 
 /* The place of a row, searching on from `from`. */
@@ -58,6 +60,29 @@ static void assign_slots(sl_blocked *b) {
     }
 }
 
+/* The column above a segment's last has all its other rows. */
+static void find_heirs(sl_blocked *b) {
+    const sl_elimination *plan = b->plan;
+    int *heir = b->heirs;
+    for (int s = 0; s < plan->segment_count; s++) {
+        const int root = sl_segment_root(plan, s);
+        const size_t first = plan->start[root] + 1;
+        for (size_t at = first; at < plan->start[root + 1]; at++)
+            *heir++ = b->slots[find_row(plan, plan->start[plan->rows[first]], plan->rows[at])];
+    }
+}
+
+/* In products of two blocks, roughly. */
+static double cost_to_factor(const void *blocked, int j) {
+    const sl_blocked *b = blocked;
+    double cost = 3 * sl_column_length(b->plan, j);
+    for (size_t at = b->row_start[j]; at < b->row_start[j + 1]; at++) {
+        const int k = b->row_columns[at];
+        cost += (double)(b->plan->start[k + 1] - find_row(b->plan, b->plan->start[k], j));
+    }
+    return cost;
+}
+
 sl_blocked *sl_blocked_create(sl_pool *pool, const sl_space *space, const sl_elimination *plan,
                               sl_error *error) {
     const size_t blocks = plan->start[plan->size];
@@ -67,6 +92,8 @@ sl_blocked *sl_blocked_create(sl_pool *pool, const sl_space *space, const sl_eli
                              sl_new(pool, int, blocks),
                              sl_new(pool, int, blocks),
                              sl_new(pool, int, plan->segment_count + 1),
+                             NULL,
+                             sl_schedule_create(pool, plan),
                              NULL};
     sl_blocked *b = sl_new(pool, sl_blocked, 1);
     if (!sl_pool_ok(pool, error))
@@ -75,7 +102,12 @@ sl_blocked *sl_blocked_create(sl_pool *pool, const sl_space *space, const sl_eli
     list_rows(b);
     assign_slots(b);
     b->work = sl_new(pool, double, 2 * sl_at(space, 0, b->slot_start[plan->segment_count]));
-    return sl_pool_ok(pool, error) ? b : NULL;
+    b->heirs = sl_new(pool, int, b->slot_start[plan->segment_count] - plan->size);
+    if (!sl_pool_ok(pool, error))
+        return NULL;
+    find_heirs(b);
+    sl_schedule_balance(b->schedule, cost_to_factor, b);
+    return b;
 }
 
 typedef struct {
@@ -84,6 +116,7 @@ typedef struct {
     int component;
     const sl_nullspace *nullspace;
     const sl_blocked_factor *factor;
+    atomic_bool failed;
 } job;
 
 static double *block_at(const job *f, size_t at) {
@@ -180,6 +213,14 @@ static bool factor_column(const job *f, int j) {
     return true;
 }
 
+static void factor_segment(void *context, int s) {
+    job *f = context;
+    const sl_elimination *plan = f->blocked->plan;
+    for (int i = plan->segment_start[s]; !f->failed && i < plan->segment_start[s + 1]; i++)
+        if (!factor_column(f, plan->columns[i]))
+            f->failed = true;
+}
+
 static void store_block(const job *f, size_t from, size_t to) {
     const size_t size = block_size(f->blocked->space);
     const double *block = block_at(f, from);
@@ -210,20 +251,19 @@ static void close_gaps(const job *f) {
     }
 }
 
+static double cost_to_sweep(const void *factor, int j) {
+    const size_t *start = ((const sl_blocked_factor *)factor)->start;
+    return (double)(start[j + 1] - start[j]) + 1;
+}
+
 bool sl_blocked_factorise(const sl_blocked *blocked, const sl_system *system, int component,
                           const sl_nullspace *nullspace, const sl_blocked_factor *factor,
                           sl_error *error) {
-    const sl_elimination *plan = blocked->plan;
-    const job f = {blocked, system, component, nullspace, factor};
-    bool ok = true;
-    for (int level = 0; ok && level < plan->level_count; level++) {
-#pragma omp parallel for schedule(dynamic) reduction(&& : ok)
-        for (int s = plan->level_start[level]; s < plan->level_start[level + 1]; s++)
-            for (int i = plan->segment_start[s]; ok && i < plan->segment_start[s + 1]; i++)
-                ok = factor_column(&f, plan->columns[i]);
-    }
+    job f = {blocked, system, component, nullspace, factor, false};
+    sl_schedule_run(blocked->schedule, factor_segment, NULL, &f);
     close_gaps(&f);
-    return ok ||
+    sl_schedule_balance(factor->schedule, cost_to_sweep, factor);
+    return !f.failed ||
            sl_fail(error,
                    "a matrix is not positive definite; look at the mesh's quality with sl-info");
 }
@@ -253,8 +293,23 @@ static sl_block_column blocks_of(const sweep *w, size_t first, size_t end, const
                              rows};
 }
 
-/* The work array is zero between solves. */
-static void sweep_forward(const sweep *w, int s) {
+/* A segment's rows and slots start from what its children have left for them. */
+static void inherit(const sweep *w, int s) {
+    const sl_blocked *b = w->blocked;
+    const sl_elimination *plan = b->plan;
+    for (int i = plan->segment_start[s]; i < plan->segment_start[s + 1]; i++)
+        memset(slot_at(w, plan->columns[i]), 0, w->row * sizeof(double));
+    memset(slot_at(w, b->slot_start[s]), 0,
+           (size_t)(b->slot_start[s + 1] - b->slot_start[s]) * w->row * sizeof(double));
+    for (int child = plan->first_child[s]; child >= 0; child = plan->next_sibling[child])
+        for (int slot = b->slot_start[child]; slot < b->slot_start[child + 1]; slot++)
+            b->space->kernels->combine(w->row, 1, slot_at(w, slot), 1,
+                                       slot_at(w, b->heirs[slot - plan->size]));
+}
+
+static void sweep_forward(void *context, int s) {
+    const sweep *w = context;
+    inherit(w, s);
     const sl_elimination *plan = w->blocked->plan;
     const sl_space *space = w->blocked->space;
     const size_t *start = w->factor->start, stride = (size_t)space->stride;
@@ -277,16 +332,8 @@ static void sweep_forward(const sweep *w, int s) {
     }
 }
 
-static void empty_slots(const sweep *w, int s) {
-    const sl_blocked *b = w->blocked;
-    const int *rows = b->plan->rows + b->plan->start[sl_segment_root(b->plan, s)] + 1;
-    for (int slot = b->slot_start[s]; slot < b->slot_start[s + 1]; slot++, rows++) {
-        b->space->kernels->combine(w->row, 1, slot_at(w, slot), 1, slot_at(w, *rows));
-        memset(slot_at(w, slot), 0, w->row * sizeof(double));
-    }
-}
-
-static void sweep_backward(const sweep *w, int s) {
+static void sweep_backward(void *context, int s) {
+    const sweep *w = context;
     const sl_elimination *plan = w->blocked->plan;
     const sl_space *space = w->blocked->space;
     const size_t *start = w->factor->start, stride = (size_t)space->stride;
@@ -308,28 +355,6 @@ static void sweep_backward(const sweep *w, int s) {
 
 void sl_blocked_solve(const sl_blocked *blocked, const sl_blocked_factor *factor, int fields,
                       const double *moments, double *x) {
-    const sl_elimination *plan = blocked->plan;
-    const sweep w = {blocked, factor, fields, sl_at(blocked->space, 0, fields), moments, x};
-#pragma omp parallel
-    {
-        for (int level = 0; level < plan->level_count; level++) {
-#pragma omp for schedule(static, 1)
-            for (int s = plan->level_start[level]; s < plan->level_start[level + 1]; s++)
-                sweep_forward(&w, s);
-#pragma omp master
-            for (int s = plan->level_start[level]; s < plan->level_start[level + 1]; s++)
-                empty_slots(&w, s);
-#pragma omp barrier
-        }
-        for (int level = plan->level_count - 1; level >= 0; level--) {
-#pragma omp for schedule(static, 1)
-            for (int s = plan->level_start[level]; s < plan->level_start[level + 1]; s++)
-                sweep_backward(&w, s);
-        }
-#pragma omp for nowait
-        for (int c = 0; c < blocked->space->chunks; c++) {
-            const sl_chunk chunk = sl_space_chunk(blocked->space, c);
-            memset(slot_at(&w, chunk.first), 0, (size_t)chunk.count * w.row * sizeof *x);
-        }
-    }
+    sweep w = {blocked, factor, fields, sl_at(blocked->space, 0, fields), moments, x};
+    sl_schedule_run(factor->schedule, sweep_forward, sweep_backward, &w);
 }

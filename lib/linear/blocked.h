@@ -6,8 +6,8 @@
 #ifndef SL_LINEAR_BLOCKED_H
 #define SL_LINEAR_BLOCKED_H
 
-#include "linear/elimination.h"
 #include "linear/nullspace.h"
+#include "linear/schedule.h"
 #include "space/stiffness.h"
 
 /* What all the factors on one mesh share. */
@@ -16,10 +16,13 @@ typedef struct {
     const sl_elimination *plan;
     size_t *row_start; /* [size + 1] */
     int *row_columns;  /* the columns with a block in each row, but for its own */
-    /* In the forward sweep a segment adds to rows beyond it through slots of its own. */
-    int *slots;      /* [block] like plan->rows */
-    int *slot_start; /* [segment + 1] */
-    double *work;    /* [slot][field][stride] */
+    /* In the forward sweep a segment adds to rows beyond it through slots of its own, which its
+     * parent takes over. */
+    int *slots;            /* [block] like plan->rows */
+    int *slot_start;       /* [segment + 1] */
+    int *heirs;            /* [slot - size] the parent's slot for the same row */
+    sl_schedule *schedule; /* of a factorisation */
+    double *work;          /* [slot][field][stride] */
 } sl_blocked;
 
 sl_blocked *sl_blocked_create(sl_pool *pool, const sl_space *space, const sl_elimination *plan,
@@ -32,6 +35,7 @@ typedef struct {
     double *blocks;
     size_t *start;
     int *rows, *slots;
+    sl_schedule *schedule; /* of the sweeps */
 } sl_blocked_factor;
 
 sl_blocked_factor sl_blocked_factor_create(sl_pool *pool, const sl_blocked *blocked,

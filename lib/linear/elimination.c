@@ -45,15 +45,13 @@ typedef struct {
     size_t work;        /* blocks in the subtree */
     int heavy_children; /* subtrees that are too large for one segment */
     int level, root, column;
-    size_t segment_work;
+
 } node;
 
 static int compare_nodes(const void *left, const void *right) {
     const node *a = left, *b = right;
     if (a->level != b->level)
         return a->level - b->level;
-    if (a->segment_work != b->segment_work)
-        return a->segment_work > b->segment_work ? -1 : 1; /* the longest first */
     return a->root != b->root ? a->root - b->root : a->column - b->column;
 }
 
@@ -75,16 +73,32 @@ static void cut_tree(const sl_elimination *plan, node *nodes) {
         const int parent = parent_of(plan, j);
         nodes[j].root =
             parent >= 0 && nodes[parent].level == nodes[j].level ? nodes[parent].root : j;
-        nodes[nodes[j].root].segment_work += (size_t)sl_column_length(plan, j);
     }
-    for (int j = 0; j < plan->size; j++)
-        nodes[j].segment_work = nodes[nodes[j].root].segment_work;
+
     qsort(nodes, (size_t)plan->size, sizeof *nodes, compare_nodes);
 }
 
-static bool schedule(sl_pool *pool, sl_pool *scratch, sl_elimination *plan, sl_error *error) {
+static bool link_segments(sl_pool *pool, sl_elimination *plan, sl_error *error) {
+    plan->parent = sl_new(pool, int, plan->segment_count);
+    plan->first_child = sl_new(pool, int, plan->segment_count);
+    plan->next_sibling = sl_new(pool, int, plan->segment_count);
+    if (!sl_pool_ok(pool, error))
+        return false;
+    for (int s = plan->segment_count - 1; s >= 0; s--) {
+        const int above = parent_of(plan, sl_segment_root(plan, s));
+        plan->parent[s] = plan->first_child[s] = plan->next_sibling[s] = -1;
+        if (above < 0)
+            continue;
+        plan->parent[s] = plan->segment[above];
+        plan->next_sibling[s] = plan->first_child[plan->parent[s]];
+        plan->first_child[plan->parent[s]] = s;
+    }
+    return true;
+}
+
+static bool find_segments(sl_pool *pool, sl_pool *scratch, sl_elimination *plan, sl_error *error) {
     node *nodes = sl_new(scratch, node, plan->size);
-    plan->level_start = sl_new(pool, int, plan->size + 2);
+
     plan->segment_start = sl_new(pool, int, plan->size + 1);
     plan->columns = sl_new(pool, int, plan->size);
     plan->segment = sl_new(pool, int, plan->size);
@@ -92,14 +106,14 @@ static bool schedule(sl_pool *pool, sl_pool *scratch, sl_elimination *plan, sl_e
         return false;
     cut_tree(plan, nodes);
     for (int i = 0; i < plan->size; i++) {
-        plan->level_count += i == 0 || nodes[i].level != nodes[i - 1].level;
+
         plan->segment_count += i == 0 || nodes[i].root != nodes[i - 1].root;
-        plan->level_start[plan->level_count] = plan->segment_count;
+
         plan->segment_start[plan->segment_count] = i + 1;
         plan->columns[i] = nodes[i].column;
         plan->segment[nodes[i].column] = plan->segment_count - 1;
     }
-    return true;
+    return link_segments(pool, plan, error);
 }
 
 bool sl_elimination_create(sl_pool *pool, const sl_mesh *mesh, sl_elimination *plan,
@@ -114,7 +128,7 @@ bool sl_elimination_create(sl_pool *pool, const sl_mesh *mesh, sl_elimination *p
         sl_pool_ok(pool, error) &&
         (size < dissection_pays_from ? sl_order_by_least_fill(pool, mesh, plan, error)
                                      : find_pattern(pool, &scratch, mesh, plan, error)) &&
-        schedule(pool, &scratch, plan, error);
+        find_segments(pool, &scratch, plan, error);
     for (int j = 0; ok && j < size; j++)
         plan->products += sl_column_length(plan, j) * (sl_column_length(plan, j) + 1.0) / 2;
     sl_pool_destroy(&scratch);

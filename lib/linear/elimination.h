@@ -1,8 +1,8 @@
 /* The order in which triangles are eliminated, the blocks of the Cholesky factor that this fills,
- * and a schedule for threads. Columns and rows count triangles in that order.
+ * and the pieces of work for threads. Columns and rows count triangles in that order.
  *
  * The elimination tree is cut into segments: small subtrees, and the chains between their
- * branchings. Those of one level are independent. The cut does not depend on the threads. */
+ * branchings. Each comes before its parent. The cut does not depend on the threads. */
 #ifndef SL_LINEAR_ELIMINATION_H
 #define SL_LINEAR_ELIMINATION_H
 
@@ -15,11 +15,11 @@ typedef struct {
     int *rows;              /* rising, the diagonal first */
     double products;        /* of two blocks, in a factorisation */
 
-    int level_count, segment_count;
-    int *level_start;   /* [level + 1] in the segments */
+    int segment_count;
     int *segment_start; /* [segment + 1] in `columns` */
     int *columns;
-    int *segment; /* [column] */
+    int *segment;                             /* [column] */
+    int *parent, *first_child, *next_sibling; /* [segment], or -1 */
 } sl_elimination;
 
 bool sl_elimination_create(sl_pool *pool, const sl_mesh *mesh, sl_elimination *plan,
