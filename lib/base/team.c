@@ -5,7 +5,7 @@
 
 /* A long wait gives the core away: to another program at first, and then to sleep. */
 void sl_wait_for(atomic_uint *counter, unsigned value) {
-    enum { SPINS = 1 << 12, YIELDS = 1 << 13 };
+    enum { SPINS = 1 << 8, YIELDS = 1 << 13 };
     for (unsigned tries = 0; (int)(atomic_load_explicit(counter, memory_order_acquire) - value) < 0;
          tries += tries < SPINS + YIELDS)
         if (tries == SPINS + YIELDS)
