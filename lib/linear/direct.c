@@ -202,7 +202,8 @@ bool sl_direct_solve(sl_direct *direct, const sl_system *system, const sl_direct
     if (direct->weights[slot] != system->weight &&
         !factor(direct, system, slot, options->work, error))
         return false;
-    if (options->rough || direct->roundings[slot] <= direct->tolerance / 100)
+    /* With mass, the rounding of a whole solve would add up from step to step. */
+    if (options->rough || direct->roundings[slot] <= (system->mass ? 0 : direct->tolerance / 100))
         sweep(direct, system, slot, moments, x);
     else
         refine(direct, system, slot, moments, x, options->work);
