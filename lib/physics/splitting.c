@@ -14,6 +14,8 @@ sl_splitting sl_splitting_create(sl_pool *pool, const sl_diffusion *viscosity,
                        problem->boundary->has_curved_slip || !problem->spec->time.scheme->stages,
         .potential = sl_field_create(pool, problem->space, 1),
         .gradient = sl_field_create(pool, problem->space, 2),
+        .increment =
+            sl_field_create(pool, problem->space, problem->spec->time.scheme->stages ? 0 : 2),
     };
 }
 
@@ -36,6 +38,21 @@ static bool predict(const sl_splitting *splitting, const sl_stage *stage, sl_sol
     return true;
 }
 
+/* The viscous solve has not seen the potential's increment, whose friction is itself a gradient. So
+ * the pressure lacks -nu times the increment's Laplacian, which is of second order in the step. */
+static void complete_potential(const sl_splitting *splitting, const sl_stage *stage) {
+    const sl_projection *projection = splitting->projection;
+    const sl_problem *problem = projection->problem;
+    const double a = stage->weight.a;
+    sl_field_copy(problem->space, 2, splitting->gradient, splitting->increment);
+    sl_field_combine(problem->space, 2, -a, stage->pressure_gradient, 1, splitting->increment);
+    sl_main_to_dual(projection->grid, splitting->increment, projection->gradient);
+    sl_divergence(projection->grid, problem->boundary->pressure, projection->gradient,
+                  projection->moments);
+    sl_field_add_weighted(problem->space, 1, -a * sl_case_viscosity(problem->spec),
+                          projection->inverse_area, projection->moments, 1, splitting->potential);
+}
+
 bool sl_splitting_solve(const sl_splitting *splitting, const sl_stage *stage, sl_solve_tally *tally,
                         sl_error *error) {
     const sl_problem *problem = splitting->projection->problem;
@@ -51,6 +68,8 @@ bool sl_splitting_solve(const sl_splitting *splitting, const sl_stage *stage, sl
     if (!sl_project(splitting->projection, a, stage->fields, splitting->potential,
                     splitting->gradient, tally, error))
         return false;
+    if (!problem->spec->time.scheme->stages && sl_case_viscosity(problem->spec) > 0)
+        complete_potential(splitting, stage);
     sl_accept_potential(problem, stage, stage->pressure_share, splitting->potential,
                         splitting->gradient);
     sl_field_combine(space, 2, -1 / a, splitting->gradient, 1, stage->tendency);

@@ -2,7 +2,8 @@
  *
  *   (M + a nu K) v* = M r,    v* += a buoyancy,    v = projection of v*,    p = P / a
  *
- * In the incremental form the viscous solve sees the buoyancy and the last pressure gradient. */
+ * In the incremental form the viscous solve sees the buoyancy and the last pressure gradient. Under
+ * the bdf schemes p is then completed, as in the rotational form of pressure correction. */
 #ifndef SL_PHYSICS_SPLITTING_H
 #define SL_PHYSICS_SPLITTING_H
 
@@ -18,6 +19,7 @@ typedef struct {
      * the paper's order of steps. */
     bool incremental;
     double *potential, *gradient; /* P, and its gradient on the main grid */
+    double *increment;            /* of that gradient */
 } sl_splitting;
 
 sl_splitting sl_splitting_create(sl_pool *pool, const sl_diffusion *viscosity,

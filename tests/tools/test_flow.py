@@ -30,6 +30,16 @@ class Accuracy(ToolTest):
         self.sh(f"for n in 10 20 40; do sl-run {VORTEX} ops.h5 --set time.scheme=bdf5 --set time.dt=1/$n > $n.h5; done")
         self.sh("sl-err 10.h5 20.h5 40.h5 --field velocity --min-order 4.2 --max 1e-4; sl-err 40.h5 --field velocity --max 2e-7")
 
+    def test_the_pressure_has_the_schemes_order_without_walls_too(self):
+        self.sh(f"sl-mesh {SQUARE} | sl-ops -p 7 -o ops.h5")
+        self.sh(f"for n in 10 20; do sl-run {VORTEX} ops.h5 --set constants.nu=0.1 --set time.scheme=bdf4 --set time.dt=1/$n > $n.h5; done")
+        self.sh("sl-err 10.h5 20.h5 --field p --min-order 3.3 --max 1e-3")
+
+    def test_the_rounding_of_a_single_precision_factor_does_not_add_up(self):
+        self.case(model="equations = advection-diffusion; diffusivity = 1e-6", velocity="u = 0", time="end = 10; steps = 2000", initial="c = sin(x) * sin(y)",
+                  exact="c = sin(x) * sin(y) * exp(-2e-6 * t)", numerics="solver = direct; tolerance = 1e-4")
+        self.sh(f"sl-mesh {SQUARE} | sl-ops -p 7 | sl-run case.ini | sl-err --max 1e-6")
+
     def test_boussinesq_and_a_reversing_wind_are_third_order(self):
         self.sh(f"sl-mesh {SQUARE} | sl-ops -p 6 -o a.h5; sl-mesh $CASES/swirl/domain.geo | sl-ops -p 7 -o b.h5")
         self.sh("for n in 16 32; do sl-run $CASES/manufactured-convection/case.ini a.h5 --set time.dt=1/$n > $n.h5; done; sl-err 16.h5 32.h5 --field theta --min-order 2.8")
