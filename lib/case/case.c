@@ -166,7 +166,8 @@ static void read_time(sl_values *in, sl_timing *time) {
     if (time->dt > 0 && time->end - time->start > SL_MAX_STEPS * time->dt)
         sl_values_fail(in, step, "this step is past the limit of %d steps", SL_MAX_STEPS);
     sl_values_number(in, "steady", SL_POSITIVE, &time->steady);
-    read_answer(in, "accelerate", &time->accelerate);
+    const sl_ini_entry *accelerate = read_answer(in, "accelerate", &time->accelerate);
+    time->accelerate_origin = accelerate ? accelerate->origin : NULL;
     read_control(in, time);
 
     enter(in, "output");

@@ -63,6 +63,7 @@ typedef struct {
     bool has_accuracy;
     double steady; /* 0 if absent */
     bool accelerate;
+    const char *accelerate_origin;
     double every, checkpoint_seconds;
 } sl_timing;
 

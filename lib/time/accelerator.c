@@ -3,6 +3,7 @@
 #include "physics/anderson.h"
 #include "space/field.h"
 #include "time/forecast.h"
+#include "time/invariants.h"
 
 enum {
     FIRST_CYCLE = 24, /* steps */
@@ -21,6 +22,7 @@ struct sl_accelerator {
     sl_stepper *stepper;
     sl_forecast *forecast;
     sl_anderson anderson;
+    sl_invariants invariants;
     int cycle, taken;       /* steps */
     double step, most_step; /* of the forecast */
     double *start, *update; /* the fields as the cycle began, and what it does to them */
@@ -49,7 +51,7 @@ sl_accelerator *sl_accelerator_create(sl_pool *pool, sl_stepper *stepper, sl_err
     if (!made.forecast || !sl_pool_ok(pool, error))
         return NULL;
     *a = made;
-    return a;
+    return sl_invariants_find(pool, problem, &a->invariants, error) ? a : NULL;
 }
 
 static double reach_of(const sl_accelerator *a) {
@@ -90,6 +92,7 @@ static void mix(sl_accelerator *a) {
         for (int d = 0; d < unknown->components; d++)
             a->anderson.weights[unknown->field + d] = scale > 1e-150 ? 1 / (scale * scale) : 0;
     }
+    sl_invariants_restore(&a->invariants, a->start, a->update);
     sl_field_combine(problem->space, fields, -1, a->start, 1, a->update);
     sl_anderson_step(&a->anderson, a->start, a->update);
 }
@@ -99,11 +102,7 @@ static void move_to_start(const sl_accelerator *a) {
     sl_state *state = &a->stepper->state;
     const sl_space *space = a->stepper->problem->space;
     const sl_case *spec = a->stepper->problem->spec;
-    for (const sl_unknown *s = spec->scalars; s < spec->scalars + spec->scalar_count; s++)
-        if (s->conserved)
-            sl_limiter_restore(&a->stepper->physics->limiter,
-                               sl_field_integral(space, state->fields + sl_at(space, s->field, 0)),
-                               a->start + sl_at(space, s->field, 0));
+    sl_invariants_restore(&a->invariants, state->fields, a->start);
     sl_field_copy(space, spec->field_count, a->start, a->update);
     sl_field_combine(space, spec->field_count, -1, state->fields, 1, a->update);
     for (int j = 0; j < state->clock.levels; j++)

@@ -1,5 +1,5 @@
 """time.accelerate settles to the state that plain steps reach, in far fewer."""
-from support import BOX, ToolTest, settings
+from support import BOX, SQUARE, ToolTest, settings
 
 HEAT = "$CASES/heated-cavity/case.ini ops.h5"
 
@@ -17,6 +17,7 @@ class Accelerate(ToolTest):
         self.sh(f"sl-mesh {BOX} | sl-ops -p 3 -o ops.h5")
         self.compare(HEAT, 1 / 3, 1e-4)
         self.compare(f"{HEAT} --set time.scheme=r1", 1 / 3, 1e-4)
+        self.sh(f"sl-mesh {BOX} | sl-ops -p 4 -o ops.h5")
         self.compare(f"{HEAT} --set time.dt=", 1 / 2, 1e-3)
 
     def test_the_lid_cavity(self):
@@ -35,6 +36,20 @@ class Accelerate(ToolTest):
         fast, plain = (self.table(f"sl-info {name}.h5 --history") for name in ("fast", "plain"))
         self.close(fast["scalar_integral"], 300.5, 1e-9)
         self.close(fast["scalar_max"][fast["t"] <= 3], plain["scalar_max"][plain["t"] <= 3], 1e-6)
+
+    def test_leaps_keep_the_means_that_nothing_ties(self):
+        self.case(model="equations = navier-stokes; viscosity = 0.2", scalar_s="diffusivity = 0.1", time="end = 150; steady = 1e-9", initial="u = 0.3 + sin(y); v = 0.1; s = 5 + sin(x)",
+                  source="u = 0.1 * sin(y); v = 0.07 * sin(x); s = 0.1 * cos(x + y)", probe_mean="integral = u / (2 * pi)^2", probe_stock="integral = s / (2 * pi)^2")
+        self.assertIn("leaps", self.sh(f"sl-mesh {SQUARE} | sl-ops -p 3 | sl-run case.ini --set time.accelerate=yes -o a.h5 2>&1"))
+        history = self.table("sl-info a.h5 --history")
+        self.close([history["mean"][-1], history["stock"][-1]], [0.3, 5], 1e-3)
+
+    def test_a_state_that_remembers_its_past_is_refused(self):
+        self.case(model="equations = advection-diffusion; diffusivity = 0.01", scalar_b="diffusivity = 0.01", velocity="u = 0", time="end = 1; accelerate = yes",
+                  initial="b = 1", source="b = -b; c = b", boundary_any="")
+        self.sh(f"sl-mesh {BOX} | sl-ops -p 2 -o ops.h5; sl-run case.ini ops.h5 --set 'boundary *.c=0' -o a.h5")
+        self.refused("sl-run case.ini ops.h5 -o a.h5", "case.ini:10", "field c", "another scalar")
+        self.refused("sl-run case.ini ops.h5 --set source.c=0 --set model.diffusivity=0 -o a.h5", "field c", "does not diffuse")
 
     def test_it_resumes_to_the_same_state(self):
         run = f"sl-run {HEAT} --set time.accelerate=yes"
