@@ -139,6 +139,16 @@ const sl_ranks *sl_engine_start(int count, char **arguments) {
     return counts ? &ranks : NULL;
 }
 
+void sl_engine_tell_unused(const sl_error *error) {
+    PetscInt count;
+    char **names, **values;
+    if (PetscOptionsLeftGet(NULL, &count, &names, &values))
+        return;
+    for (PetscInt i = 0; i < count; i++)
+        sl_notice(error, "the run has not used PETSc's option -%s", names[i]);
+    PetscOptionsLeftRestore(NULL, &count, &names, &values);
+}
+
 void sl_engine_stop(void) {
     free(counts);
     PetscFinalize();

@@ -16,6 +16,8 @@ extern sl_traffic sl_engine_traffic;
 
 /* The arguments are PETSc's own, after the program's name. NULL if it cannot start. */
 const sl_ranks *sl_engine_start(int count, char **arguments);
+/* A notice of each option that PETSc has not looked at. */
+void sl_engine_tell_unused(const sl_error *error);
 void sl_engine_stop(void);
 
 /* For the files of this folder. The first turns a code of PETSc's into an error. */

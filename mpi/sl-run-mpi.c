@@ -76,6 +76,7 @@ static bool run(const sl_call *call) {
     if (!sl_ranks_agree(ranks, check_not_terminal(call), call->error) ||
         !sl_run_command(call, ranks, &profile))
         return false;
+    sl_engine_tell_unused(call->error);
     if (sl_option_text(call, "profile"))
         print_profile(&profile);
     return true;

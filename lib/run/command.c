@@ -52,6 +52,8 @@ static void show_progress(double share, const sl_clock *clock) {
             clock->steps, clock->time, share < 1 ? "" : "\033[K");
 }
 
+static const char *speaker;
+
 /* For a log: lines that come ever more seldom, from 10 seconds to 10 minutes apart. */
 static void log_progress(double share, const sl_clock *clock) {
     static double began, due = 10;
@@ -60,7 +62,7 @@ static void log_progress(double share, const sl_clock *clock) {
     if (share >= 1 || seconds < due)
         return;
     due = seconds + sl_min(600, seconds / 2 + 5);
-    fprintf(stderr, "sl-run: step %d, t = %g, dt = %.3g: %.0f%% after %.0f s\n", clock->steps,
+    fprintf(stderr, "%s: step %d, t = %g, dt = %.3g: %.0f%% after %.0f s\n", speaker, clock->steps,
             clock->time, clock->last_step, 100 * share, seconds);
 }
 
@@ -116,6 +118,7 @@ bool sl_run_command(const sl_call *call, const sl_ranks *ranks, sl_profile *prof
     sl_threads_choose(threads, (double)input->space->triangles * input->space->count /
                                    (ranks ? ranks->count : 1));
     stop_gently_on_signals();
+    speaker = ranks ? "sl-run-mpi" : "sl-run";
     const sl_run_options options = {
         .output = sl_option_text(call, "output"),
         .command = call->command,

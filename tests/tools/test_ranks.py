@@ -143,8 +143,9 @@ class Features(RanksTest):
 
     def test_options_reach_petsc_and_the_profile_shows_the_traffic(self):
         self.sh(f"sl-mesh {BOX} | sl-ops -p 2 -o ops.h5; sl-run {HEAT} --set time.end=0.1 -o serial.h5")
-        said = self.sh(f"{on(2)} -pc_type gamg -ksp_view {HEAT} --set time.end=0.1 --profile -o a.h5 2>&1")
+        said = self.sh(f"{on(2)} -pc_type gamg -ksp_view -pc_typo 1 -log_view {HEAT} --set time.end=0.1 --profile -o a.h5 2>&1")
         self.assertIn("type: gamg", said)
+        self.assertEqual(re.findall(r"not used PETSc's option (.*)", said), ["-pc_typo"])
         self.assertRegex(said, r"\nmessages\t[1-9]")
         self.assertRegex(said, r"2 rank\(s\).*imbalance 1\.")
         self.assert_same("a.h5")
