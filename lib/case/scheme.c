@@ -73,8 +73,11 @@ sl_multistep_weights sl_multistep(int levels, const double *ages, double step) {
     w.implicit = 1 / slope;
     for (int j = 0; j < levels; j++) {
         const double end = w.end[j] = lagrange(levels, ages, j, step);
-        w.mean[j] = (lagrange(levels, ages, j, 0) + 4 * lagrange(levels, ages, j, step / 2) + end) /
-                    6; /* Simpson */
+        const double inner = (1 - 1 / sqrt(5)) / 2 * step; /* of Lobatto's rule */
+        w.mean[j] =
+            (lagrange(levels, ages, j, 0) + end +
+             5 * (lagrange(levels, ages, j, inner) + lagrange(levels, ages, j, step - inner))) /
+            12;
         w.past[j] = w.implicit * end / (step + ages[j]);
     }
     return w;

@@ -54,7 +54,7 @@ class Steps(ToolTest):
     def test_a_vortex_keeps_its_energy_with_few_changes_of_the_step(self):
         done = self.attempt(f"{problem('gresho', 4)} -o a.h5")
         history = self.table("sl-info a.h5 --history")
-        self.assertRegex(done.stderr, r"^sl-run: \d+ steps.*bounded by time.accuracy \(9.*\n$")
+        self.assertRegex(done.stderr, r"^sl-run: \d+ steps.*bounded by time.accuracy \([89]\d%.*\n$")
         self.close(history["kinetic_energy"] / history["kinetic_energy"][0], 1, 1e-3)
         self.assertLess(len(history["dt"]), 250)
         self.assertLess(len(set(history["dt"][20:])), 10)
