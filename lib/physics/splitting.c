@@ -14,8 +14,6 @@ sl_splitting sl_splitting_create(sl_pool *pool, const sl_diffusion *viscosity,
                        problem->boundary->has_curved_slip || !problem->spec->time.scheme->stages,
         .potential = sl_field_create(pool, problem->space, 1),
         .gradient = sl_field_create(pool, problem->space, 2),
-        .increment =
-            sl_field_create(pool, problem->space, problem->spec->time.scheme->stages ? 0 : 2),
     };
 }
 
@@ -44,9 +42,9 @@ static void complete_potential(const sl_splitting *splitting, const sl_stage *st
     const sl_projection *projection = splitting->projection;
     const sl_problem *problem = projection->problem;
     const double a = stage->weight.a;
-    sl_field_copy(problem->space, 2, splitting->gradient, splitting->increment);
-    sl_field_combine(problem->space, 2, -a, stage->pressure_gradient, 1, splitting->increment);
-    sl_main_to_dual(projection->grid, splitting->increment, projection->gradient);
+    sl_field_combine(problem->space, 2, -a, stage->pressure_gradient, 1, splitting->gradient);
+    sl_main_to_dual(projection->grid, splitting->gradient, projection->gradient);
+    sl_field_combine(problem->space, 2, a, stage->pressure_gradient, 1, splitting->gradient);
     sl_divergence(projection->grid, problem->boundary->pressure, projection->gradient,
                   projection->moments);
     sl_field_add_weighted(problem->space, 1, -a * sl_case_viscosity(problem->spec),

@@ -19,7 +19,6 @@ typedef struct {
      * the paper's order of steps. */
     bool incremental;
     double *potential, *gradient; /* P, and its gradient on the main grid */
-    double *increment;            /* of that gradient */
 } sl_splitting;
 
 sl_splitting sl_splitting_create(sl_pool *pool, const sl_diffusion *viscosity,

@@ -22,6 +22,7 @@ typedef struct {
 } flow;
 
 struct sl_stokes {
+    sl_pool *pool;
     const sl_problem *problem;
     const sl_diffusion *viscosity;
     const sl_projection *projection;
@@ -43,28 +44,37 @@ sl_stokes *sl_stokes_create(sl_pool *pool, const sl_diffusion *viscosity,
     if (!sl_pool_ok(pool, error))
         return NULL;
     *stokes = (sl_stokes){
+        .pool = pool,
         .problem = problem,
         .viscosity = viscosity,
         .projection = projection,
         .profile = profile,
         .inradius = SL_EMPTY_RANGE,
-        .tau = sl_new(pool, double, space->mesh->triangle_count),
-        .present = {sl_field_create(pool, space, 1), sl_field_create(pool, space, 2), NULL,
-                    projection->velocity},
-        .search = {sl_field_create(pool, space, 1), sl_field_create(pool, space, 2),
-                   sl_field_create(pool, space, 2), sl_dual_vector_create(pool, projection->grid)},
-        .rho = sl_field_create(pool, space, 1),
-        .phi = sl_field_create(pool, space, 1),
-        .rho_change = sl_field_create(pool, space, 1),
-        .load = sl_field_create(pool, space, 2),
-        .blend = sl_field_create(pool, space, 2),
         .g = projection->gradient,
     };
     for (int t = 0; t < space->triangles; t++)
         stokes->inradius = sl_range_with(stokes->inradius, problem->inradius[t]);
     stokes->inradius = (sl_range){-sl_ranks_most(space->ranks, -stokes->inradius.low),
                                   sl_ranks_most(space->ranks, stokes->inradius.high)};
-    return sl_pool_ok(pool, error) ? stokes : NULL;
+    return stokes;
+}
+
+/* On the first solve, since a flow without walls may never need one. */
+static bool create_work(sl_stokes *stokes, sl_error *error) {
+    const sl_space *space = stokes->problem->space;
+    sl_pool *pool = stokes->pool;
+    stokes->tau = sl_new(pool, double, space->mesh->triangle_count);
+    stokes->present = (flow){sl_field_create(pool, space, 1), sl_field_create(pool, space, 2), NULL,
+                             stokes->projection->velocity};
+    stokes->search = (flow){sl_field_create(pool, space, 1), sl_field_create(pool, space, 2),
+                            sl_field_create(pool, space, 2),
+                            sl_dual_vector_create(pool, stokes->projection->grid)};
+    stokes->rho = sl_field_create(pool, space, 1);
+    stokes->phi = sl_field_create(pool, space, 1);
+    stokes->rho_change = sl_field_create(pool, space, 1);
+    stokes->load = sl_field_create(pool, space, 2);
+    stokes->blend = sl_field_create(pool, space, 2);
+    return sl_pool_ok(pool, error);
 }
 
 /* Between straight slip walls and periodic sides the two operators commute. Their discrete forms do
@@ -221,6 +231,8 @@ bool sl_stokes_solve(sl_stokes *stokes, const sl_stage *stage, sl_solve_tally *t
     const double a = stage->weight.a, solves_a_stage = 3;
     solve s = {stokes, stage->weight, .tally = tally, .error = error};
     s.weight.expected = solves_a_stage * (1 + s.weight.expected);
+    if (!stokes->tau && !create_work(stokes, error))
+        return false;
     stokes->present.v = stage->fields;
     set_tau(stokes, a);
     sl_guess_potential(problem, stage, stokes->present.P);
