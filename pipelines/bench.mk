@@ -1,6 +1,6 @@
 # Each part wants the machine to itself, so they follow each other even under -j.
 bench: ## speed and memory, beside release 1 and FreeFEM; about a quarter of an hour
-$(call study,bench,gains.tsv race.tsv $(addprefix race-,cylinder.png moving-vortex.png density-current.png) speedup.tsv vortex.tsv vortex.png runs.tsv operator.tsv scaling.tsv)
+$(call study,bench,gains.tsv race.tsv $(addprefix race-,cylinder.png moving-vortex.png density-current.png) speedup.tsv vortex.tsv vortex.png runs.tsv operator.tsv scaling.tsv steady.tsv)
 
 out := $(RESULTS)/bench
 REPEATS ?= 5
@@ -50,3 +50,9 @@ $(out)/operator.tsv: $(TOOLS) | $(out)/runs.tsv
 
 $(out)/scaling.tsv: bench/scaling bench/timing $(TOOLS) | $(out)/operator.tsv
 	@$(call measure,scaling)
+
+$(out)/steady.rows: bench/steady bench/timing $(TOOLS) | $(out)/scaling.tsv
+	@$(call measure,steady)
+
+$(out)/steady.tsv: $(out)/steady.rows
+	@sl-table $< --check '3 * steps <= plain_steps && difference < 1e-3' --no-fail -o $@
