@@ -38,7 +38,8 @@ static bool claim(sl_pool *pool, sl_run_output *output) {
     const bool writable = sl_output_open(&trial, output->path, output->error) != NULL;
     sl_pool_destroy(&trial);
     output->journal = sl_journal_of(pool, output->path, output->error);
-    output->journal.most_bytes = output->space->ranks ? most_bytes(output) : 0;
+    const size_t most = most_bytes(output), most_in_memory = 1 << 24;
+    output->journal.most_bytes = output->space->ranks || most > most_in_memory ? most : 0;
     return writable && sl_journal_claim(&output->journal) &&
            (output->is_file || sl_pool_defer(pool, remove_journal, &output->journal) ||
             sl_out_of_memory(output->error));

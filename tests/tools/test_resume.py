@@ -89,6 +89,15 @@ class Resume(ToolTest):
         self.close(self.table("sl-probe b.h5 --time all --integral u")["t"], [1, 2], 0)
         self.refused(f"sl-run {VORTEX} ops.h5 --from b.h5", "time.start=0")
 
+    def test_a_large_run_is_built_on_disk_and_is_the_same(self):
+        run = f"sl-run {VORTEX} large.h5 -q --set time.scheme=bdf1 --set time.dt=0.01 --set numerics.solver=cg"
+        self.sh(f"sl-mesh {SQUARE} --refine 8 | sl-ops -p 4 -o large.h5; {run} --set time.end=0.02 > piped.h5")
+        self.sh(f"{run} --set time.end=0.02 -o a.h5")
+        self.assertEqual(self.solution("a.h5"), self.solution("piped.h5"))
+        self.assertLess((self.folder / "a.h5").stat().st_size, 1.01 * (self.folder / "piped.h5").stat().st_size)
+        self.refused(f"ulimit -f 4000; {run} --set time.end=0.03 -o a.h5", "a.h5", "cannot write")
+        self.assertEqual(self.solution("a.h5"), self.solution("piped.h5"))
+
     def test_a_failed_write_leaves_the_older_result_whole(self):
         self.sh(f"{RUN} --set time.end=6 -o a.h5; cp a.h5 old.h5")
         for kilobytes in range(4, (self.folder / "a.h5").stat().st_size // 1024, 17):  # as a full disk would
