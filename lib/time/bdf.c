@@ -18,7 +18,7 @@ sl_bdf *sl_bdf_create(sl_pool *pool, const sl_problem *problem, sl_transport *tr
         bdf->trajectories = sl_trajectories_create(pool, problem->wind, transport);
         bdf->paths = bdf->trajectories.paths;
     } else {
-        bdf->velocity = sl_field_create(pool, problem->space, 2);
+        bdf->velocity = bdf->right;
         bdf->paths = sl_new(pool, sl_vec, transport->points);
     }
     return sl_pool_ok(pool, error) ? bdf : NULL;

@@ -9,7 +9,7 @@
 typedef struct {
     const sl_problem *problem;
     sl_trajectories trajectories; /* in a wind */
-    double *velocity;             /* u, in a flow */
+    double *velocity;             /* u, in a flow; r takes its place once the feet are found */
     sl_vec *paths;                /* X - x */
     double *oldest;               /* the carried level that the next state has no room for */
     double *right;                /* r */
