@@ -1,7 +1,8 @@
 /* Which thread takes which segment of the elimination tree, and in what order.
  *
- * The segments with the most work between them and the root go first, each to the thread that can
- * start it soonest. A thread waits only for the segments that its next one needs. */
+ * The segments with the most work between them and the root go first. Each stays with the thread
+ * that has its triangles in its cache, unless another would end the pass sooner. A thread waits
+ * only for the segments that its next one needs. */
 #ifndef SL_LINEAR_SCHEDULE_H
 #define SL_LINEAR_SCHEDULE_H
 
@@ -12,7 +13,7 @@ typedef void sl_segment_task(void *context, int segment);
 
 sl_schedule *sl_schedule_create(sl_pool *pool, const sl_elimination *plan);
 
-/* Shares the segments out, by the sum of cost(context, j) over the columns of each. */
+/* Shares the segments out, by the sum of cost(context, j) over the columns of each, in blocks. */
 void sl_schedule_balance(sl_schedule *schedule, double (*cost)(const void *context, int column),
                          const void *context);
 
