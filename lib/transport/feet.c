@@ -4,6 +4,7 @@
  * then closes in on the edge, and the best iterate is kept. */
 #include "transport/transport.h"
 
+#include "base/queue.h"
 #include "space/field.h"
 
 enum { MOST_ITERATIONS = 24, MOST_PLAIN_STEPS = 3 };
@@ -250,11 +251,14 @@ bool sl_transport_find_feet(sl_transport *transport, const double *velocity, dou
     sl_sampler_load_vector(&transport->sampler, velocity);
     if (!sl_transport_take_sampler(transport, &transport->sampler))
         return false;
-#pragma omp parallel for schedule(dynamic, 8)
-    for (int t = 0; t < transport->space->triangles; t++)
-        if (sl_transport_skips(transport, t) ||
-            !find_in_triangle(transport, velocity, step, t,
-                              paths + (ptrdiff_t)t * transport->rule.count))
-            sl_transport_lose(transport, t);
+    sl_queue queue;
+    sl_queue_fill(&queue, transport->space->triangles);
+#pragma omp parallel
+    for (int t, end; sl_queue_take(&queue, &t, &end);)
+        for (; t < end; t++)
+            if (sl_transport_skips(transport, t) ||
+                !find_in_triangle(transport, velocity, step, t,
+                                  paths + (ptrdiff_t)t * transport->rule.count))
+                sl_transport_lose(transport, t);
     return sl_transport_conclude(transport);
 }

@@ -6,8 +6,10 @@
  * triangle is first cut into four, again and again. */
 #include "transport/target.h"
 
+#include "base/queue.h"
 #include "mesh/curve.h"
 #include "mesh/refine.h"
+
 enum { DEEPEST_CUT = 5, DEEPEST_CUT_FOR_FLUX = 2, PROBE_ORDER = 3, PROBES = 10, PROBE_ROOM = 16 };
 
 /* The bend is the largest distance of a true foot from the straight image. It is bounded against
@@ -257,17 +259,19 @@ bool sl_carry_by_overlap(sl_transport *transport, const sl_vec *paths, const sl_
         transport->setback = SL_HALO_TOO_LARGE;
         return false;
     }
+    sl_queue queue;
+    sl_queue_fill(&queue, transport->space->triangles);
 #pragma omp parallel
     {
         cutter c;
         sl_target_prepare(&c.target, transport, &extended);
         sl_lattice_points(PROBE_ORDER, c.lattice);
         c.shortest_path = shortest_path;
-#pragma omp for schedule(dynamic, 4) nowait
-        for (int t = 0; t < transport->space->triangles; t++)
-            if (sl_transport_skips(transport, t) ||
-                !carry_to(&c, t, paths + (ptrdiff_t)t * transport->rule.count))
-                sl_transport_lose(transport, t);
+        for (int t, end; sl_queue_take(&queue, &t, &end);)
+            for (; t < end; t++)
+                if (sl_transport_skips(transport, t) ||
+                    !carry_to(&c, t, paths + (ptrdiff_t)t * transport->rule.count))
+                    sl_transport_lose(transport, t);
     }
     return sl_transport_conclude(transport);
 }

@@ -2,9 +2,11 @@
 
 #include "base/cgroup.h"
 #include "base/output.h"
+#include "base/queue.h"
 #include "base/table.h"
 #include "base/text.h"
 
+#include <omp.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -121,7 +123,27 @@ TEST(the_limits_of_a_control_group_are_found_at_any_depth) {
                 isinf(none.bytes) && isinf(none.cores));
 }
 
-MAIN(ENTRY(the_limits_of_a_control_group_are_found_at_any_depth),
+TEST(a_queue_gives_each_item_once_however_many_threads_come) {
+    enum { MOST = 300 };
+    const int usual = omp_get_max_threads();
+    for (int planned = 1; planned < 100; planned += 3 * planned)
+        for (int count = 0; count < MOST; count += 1 + count) {
+            atomic_int taken[MOST] = {0};
+            sl_queue queue;
+            omp_set_num_threads(planned);
+            sl_queue_fill(&queue, count);
+#pragma omp parallel num_threads(3)
+            for (int i, end; sl_queue_take(&queue, &i, &end);)
+                for (; i < end; i++)
+                    taken[i]++;
+            for (int i = 0; i < MOST; i++)
+                assert_int_equal(taken[i], i < count);
+        }
+    omp_set_num_threads(usual);
+}
+
+MAIN(ENTRY(a_queue_gives_each_item_once_however_many_threads_come),
+     ENTRY(the_limits_of_a_control_group_are_found_at_any_depth),
      ENTRY(every_encoding_gives_the_same_text), ENTRY(numbers_are_read_whole_or_not_at_all),
      ENTRY(tables_take_any_separator), ENTRY(a_doubtful_comma_in_a_table_names_its_line),
      ENTRY(titles_units_and_decimal_commas_are_understood),
