@@ -20,6 +20,8 @@ sl_bdf *sl_bdf_create(sl_pool *pool, const sl_problem *problem, sl_transport *tr
     } else {
         bdf->velocity = bdf->right;
         bdf->paths = sl_new(pool, sl_vec, transport->points);
+        if (problem->spec->time.accelerate)
+            bdf->flicker.paths = sl_new(pool, sl_vec, transport->points);
     }
     return sl_pool_ok(pool, error) ? bdf : NULL;
 }
@@ -75,7 +77,11 @@ static bool find_feet(sl_bdf *bdf, const sl_attempt *step, const double *alpha, 
         sl_field_combine(bdf->problem->space, 2, alpha[j], level(bdf, step, j), j > 0,
                          bdf->velocity);
     calm_singularities(bdf, step);
-    return sl_transport_find_feet(step->transport, bdf->velocity, step->plan.step, bdf->paths);
+    if (!sl_transport_find_feet(step->transport, bdf->velocity, step->plan.step, bdf->paths))
+        return false;
+    if (bdf->flicker.paths)
+        sl_still_flicker(&bdf->flicker, step->transport, step->plan.step, bdf->paths);
+    return true;
 }
 
 static bool carry_levels(const sl_bdf *bdf, const sl_attempt *step) {
