@@ -25,6 +25,7 @@ struct sl_accelerator {
     sl_invariants invariants;
     int cycle, taken;       /* steps */
     double step, most_step; /* of the forecast */
+    double own_step;        /* of the run, in the last cycle */
     double *start, *update; /* the fields as the cycle began, and what it does to them */
     double *rate, rate_time;
     double *before,
@@ -138,8 +139,10 @@ static bool leap(sl_accelerator *a, sl_error *error) {
     return true;
 }
 
+/* Mixed with cycles of another length, the state would be drawn back to where it stalled. */
 static void make_rarer(sl_accelerator *a) {
     a->cycle += a->cycle < SL_MAX_STEPS / 2 ? a->cycle / 2 : 0;
+    sl_anderson_restart(&a->anderson);
     a->idle_cycles = 0;
 }
 
@@ -162,6 +165,9 @@ static bool end_cycle(sl_accelerator *a, sl_error *error) {
         return true;
     }
     a->taken = 0;
+    if (a->stepper->state.control.wanted != a->own_step) /* the steady state moves with it */
+        sl_anderson_restart(&a->anderson);
+    a->own_step = a->stepper->state.control.wanted;
     if (change < 0.7 * a->least_change) {
         a->least_change = change;
         a->idle_cycles = 0;
