@@ -33,7 +33,9 @@ static sl_case simplified(const sl_case *original) {
 sl_forecast *sl_forecast_create(sl_pool *pool, const sl_problem *problem, sl_profile *profile,
                                 sl_error *error) {
     const sl_space *fine = problem->space;
-    const int degree = fine->degree < 2 ? fine->degree : fine->degree < 6 ? 2 : fine->degree / 2;
+    const int degree = fine->degree < 2   ? fine->degree
+                       : fine->degree < 5 ? 2
+                                          : (fine->degree + 1) / 2;
     sl_forecast *f = sl_new(pool, sl_forecast, 1);
     if (!sl_pool_ok(pool, error))
         return NULL;
