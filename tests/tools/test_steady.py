@@ -8,7 +8,7 @@ class Accelerate(ToolTest):
     def compare(self, run, share, most):
         self.sh(f"sl-run {run} -o plain.h5")
         said = self.sh(f"sl-run {run} --set time.accelerate=yes -o fast.h5 2>&1")
-        self.assertIn("steady at", said)
+        self.assertIn("steady at t =", said)
         self.assertIn("no physical time", said)
         self.assertLess(self.info("sl-info fast.h5")["steps"], share * self.info("sl-info plain.h5")["steps"])
         self.close(self.table("sl-err fast.h5 --against plain.h5")["l2"], 0, most)
@@ -24,9 +24,16 @@ class Accelerate(ToolTest):
         self.sh("sl-mesh $CASES/lid-cavity/domain.geo --set size=0.16 | sl-ops -p 3 -o ops.h5")
         self.compare("$CASES/lid-cavity/case.ini ops.h5 --set constants.Re=100 --set time.dt=0.02", 1 / 5, 2e-4)
 
+    def test_the_backward_step_which_amplifies_every_flicker(self):
+        run = "sl-run $CASES/backward-step/case.ini --set time.accelerate=yes --set time.end=130"
+        self.assertIn("steady at t =", self.sh(f"sl-mesh $CASES/backward-step/domain.geo | sl-ops -p 4 | {run} -o a.h5 2>&1"))
+        lower = self.table("sl-probe a.h5 --wall lower | sl-table --where 'x > 1' --reduce 'end = zero(shear, x)'")
+        upper = self.table("sl-probe a.h5 --wall upper | sl-table --reduce 'start = fall(shear, x)' --reduce 'end = rise(shear, x)'")
+        self.close([lower["end"][0], upper["start"][0], upper["end"][0]], [6.10, 4.85, 10.48], 0.015)  # Gartling (1990)
+
     def test_the_short_cuts_of_transport_do_not_make_a_coarse_corner_flicker(self):
         run = "sl-run $CASES/lid-cavity/case.ini --set constants.Re=400 --set time.dt=0.03 --set time.accelerate=yes --set time.end=30"
-        self.assertIn("steady at", self.sh(f"sl-mesh $CASES/lid-cavity/domain.geo --set size=0.25 | sl-ops -p 3 | {run} -o a.h5 2>&1"))
+        self.assertIn("steady at t =", self.sh(f"sl-mesh $CASES/lid-cavity/domain.geo --set size=0.25 | sl-ops -p 3 | {run} -o a.h5 2>&1"))
 
     def test_a_stirred_scalar_keeps_its_integral_and_waits_for_its_data(self):
         self.sh(f"sl-mesh {BOX} | sl-ops -p 3 -o ops.h5")
