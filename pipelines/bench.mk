@@ -18,10 +18,13 @@ $(out)/gains.tsv: bench/targets.tsv $(out)/race.rows
 		sl-table --join $(call best,release 1,problem$(comma)baseline_aim=aim$(comma)baseline_seconds=seconds) \
 		--add 'gain = baseline_seconds / seconds' --check 'gain >= target' --no-fail -o $@
 
+$(out)/race-cylinder.png: labels = --title "Cylinder 2D-3" --ylabel "Error of the peak drag, or a tenth of the lift's"
+$(out)/race-moving-vortex.png: labels = --title "Moving vortex" --ylabel "L2 error of the velocity"
+$(out)/race-density-current.png: labels = --title "Density current" --ylabel "Relative error of the front"
 $(out)/race-%.png: $(out)/race.rows
 	@sl-table $(foreach role,other best,<(sl-table $< --where problem=$* --where role=$(role))) | \
 		sl-plot --x seconds --y error --by code \
-		--log xy --xlabel "CPU seconds" --ylabel error --title $* -o $@
+		--log xy --xlabel "CPU seconds" $(labels) -o $@
 
 $(out)/vortex.tsv: bench/vortex bench/timing bench/runs.tsv bench/moving-vortex.edp $(TOOLS) | $(out)/race.rows
 	@../scripts/packages require bench
