@@ -56,8 +56,10 @@ static bool run(const sl_call *call) {
         !(is_geo
               ? sl_geo_mesh(call->pool, path, &(sl_geo_request){parameters, !periodic[0], curved},
                             &files, call->error)
-              : sl_file_read(call->pool, path, SL_MAX_MESH_BYTES, &files.mesh, call->error)) ||
-        !sl_mesh_import(call->pool, files, label, choices, &mesh, call->error))
+              : sl_file_read(call->pool, path, SL_MAX_MESH_BYTES, &files.mesh, call->error)))
+        return false;
+    const uint64_t input = is_geo ? files.digest : sl_bytes_digest(files.mesh);
+    if (!sl_mesh_import(call->pool, files, label, choices, &mesh, call->error))
         return false;
     if (!curved) {
         mesh.curve_count = 0;
@@ -70,6 +72,7 @@ static bool run(const sl_call *call) {
     keep_sound_curves(&mesh, label, call->error);
     sl_document_inherit(NULL, output, call->command);
     sl_store_mesh(output, &mesh);
+    sl_store_input_digest(output, input);
     return sl_document_commit(output);
 }
 

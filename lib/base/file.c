@@ -106,3 +106,10 @@ char *sl_file_read_text(sl_pool *pool, const char *path, size_t limit, sl_error 
         sl_error_prefix(error, "%s", sl_path_label(path));
     return text;
 }
+
+uint64_t sl_bytes_digest(sl_bytes bytes) {
+    uint64_t digest = 0xcbf29ce484222325;
+    for (size_t i = 0; i < bytes.size; i++)
+        digest = (digest ^ (unsigned char)bytes.data[i]) * 0x100000001b3;
+    return digest;
+}

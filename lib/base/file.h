@@ -4,6 +4,7 @@
 
 #include "base/pool.h"
 
+#include <stdint.h>
 #include <stdio.h>
 
 typedef struct {
@@ -26,6 +27,9 @@ bool sl_file_peek(const char *path, char first[SL_PEEK]);
 
 bool sl_file_read(sl_pool *pool, const char *path, size_t limit, sl_bytes *bytes, sl_error *error);
 char *sl_file_read_text(sl_pool *pool, const char *path, size_t limit, sl_error *error);
+
+/* Fowler, Noll and Vo's hash FNV-1a. It tells an edit, and is no proof against a forger. */
+uint64_t sl_bytes_digest(sl_bytes bytes);
 
 /* One read, into memory that the caller frees. *capacity starts as the size to expect. */
 bool sl_read_more(int descriptor, sl_bytes *bytes, size_t *capacity, sl_error *error);

@@ -10,7 +10,7 @@
 
 #include <stdint.h>
 
-enum { SL_FORMAT_VERSION = 2, SL_MAX_RANK = 3 };
+enum { SL_FORMAT_VERSION = 3, SL_MAX_RANK = 3 };
 
 typedef struct {
     sl_pool *pool;

@@ -29,7 +29,8 @@ static bool read_run(sl_result *result) {
     return !document->failed;
 }
 
-static sl_result *read_result(sl_pool *pool, sl_document *document, sl_contents needed) {
+static sl_result *read_result(sl_pool *pool, sl_document *document, sl_contents needed,
+                              sl_contents most) {
     sl_result *result = sl_new(pool, sl_result, 1);
     if (!sl_pool_ok(pool, document->error))
         return NULL;
@@ -42,6 +43,7 @@ static sl_result *read_result(sl_pool *pool, sl_document *document, sl_contents 
         sl_document_fail(
             document,
             "this document holds a mesh but no run; pass it through sl-ops and sl-run first");
+    result->contents = result->contents < most ? result->contents : most;
     if (needed > result->contents)
         result->contents = needed; /* its reader says what is missing */
     if (!sl_load_mesh(document, pool, &result->mesh))
@@ -76,7 +78,7 @@ static sl_document *open_document(sl_pool *pool, const char *path, sl_error *err
 
 sl_result *sl_result_open(sl_pool *pool, const char *path, sl_contents needed, sl_error *error) {
     sl_document *document = open_document(pool, path, error);
-    sl_result *result = document ? read_result(pool, document, needed) : NULL;
+    sl_result *result = document ? read_result(pool, document, needed, SL_HAS_RUN) : NULL;
     if (result && result->contents == SL_HAS_RUN && !result->finished)
         sl_notice(error, "%s: this run is unfinished; it has reached t = %.10g", result->label,
                   result->times[result->snapshot_count - 1]);
@@ -86,7 +88,11 @@ sl_result *sl_result_open(sl_pool *pool, const char *path, sl_contents needed, s
 sl_result *sl_result_from_bytes(sl_pool *pool, sl_bytes bytes, const char *label,
                                 sl_contents needed, sl_error *error) {
     sl_document *document = sl_document_from_bytes(pool, bytes, label, error);
-    return document ? read_result(pool, document, needed) : NULL;
+    return document ? read_result(pool, document, needed, SL_HAS_RUN) : NULL;
+}
+
+sl_result *sl_result_without_run(sl_pool *pool, sl_document *document) {
+    return read_result(pool, document, SL_HAS_OPERATORS, SL_HAS_OPERATORS);
 }
 
 bool sl_result_or_table(sl_pool *pool, const char *path, sl_contents needed, sl_result **result,

@@ -7,6 +7,8 @@
 #include "io/document.h"
 
 void sl_store_mesh(sl_document *document, const sl_mesh *mesh);
+/* Of the file that the stored mesh was made from. */
+void sl_store_input_digest(sl_document *document, uint64_t digest);
 bool sl_load_mesh(sl_document *document, sl_pool *pool, sl_mesh *mesh);
 
 void sl_store_operators(sl_document *document, const sl_mesh *mesh, const sl_operators *operators);

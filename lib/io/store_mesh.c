@@ -4,6 +4,7 @@
 #include "mesh/curve.h"
 #include "mesh/topology.h"
 
+#include <inttypes.h>
 #include <string.h>
 
 static sl_layout rows_of(sl_element_type type, int rows, size_t columns) {
@@ -72,6 +73,12 @@ void sl_store_mesh(sl_document *document, const sl_mesh *mesh) {
     store_dual(document, mesh);
     if (mesh->curve_count)
         store_curves(document, mesh);
+}
+
+void sl_store_input_digest(sl_document *document, uint64_t digest) {
+    char text[17];
+    snprintf(text, sizeof text, "%016" PRIx64, digest);
+    sl_write_text(document, "/mesh", "input_digest", text);
 }
 
 static void *load_rows(sl_document *document, sl_pool *pool, const char *path, sl_layout layout) {

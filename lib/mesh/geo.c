@@ -35,8 +35,8 @@ static sl_mesh_files split(sl_bytes output, bool whole) {
     static const char opening[] = "\n$MeshFormat\n4.1 1 ";
     for (size_t at = 0; at + sizeof opening < output.size; at++)
         if (output.data[at] == '\n' && memcmp(output.data + at, opening, sizeof opening - 1) == 0)
-            return (sl_mesh_files){{output.data, at + 1},
-                                   {output.data + at + 1, whole ? output.size - at - 1 : 0}};
+            return (sl_mesh_files){
+                {output.data, at + 1}, {output.data + at + 1, whole ? output.size - at - 1 : 0}, 0};
     return (sl_mesh_files){.mesh = output};
 }
 
@@ -196,6 +196,8 @@ bool sl_geo_mesh(sl_pool *pool, const char *path, const sl_geo_request *request,
             return sl_fail_at(error, "%s", path);
 
     sl_process_outcome gmsh;
-    return sl_process_run(pool, &(sl_process){arguments, "gmsh", home, 3}, &gmsh, error) &&
-           take_files(gmsh, path, request, files, error);
+    const bool ok = sl_process_run(pool, &(sl_process){arguments, "gmsh", home, 3}, &gmsh, error) &&
+                    take_files(gmsh, path, request, files, error);
+    files->digest = sl_bytes_digest(script);
+    return ok;
 }

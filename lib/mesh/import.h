@@ -8,6 +8,7 @@
 typedef struct {
     sl_bytes mesh;   /* a .msh file */
     sl_bytes curves; /* another, whose curved lines count in place of the first's; or empty */
+    uint64_t digest; /* of the user's file */
 } sl_mesh_files;
 
 /* The values of these options of sl-mesh. Each list ends with NULL, or is NULL. Without `periodic`,

@@ -1,6 +1,7 @@
 #include "run/command.h"
 
 #include "base/cleanup.h"
+#include "run/stored_mesh.h"
 
 #include <stdatomic.h>
 #include <stdlib.h>
@@ -113,6 +114,9 @@ bool sl_run_command(const sl_call *call, const sl_ranks *ranks, sl_profile *prof
     if (!sl_ranks_agree(ranks, spec, call->error))
         return false;
     const sl_result *input = open_input(call, ranks);
+    if (input && sl_option_text(call, "resume"))
+        input =
+            sl_input_for_resuming(call->pool, input, sl_option_text(call, "output"), call->error);
     if (!sl_ranks_agree(ranks, input, call->error) || !input)
         return false;
     sl_threads_choose(threads, (double)input->space->triangles * input->space->count /

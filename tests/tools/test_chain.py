@@ -75,7 +75,7 @@ class Chain(ToolTest):
             file[path] = data
 
         for change, message in [
-            (lambda file: file.attrs.modify("format_version", 3), "newer"),
+            (lambda file: file.attrs.modify("format_version", 99), "newer"),
             (lambda file: file.attrs.__delitem__("format"), "not written by these tools"),
             (lambda file: file["mesh/triangles"].__setitem__((5, 1), 10**6), "does not exist"),
             (lambda file: file["mesh/across"].__setitem__((5, 1), -7), "neighbour"),
