@@ -7,41 +7,71 @@
 
 #include <string.h>
 
-double sl_data_at(const sl_data *data, double argument) {
-    const sl_vec *points = data->points;
-    int low = 0, high = data->count - 1;
-    if (!(argument > points[low].x && argument < points[high].x))
-        return isnan(argument) ? argument : points[argument > points[low].x ? high : low].y;
+/* The last point that is not past the argument, or -1. */
+static int row_before(const sl_data *data, double argument) {
+    int low = -1, high = data->count;
     while (high - low > 1) {
         const int middle = (low + high) / 2;
-        *(points[middle].x <= argument ? &low : &high) = middle;
+        *(data->points[middle].x <= argument ? &low : &high) = middle;
     }
-    const sl_vec span = sl_sub(points[high], points[low]);
-    const double s = (argument - points[low].x) / span.x, line = points[low].y + s * span.y;
-    return !data->slopes ? line
-                         : line + s * (1 - s) *
-                                      ((1 - s) * (data->slopes[low] * span.x - span.y) -
-                                       s * (data->slopes[high] * span.x - span.y));
+    return low;
 }
 
-/* The weighted harmonic mean of Fritsch and Butland (1984). */
+/* The value and the slope. */
+static sl_vec interpolate(const sl_data *data, double argument) {
+    const int row = row_before(data, argument);
+    if (row < 0 || row == data->count - 1)
+        return (sl_vec){isnan(argument) ? argument : data->points[row < 0 ? 0 : row].y, 0};
+    const sl_vec from = data->points[row], span = sl_sub(data->points[row + 1], from);
+    const double s = (argument - from.x) / span.x,
+                 early = data->slopes ? data->slopes[row] * span.x - span.y : 0,
+                 late = data->slopes ? data->slopes[row + 1] * span.x - span.y : 0;
+    return (sl_vec){from.y + s * span.y + s * (1 - s) * ((1 - s) * early - s * late),
+                    (span.y + (1 - s) * (1 - 3 * s) * early - s * (2 - 3 * s) * late) / span.x};
+}
+
+double sl_data_at(const sl_data *data, double argument) {
+    return interpolate(data, argument).x;
+}
+
+double sl_data_slope(const sl_data *data, double argument) {
+    return interpolate(data, argument).y;
+}
+
+sl_range sl_data_range(const sl_data *data, sl_range arguments) {
+    sl_range range = sl_range_with(sl_range_with(SL_EMPTY_RANGE, sl_data_at(data, arguments.low)),
+                                   sl_data_at(data, arguments.high));
+    for (int i = row_before(data, arguments.low) + 1;
+         i < data->count && data->points[i].x <= arguments.high; i++)
+        range = sl_range_with(range, data->points[i].y);
+    return range;
+}
+
+/* The weighted harmonic mean of Fritsch and Butland (1984). A jump is like an end. */
 static double slope_at(const sl_data *data, int i) {
-    const sl_vec before = sl_sub(data->points[i ? i : 1], data->points[i ? i - 1 : 0]),
-                 after =
-                     i + 1 < data->count ? sl_sub(data->points[i + 1], data->points[i]) : before;
-    if (before.y * after.y <= 0)
+    const sl_vec *point = &data->points[i];
+    sl_vec before = sl_sub(*point, point[-(i > 0)]),
+           after = sl_sub(point[i + 1 < data->count], *point);
+    before = before.x > 0 ? before : after;
+    after = after.x > 0 ? after : before;
+    if (before.x == 0 || before.y * after.y <= 0)
         return 0;
     return 3 * (before.x + after.x) /
            ((2 * after.x + before.x) * before.x / before.y +
             (after.x + 2 * before.x) * after.x / after.y);
 }
 
-/* The first point that does not go on in the direction of the first two, or 0. */
+#define DISORDER "the argument %g is out of order, or repeated more than the once that makes a jump"
+
+/* The first point that does not go on in the direction of those before it, or 0. */
 static int out_of_order(int count, const sl_vec *points) {
-    for (int i = 1; i < count; i++)
-        if (points[i].x == points[i - 1].x ||
-            (points[i].x > points[i - 1].x) != (points[1].x > points[0].x))
+    double direction = 0;
+    for (int i = 1; i < count; i++) {
+        const double step = points[i].x - points[i - 1].x;
+        if (step * direction < 0 || (step == 0 && i > 1 && points[i].x == points[i - 2].x))
             return i;
+        direction = step == 0 ? direction : copysign(1, step);
+    }
     return 0;
 }
 
@@ -71,8 +101,8 @@ bool sl_data_parse(sl_pool *pool, const char *text, bool cubic, sl_data *data, s
         return sl_fail(error, "it takes at least two pairs");
     const int wrong = out_of_order(data->count, data->points);
     if (wrong)
-        return sl_fail(error, "the argument %g is repeated or out of order", data->points[wrong].x);
-    const bool falls = data->points[1].x < data->points[0].x;
+        return sl_fail(error, DISORDER, data->points[wrong].x);
+    const bool falls = data->points[data->count - 1].x < data->points[0].x;
     for (int i = 0, j = data->count - 1; falls && i < j; i++, j--) {
         const sl_vec first = data->points[i];
         data->points[i] = data->points[j];
@@ -125,8 +155,7 @@ const char *sl_data_text(sl_pool *pool, const char *path, const char *columns, s
         end += snprintf(end, PAIR, "%s%.15g %.15g", i ? ", " : "", points[i].x, points[i].y);
     }
     const int wrong = out_of_order((int)rows, points);
-    return !wrong || sl_fail(error, "%s:%d: the argument %g is repeated or out of order", path,
-                             table.lines[wrong], points[wrong].x)
+    return !wrong || sl_fail(error, "%s:%d: " DISORDER, path, table.lines[wrong], points[wrong].x)
                ? text
                : NULL;
 }

@@ -8,11 +8,14 @@
 typedef struct {
     const char *name;
     int count;
-    sl_vec *points; /* by rising argument */
+    sl_vec *points; /* by rising argument; one that is repeated is a jump */
     double *slopes; /* at the points, for a cubic; or NULL for straight lines */
 } sl_data;
 
 double sl_data_at(const sl_data *data, double argument);
+double sl_data_slope(const sl_data *data, double argument);
+/* Of all its values between two arguments. */
+sl_range sl_data_range(const sl_data *data, sl_range arguments);
 
 /* From "s f, s f, ...", in rising or falling order. The cubic never leaves the range of its two
  * points. */

@@ -8,7 +8,7 @@ void sl_node_apply(const sl_node *node, size_t count, const double *a, const dou
     if (!node->data)
         sl_operation_apply(node->operation, count, a, b, c, result);
     for (size_t i = 0; node->data && i < count; i++)
-        result[i] = sl_data_at(node->data, a[i]);
+        result[i] = (node->operation == SL_OP_DATA ? sl_data_at : sl_data_slope)(node->data, a[i]);
 }
 
 static sl_node simplified(const sl_node *nodes, sl_node node) {

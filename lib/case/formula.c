@@ -2,6 +2,7 @@
 
 #include "base/limits.h"
 #include "case/parser.h"
+#include "case/program.h"
 
 #include <string.h>
 
@@ -11,19 +12,6 @@ enum {
 }; /* points at a time; doubles for all their registers */
 
 const char *const sl_place_and_time[] = {"x", "y", "t", NULL};
-
-/* A node that the result needs, and where its values are kept. */
-typedef struct {
-    int node, target, sources[3];
-    bool timelike; /* it depends on no variable but SL_T */
-} instruction;
-
-struct sl_formula {
-    const char *origin;
-    const sl_node *nodes;
-    int count, registers;
-    instruction *program; /* the last gives the result */
-};
 
 /* last_use[n] is the last node that needs node n, or 0 if the root does not depend on it. */
 static int find_uses(const sl_node *nodes, int root, int *last_use) {
@@ -45,13 +33,16 @@ static void assign_registers(sl_formula *formula, int root, int *lists) {
         const sl_node *node = &formula->nodes[n];
         if (!last_use[n])
             continue;
-        instruction *step = &formula->program[place[n] = i++];
-        *step = (instruction){
-            .node = n, .timelike = node->operation != SL_OP_VARIABLE || node->arguments[0] == SL_T};
+        sl_instruction *step = &formula->program[place[n] = i++];
+        *step = (sl_instruction){.node = n};
+        if (node->operation == SL_OP_VARIABLE)
+            step->depends = node->arguments[0] < SL_T    ? SL_ON_PLACE
+                            : node->arguments[0] == SL_T ? SL_ON_TIME
+                                                         : SL_ON_FIELDS;
         for (int k = 0; k < sl_operation_arity(node->operation); k++) {
-            const instruction *source = &formula->program[place[node->arguments[k]]];
+            const sl_instruction *source = &formula->program[place[node->arguments[k]]];
             step->sources[k] = source->target;
-            step->timelike &= source->timelike;
+            step->depends |= source->depends;
             if (last_use[source->node] == n) {
                 spare[spares++] = source->target;
                 last_use[source->node] = -1;
@@ -61,14 +52,14 @@ static void assign_registers(sl_formula *formula, int root, int *lists) {
     }
 }
 
-static sl_formula *program_of(sl_pool *pool, const sl_node *nodes, int root, const char *origin,
-                              sl_error *error) {
+sl_formula *sl_program_of(sl_pool *pool, const sl_node *nodes, int root, const char *origin,
+                          sl_error *error) {
     sl_pool scratch = {0};
     int *lists = sl_new(&scratch, int, 3 * (root + 1));
     sl_formula *formula = lists ? sl_new(pool, sl_formula, 1) : NULL;
     if (formula) {
         const int count = find_uses(nodes, root, lists);
-        *formula = (sl_formula){origin, nodes, count, 0, sl_new(pool, instruction, count)};
+        *formula = (sl_formula){origin, nodes, count, 0, sl_new(pool, sl_instruction, count)};
     }
     const bool ok = sl_pool_ok(&scratch, error) && sl_pool_ok(pool, error) && formula;
     if (ok)
@@ -84,7 +75,7 @@ static const sl_formula *parse(const sl_scope *scope, const char *text, const ch
     if (root < 0 || !(isfinite(expression.nodes[root].value) ||
                       sl_fail(error, "the formula '%.60s' is not finite", text)))
         return NULL;
-    return program_of(scope->pool, expression.nodes, root, origin, error);
+    return sl_program_of(scope->pool, expression.nodes, root, origin, error);
 }
 
 static bool compile_definition(sl_scope *scope, sl_definition *definition, int depth,
@@ -148,60 +139,13 @@ bool sl_formula_uses(const sl_formula *formula, int variable) {
 }
 
 bool sl_formula_uses_fields(const sl_formula *formula) {
-    for (int i = 0; formula && i < formula->count; i++) {
-        const sl_node *node = &formula->nodes[formula->program[i].node];
-        if (node->operation == SL_OP_VARIABLE && node->arguments[0] >= SL_FIRST_FIELD)
-            return true;
-    }
-    return false;
+    return formula && formula->program[formula->count - 1].depends & SL_ON_FIELDS;
 }
 
 bool sl_formula_constant(const sl_formula *formula, double *value) {
-    const sl_node *root =
-        formula ? &formula->nodes[formula->program[formula->count - 1].node] : &(sl_node){0};
+    const sl_node *root = formula ? &formula->nodes[sl_formula_root(formula)] : &(sl_node){0};
     *value = root->value;
     return root->operation == SL_OP_CONSTANT;
-}
-
-bool sl_formula_is_separable(const sl_formula *formula) {
-    bool timed[SL_MAX_NODES_OF_FORMULA];
-    for (const instruction *step = formula->program; step < formula->program + formula->count;
-         step++) {
-        const sl_node *node = &formula->nodes[step->node];
-        const int operation = node->operation;
-        timed[step->node] = step->timelike && operation != SL_OP_CONSTANT;
-        for (int k = 0; k < sl_operation_arity(operation); k++)
-            timed[step->node] |= timed[node->arguments[k]];
-        const bool linear = operation <= SL_OP_MULTIPLY || operation == SL_OP_CHOOSE ||
-                            (operation == SL_OP_DIVIDE && !timed[node->arguments[1]]);
-        if (timed[step->node] && !step->timelike && !linear)
-            return false;
-    }
-    return true;
-}
-
-static bool feeds_space(const sl_formula *formula, int i) {
-    for (int later = i + 1; later < formula->count; later++) {
-        const sl_node *node = &formula->nodes[formula->program[later].node];
-        for (int k = 0; k < sl_operation_arity(node->operation); k++)
-            if (node->arguments[k] == formula->program[i].node && !formula->program[later].timelike)
-                return true;
-    }
-    return false;
-}
-
-const sl_formula **sl_formula_parts_in_time(sl_pool *pool, const sl_formula *formula,
-                                            sl_error *error) {
-    const sl_formula **parts = sl_new(pool, const sl_formula *, formula->count + 1);
-    for (int i = 0, count = 0; parts && i < formula->count; i++) {
-        const instruction *step = &formula->program[i];
-        const int operation = formula->nodes[step->node].operation;
-        if (step->timelike && operation > SL_OP_VARIABLE &&
-            (operation == SL_OP_LESS || operation == SL_OP_LESS_OR_EQUAL ||
-             i + 1 == formula->count || feeds_space(formula, i)))
-            parts[count++] = program_of(pool, formula->nodes, step->node, formula->origin, error);
-    }
-    return sl_pool_ok(pool, error) ? parts : NULL;
 }
 
 /* Where the variables' values are. */
@@ -224,10 +168,10 @@ static void evaluate_block(const sl_formula *formula, const inputs *in, size_t f
                            double *values) {
     double work[WORK];
     const double *result = work;
-    for (const instruction *step = formula->program; step < formula->program + formula->count;
+    for (const sl_instruction *step = formula->program; step < formula->program + formula->count;
          step++) {
         const sl_node *node = &formula->nodes[step->node];
-        const size_t distinct = step->timelike && !in->columns ? 1 : count;
+        const size_t distinct = !(step->depends & ~SL_ON_TIME) && !in->columns ? 1 : count;
         double *target = work + (size_t)step->target * count;
         if (node->operation <= SL_OP_VARIABLE)
             load(node, in, first, distinct, target);

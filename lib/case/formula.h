@@ -39,14 +39,6 @@ bool sl_formula_uses_fields(const sl_formula *formula);
 /* False if it uses a variable. */
 bool sl_formula_constant(const sl_formula *formula, double *value);
 
-/* The parts of a formula of x, y and t that vary with t alone: the largest such parts, and the
- * inequalities within them. The list ends with NULL. */
-const sl_formula **sl_formula_parts_in_time(sl_pool *pool, const sl_formula *formula,
-                                            sl_error *error);
-
-/* Whether t enters only through factors, terms and conditions that are such parts. */
-bool sl_formula_is_separable(const sl_formula *formula);
-
 /* columns[v] holds the values of variable v, if the formula uses it. */
 void sl_formula_evaluate(const sl_formula *formula, size_t count, const double *const *columns,
                          double *values);

@@ -8,7 +8,11 @@ const char *const sl_function_names[] = {
     "sqrt", "abs",  "sign", "rint",  "floor", "ceil",  "erf", "erfc", NULL};
 
 static double sign(double x) {
-    return (x > 0) - (x < 0);
+    return isnan(x) ? x : (x > 0) - (x < 0);
+}
+
+static double if_known(double a, double b, double result) {
+    return isunordered(a, b) ? NAN : result;
 }
 
 static double round_half_up(double x) {
@@ -22,7 +26,8 @@ static double (*const of_one_argument[])(double) = {
 int sl_operation_arity(int operation) {
     if (operation <= SL_OP_VARIABLE)
         return 0;
-    if (operation <= SL_OP_SQUARE || operation == SL_OP_DATA || operation >= SL_OP_OF_ONE_ARGUMENT)
+    if (operation <= SL_OP_SQUARE || operation == SL_OP_DATA || operation == SL_OP_DATA_SLOPE ||
+        operation >= SL_OP_SIN)
         return 1;
     return operation == SL_OP_CHOOSE ? 3 : 2;
 }
@@ -43,35 +48,37 @@ void sl_operation_apply(int operation, size_t count, const double *a, const doub
         EACH(a[i] + b[i]);
     case SL_OP_SUBTRACT:
         EACH(a[i] - b[i]);
+    case SL_OP_CHAIN:
+        EACH(a[i] == 0 || b[i] == 0 ? 0 : a[i] * b[i]);
     case SL_OP_MULTIPLY:
         EACH(a[i] * b[i]);
     case SL_OP_DIVIDE:
         EACH(a[i] / b[i]);
     case SL_OP_LESS:
-        EACH(a[i] < b[i]);
+        EACH(if_known(a[i], b[i], a[i] < b[i]));
     case SL_OP_LESS_OR_EQUAL:
-        EACH(a[i] <= b[i]);
+        EACH(if_known(a[i], b[i], a[i] <= b[i]));
     case SL_OP_EQUAL:
         EACH(a[i] == b[i]);
     case SL_OP_UNEQUAL:
         EACH(a[i] != b[i]);
     case SL_OP_AND:
-        EACH(a[i] != 0 && b[i] != 0);
+        EACH(a[i] == 0 || b[i] == 0 ? 0 : if_known(a[i], b[i], 1));
     case SL_OP_OR:
-        EACH(a[i] != 0 || b[i] != 0);
+        EACH(fabs(a[i]) > 0 || fabs(b[i]) > 0 ? 1 : if_known(a[i], b[i], 0));
     case SL_OP_CHOOSE:
-        EACH(a[i] != 0 ? b[i] : c[i]);
+        EACH(if_known(a[i], 0, a[i] != 0 ? b[i] : c[i]));
     case SL_OP_POW:
         EACH(pow(a[i], b[i]));
     case SL_OP_MIN:
-        EACH(b[i] < a[i] ? b[i] : a[i]);
+        EACH(if_known(a[i], b[i], b[i] < a[i] ? b[i] : a[i]));
     case SL_OP_MAX:
-        EACH(a[i] < b[i] ? b[i] : a[i]);
+        EACH(if_known(a[i], b[i], a[i] < b[i] ? b[i] : a[i]));
     case SL_OP_MOD:
         EACH(a[i] - b[i] * floor(a[i] / b[i]));
     case SL_OP_ATAN2:
         EACH(atan2(a[i], b[i]));
     default:
-        EACH(of_one_argument[operation - SL_OP_OF_ONE_ARGUMENT](a[i]));
+        EACH(of_one_argument[operation - SL_OP_SIN](a[i]));
     }
 }
