@@ -13,7 +13,8 @@ static const sl_option options[] = {
      "extend each row by the rows of TABLE that agree in the columns they share"},
     {"reduce", 0, "NAME=KIND(FORMULA)",
      "reduce the rows to one; KIND is min, max, sum, mean, median, first or last; or, over the "
-     "column t or as KIND(FORMULA, COLUMN), frequency, peak, trough, argmax, argmin, zero, rise, "
+     "column t or as KIND(FORMULA, COLUMN), average, integral, frequency, peak, trough, argmax, "
+     "argmin, zero, rise, "
      "fall or growth; neighbouring --reduce act together"},
     {"melt", 0, NULL, "turn the columns into rows of quantity and value"},
     {"by", 0, "COLUMNS", "the columns that --reduce groups by, and that --melt leaves alone"},

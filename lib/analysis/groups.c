@@ -4,6 +4,7 @@
 #include "analysis/query.h"
 #include "analysis/reductions.h"
 #include "base/text.h"
+#include "base/vector.h"
 
 #include <string.h>
 
@@ -32,12 +33,58 @@ bool sl_table_group(const sl_table *table, const char *const *columns, sl_row_gr
     return true;
 }
 
+/* Of the steps from one place to the next. */
+static sl_range steps_of(size_t count, const double *places) {
+    sl_range steps = SL_EMPTY_RANGE;
+    for (size_t i = 1; i < count; i++)
+        steps = sl_range_with(steps, places[i] - places[i - 1]);
+    return steps;
+}
+
+/* The column t, if there is one and it holds numbers. */
+static const double *times_of(const sl_table *table) {
+    return sl_names_find(table->names, "t") < 0 ? NULL
+                                                : sl_table_evaluate(table, "t", &(sl_error){0});
+}
+
+static bool reduce_groups(const sl_table *table, const sl_row_groups *groups, int kind,
+                          const double *values, const double *places, double *results,
+                          sl_error *error) {
+    const double even = 1.01; /* the most between the longest step and the shortest */
+    const size_t rows = sl_table_rows(table);
+    double *picked = sl_new(table->pool, double, 2 * rows);
+    bool uneven = false;
+    if (!sl_pool_ok(table->pool, error))
+        return false;
+    for (int g = 0; g < groups->count; g++) {
+        size_t count = 0;
+        for (size_t row = groups->first_row[g]; row < rows; row++) {
+            if (groups->of_row[row] != g)
+                continue;
+            picked[rows + count] = places ? places[row] : 0;
+            picked[count++] = values[row];
+        }
+        const sl_range steps = steps_of(count, picked + rows);
+        if (sl_reduction_needs_order(kind) && steps.low < 0 && steps.high > 0)
+            return sl_fail(error,
+                           "%s: %s needs a column that only rises or only falls; part several "
+                           "series with --by",
+                           table->label, sl_reduction_names[kind]);
+        uneven |= steps.low > 0 && steps.high > even * steps.low;
+        results[g] = sl_reduce(kind, count, picked, picked + rows);
+    }
+    if (uneven && sl_reduction_counts_rows(kind))
+        sl_notice(error,
+                  "%s: the times are uneven, and mean counts each row alike; for the mean over "
+                  "time, use average",
+                  table->label);
+    return true;
+}
+
 static bool reduce_column(const sl_table *table, const sl_row_groups *groups, const char *reduction,
                           double *results, sl_error *error) {
     const char *call = sl_assignment_value(reduction), *open = strchr(call, '(');
-    const size_t rows = sl_table_rows(table);
     char *name = open ? sl_pool_text(table->pool, call, (size_t)(open - call)) : NULL;
-    double *picked = sl_new(table->pool, double, 2 * rows);
     int kind;
     if (!sl_pool_ok(table->pool, error))
         return false;
@@ -59,22 +106,15 @@ static bool reduce_column(const sl_table *table, const sl_row_groups *groups, co
     const char *formula =
                    comma ? sl_pool_format(table->pool, "%.*s)", (int)(comma - open), open) : open,
                *places = comma ? sl_pool_format(table->pool, "(%s", comma + 1) : "t";
-    const double *values = sl_pool_ok(table->pool, error) ? sl_table_evaluate(table, formula, error)
-                                                          : NULL,
-                 *times = values && sl_reduction_needs_places(kind)
-                              ? sl_table_evaluate(table, places, error)
-                              : values;
-    for (int g = 0; times && g < groups->count; g++) {
-        size_t count = 0;
-        for (size_t row = groups->first_row[g]; row < rows; row++) {
-            if (groups->of_row[row] != g)
-                continue;
-            picked[rows + count] = times[row];
-            picked[count++] = values[row];
-        }
-        results[g] = sl_reduce(kind, count, picked, picked + rows);
-    }
-    return times != NULL;
+    const double *values =
+        sl_pool_ok(table->pool, error) ? sl_table_evaluate(table, formula, error) : NULL;
+    if (!values)
+        return false;
+    const double *times = sl_reduction_needs_places(kind)  ? sl_table_evaluate(table, places, error)
+                          : sl_reduction_counts_rows(kind) ? times_of(table)
+                                                           : NULL;
+    return (times || !sl_reduction_needs_places(kind)) &&
+           reduce_groups(table, groups, kind, values, times, results, error);
 }
 
 bool sl_table_reduce(sl_table *table, const char *const *keys, const char *const *reductions,

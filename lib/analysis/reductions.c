@@ -19,14 +19,25 @@ enum {
     ZERO,
     RISE,
     FALL,
-    GROWTH
+    GROWTH,
+    AVERAGE,
+    INTEGRAL
 };
-const char *const sl_reduction_names[] = {"min",  "max",       "sum",  "mean",   "median", "first",
-                                          "last", "frequency", "peak", "trough", "argmax", "argmin",
-                                          "zero", "rise",      "fall", "growth", NULL};
+const char *const sl_reduction_names[] = {"min",    "max",     "sum",       "mean", "median",
+                                          "first",  "last",    "frequency", "peak", "trough",
+                                          "argmax", "argmin",  "zero",      "rise", "fall",
+                                          "growth", "average", "integral",  NULL};
 
 bool sl_reduction_needs_places(int kind) {
     return kind >= FREQUENCY;
+}
+
+bool sl_reduction_needs_order(int kind) {
+    return kind >= AVERAGE;
+}
+
+bool sl_reduction_counts_rows(int kind) {
+    return kind == MEAN;
 }
 
 static int compare(const void *left, const void *right) {
@@ -110,7 +121,20 @@ static double growth(size_t count, const double *values, const double *places) {
     return product / spread;
 }
 
+/* By the trapezoidal rule. */
+static double integral(size_t count, const double *values, const double *places) {
+    double sum = 0;
+    for (size_t i = 1; i < count; i++)
+        sum += (places[i] - places[i - 1]) * (values[i] + values[i - 1]) / 2;
+    return sum;
+}
+
 static double of_function(int kind, size_t count, const double *values, const double *places) {
+    if (kind == INTEGRAL)
+        return integral(count, values, places);
+    if (kind == AVERAGE)
+        return count > 1 ? integral(count, values, places) / (places[count - 1] - places[0])
+                         : *values;
     if (kind == GROWTH)
         return growth(count, values, places);
     if (kind >= ZERO)

@@ -76,3 +76,13 @@ class Reductions(ToolTest):
         t = numpy.linspace(0, 10, 300)
         self.close(self.reduce(t, -3 * numpy.exp(0.7 * t), "growth(f)"), 0.7, 1e-12)
         self.close(self.reduce(t, numpy.exp(-0.2 * t) * numpy.sin(4 * t), "growth(f)"), -0.2, 1e-5)
+
+
+class Averages(ToolTest):
+    def test_average_and_integral_weigh_the_rows_by_time_and_mean_says_that_it_does_not(self):
+        self.write("a.tsv", "t\ts\tf\n0\t8\t0\n0.1\t6\t0.2\n0.2\t4\t0.4\n2\t2\t4\n")
+        found = self.table("sl-table a.tsv --reduce 'a = average(f)' --reduce 'i = integral(f)' --reduce 'b = average(f, s)' --reduce 'j = integral(f, s)'")
+        self.close([found[name][0] for name in "aibj"], [2, 4, 5.2 / 6, -5.2], 1e-12)
+        self.assertIn("use average", self.attempt("sl-table a.tsv --reduce 'mean(f)'").stderr)
+        self.assertEqual(self.attempt("sl-table a.tsv --where 't < 1' --reduce 'mean(f)'").stderr, "")
+        self.refused("sl-table a.tsv a.tsv --reduce 'average(f)'", "only rises", "--by")
