@@ -1,8 +1,8 @@
 #include "transport/flicker.h"
 
-enum { OUTLIERS = 2, FEWEST_POINTS = 7 };
+enum { OUTLIERS = 4, FEWEST_POINTS = 7 };
 
-#define MOST_MOVE 4 /* times the greatest move but for the outliers */
+#define MOST_MOVE 3 /* times the greatest move but for the outliers */
 
 static void limit_moves(int count, const sl_vec *last, sl_vec *paths) {
     double greatest[OUTLIERS + 1] = {0}; /* squares, falling */
