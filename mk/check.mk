@@ -38,7 +38,7 @@ tidy/%: $(PLOT_SCRIPTS) | need-lint need-build need-mpi
 	@out=$$(clang-tidy --quiet $* -- $(SL_CFLAGS) $(FILE_CFLAGS) 2>&1) || { echo "$$out"; exit 1; }
 
 format: ## lay the code out
-	clang-format -i $(C_FILES)
+	@clang-format -i $(C_FILES)
 
 $(FUZZERS:%=$(BUILD)/fuzz-%): $(BUILD)/fuzz-%: $(BUILD)/tests/fuzz/%.o $(LIBRARY)
 	@$(LINK) -fsanitize=fuzzer

@@ -2,6 +2,7 @@
 
 #include "analysis/norm.h"
 #include "base/text.h"
+#include "control/choice.h"
 #include "mesh/topology.h"
 #include "time/clock.h"
 

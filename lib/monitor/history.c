@@ -86,12 +86,13 @@ static void put_row(const sl_recorder *recorder, const sl_state *state,
         put_scalar(recorder, &spec->scalars[s], fields, r);
     for (int p = 0; p < spec->probe_count; p++)
         put_probe(recorder, p, fields, r);
-    put(r, "", "time_error", report->estimates.time.size);
+    put(r, "", "time_error", report->time_error);
     put(r, "", "space_error", report->estimates.space.size);
     put(r, "", "change", report->estimates.change);
     put(r, "", "order", report->order);
     if (spec->has_flow)
         put(r, "", "stokes_iterations", solves->stokes_iterations);
+    put(r, "", "run_error", state->ledger.time.last);
 }
 
 static bool find_probe(const sl_space *space, const sl_locator *locator,
@@ -202,7 +203,8 @@ bool sl_recorder_restore(sl_recorder *recorder, const sl_history *stored, size_t
     const size_t length = strlen(stored->names), columns = (size_t)recorder->history.columns;
     const char *names = recorder->history.names;
     if (stored->rows < rows || strncmp(stored->names, names, length) != 0 ||
-        (names[length] && strncmp(names + length, "\ttime_error\t", 12) != 0))
+        (names[length] && strncmp(names + length, "\ttime_error\t", 12) != 0 &&
+         strcmp(names + length, "\trun_error") != 0))
         return sl_fail(
             error,
             "cannot resume: the stored history does not fit this run; were the probes changed?");

@@ -1,119 +1,132 @@
 #include "monitor/verdict.h"
 
-#define COARSE_IN_SPACE 5e-3 /* the mean of space_error that draws a warning */
+#include "control/constants.h"
 
-static void tell_bounds(const sl_state *state, const sl_error *error) {
-    static const char *const names[SL_BOUNDS] = {"the start",
-                                                 "time.accuracy",
-                                                 "the accuracy that this mesh allows",
-                                                 "the change of the data",
-                                                 "time.cfl",
-                                                 "time.dt_max",
-                                                 "output.every",
-                                                 "a fiftieth of the run",
-                                                 "buoyancy",
-                                                 "the fluid's deformation",
-                                                 "stability",
-                                                 "attempts that failed"};
-    const sl_control *control = &state->control;
+static void append_place(sl_error *text, const sl_problem *problem, int unknown, int triangle) {
+    const char *name = problem->spec->unknowns[unknown].name;
+    if (triangle < 0) {
+        sl_error_append(text, "in the mean of %s", name);
+        return;
+    }
+    const sl_vec place = sl_triangle_centroid(problem->space->whole->mesh, triangle);
+    sl_error_append(text, "in %s near (%.4g, %.4g)", name, place.x, place.y);
+}
+
+/* The three that bounded most steps, if more than a twentieth. */
+static void tell_bounds(const sl_stepper *stepper, const sl_error *error) {
+    static const char *const names[SL_BOUNDS] = {
+        [SL_BY_START] = "the start",
+        [SL_BY_ACCURACY] = "time.accuracy",
+        [SL_BY_MESH] = "the accuracy that this mesh allows",
+        [SL_BY_DATA] = "the change of the data",
+        [SL_BY_CFL] = "time.cfl",
+        [SL_BY_BUOYANCY] = "buoyancy",
+        [SL_BY_DEFORMATION] = "the fluid's deformation",
+        [SL_BY_STABILITY] = "stability",
+        [SL_BY_DT_MAX] = "time.dt_max",
+        [SL_BY_SNAPSHOTS] = "output.every",
+        [SL_BY_DURATION] = "a fiftieth of the run",
+        [SL_BY_FAILURE] = "attempts that failed",
+    };
+    const sl_clock *clock = &stepper->state.clock;
+    sl_control control = stepper->state.control;
     sl_error text = {0};
-    bool told[SL_BOUNDS] = {false};
     int steps = 0;
     for (int b = 0; b < SL_BOUNDS; b++)
-        steps += control->bounded_steps[b];
+        steps += control.bounded[b];
     for (int rank = 0; rank < 3; rank++) {
-        int most = -1;
-        for (int b = 0; b < SL_BOUNDS; b++)
-            if (!told[b] && (most < 0 || control->bounded_steps[b] > control->bounded_steps[most]))
-                most = b;
-        told[most] = true;
-        if (control->bounded_steps[most] >= 0.05 * steps)
-            sl_error_append(&text, "%s%s (%.0f%%)", rank ? ", " : "", names[most],
-                            100.0 * control->bounded_steps[most] / steps);
+        int most = 0;
+        for (int b = 1; b < SL_BOUNDS; b++)
+            most = control.bounded[b] > control.bounded[most] ? b : most;
+        if (20.0 * control.bounded[most] < steps)
+            break;
+        sl_error_append(&text, "%s%s (%.0f%%", rank ? ", " : "", names[most],
+                        100.0 * control.bounded[most] / steps);
+        if (most == SL_BY_ACCURACY || most == SL_BY_MESH) {
+            sl_error_append(&text, ", ");
+            append_place(&text, stepper->problem, control.culprit, control.place);
+        }
+        sl_error_append(&text, ")");
+        control.bounded[most] = 0;
     }
     sl_notice(error, "%d steps, of %.3g in the mean, and %d taken again; bounded by %s",
-              state->clock.steps, (state->clock.time - state->clock.start) / state->clock.steps,
-              control->retaken, text.message);
+              clock->steps, (clock->time - clock->start) / clock->steps, control.retaken,
+              text.message);
 }
 
 static void tell_steadiness(const sl_stepper *stepper, const sl_error *error) {
     const sl_state *state = &stepper->state;
+    const sl_timing *timing = &stepper->problem->spec->time;
     if (sl_stepper_is_steady(stepper))
         sl_notice(error, "steady at t = %.10g, after %d steps", state->clock.time,
                   state->clock.steps);
-    else if (state->change < stepper->problem->spec->time.steady)
-        sl_notice(error, "warning: not steady at the end, since the data still change");
-    else
+    else if (state->change >= timing->steady)
         sl_notice(error, "warning: not steady at the end; the rate of change is %.2g",
                   state->change);
+    else if (state->clock.time - state->clock.last_step < stepper->signals.quiet)
+        sl_notice(error, "warning: not steady at the end, since the data still change");
+    else
+        sl_notice(error,
+                  "warning: not steady at the end; the change still to come is about %.2g, which "
+                  "is above time.accuracy",
+                  state->to_come);
 }
 
-/* The mean over the run, and its worst step; of a steady run, only the end counts. Without
- * diffusion an error stays, even if it has wiped out what showed it. */
-typedef struct {
-    double mean;
-    sl_error_record worst;
-} judgement;
-
-static judgement judge(const sl_stepper *stepper, const sl_error_record *record,
-                       sl_error_estimate last) {
-    const sl_clock *clock = &stepper->state.clock;
-    if (sl_stepper_is_steady(stepper))
-        return (judgement){
-            last.size, {.time = clock->time, .unknown = last.unknown, .triangle = last.triangle}};
-    const bool lasts =
-        record->unknown >= 0 && stepper->problem->spec->unknowns[record->unknown].diffusivity == 0;
-    return (judgement){
-        sl_max(record->integral / (clock->time - clock->start), lasts ? record->weight / 4 : 0),
-        *record};
-}
-
-static sl_error describe(const sl_problem *problem, const char *kind, judgement j) {
-    const sl_vec place = sl_triangle_centroid(problem->space->whole->mesh, j.worst.triangle);
+static sl_error describe(const sl_problem *problem, const char *kind, double size,
+                         const sl_error_record *record) {
     sl_error text = {0};
     sl_error_set(
         &text,
         "warning: too coarse in %s: the relative error is about %.2g, and greatest at t = %.4g, ",
-        kind, j.mean, j.worst.time);
-    if (j.worst.unknown < 0)
+        kind, size, record->time);
+    if (record->unknown < 0)
         sl_error_append(&text, "where the data change within a step");
     else
-        sl_error_append(&text, "in %s near (%.4g, %.4g)",
-                        problem->spec->unknowns[j.worst.unknown].name, place.x, place.y);
+        append_place(&text, problem, record->unknown, record->triangle);
     return text;
 }
 
-/* Either error can swell the other's estimate, so only the graver one is named. */
-static void warn_of_errors(const sl_stepper *stepper, const sl_error *error) {
+/* Either error can swell the other's estimate, so only the graver one is warned of. */
+static void tell_errors(const sl_stepper *stepper, const sl_error *error) {
     const sl_problem *problem = stepper->problem;
     const sl_timing *timing = &problem->spec->time;
-    const judgement time = judge(stepper, &stepper->state.time_error,
-                                 sl_lasting_error(&stepper->report.estimates)),
-                    space = judge(stepper, &stepper->state.space_error,
-                                  stepper->report.estimates.space);
-    const double in_time =
-                     time.mean / ((timing->has_accuracy || !sl_step_is_fixed(timing) ? 2 : 5) *
-                                  timing->accuracy),
-                 in_space = space.mean / COARSE_IN_SPACE;
-    if (stepper->state.blind_steps) {
+    const sl_state *state = &stepper->state;
+    const double duration =
+                     sl_stepper_is_steady(stepper) ? 0 : state->clock.time - state->clock.start,
+                 time = sl_ledger_total(&state->ledger.time, duration) +
+                        (duration > 0 ? 0 : state->to_come),
+                 space = sl_ledger_total(&state->ledger.space, duration),
+                 in_time =
+                     time / (SL_WARNING * sl_max(timing->accuracy,
+                                                 sl_step_is_fixed(timing)
+                                                     ? 0
+                                                     : sl_min(space, SL_TOO_COARSE / SL_WARNING))),
+                 in_space = space / SL_TOO_COARSE;
+    if (state->blind_steps) {
         sl_notice(error,
                   "warning: too coarse in time: the data change and change back within %d of the "
                   "steps, first after t = %.4g; shorten the step, or give none and have it chosen",
-                  stepper->state.blind_steps, stepper->state.blind_time);
+                  state->blind_steps, state->blind_time);
         return;
     }
+    sl_notice(error, "the relative error is about %.2g in time and %.2g in space", time, space);
     if (in_time <= 1 && in_space <= 1)
         return;
-    sl_error text =
-        in_time > in_space ? describe(problem, "time", time) : describe(problem, "space", space);
-    if (in_time > in_space && sl_step_is_fixed(timing))
-        sl_error_append(&text, "; try time.dt = %.2g, or give no step and have it chosen",
-                        sl_nominal_step(timing, stepper->state.clock.start) *
-                            pow(timing->accuracy / time.mean, 1.0 / stepper->report.order));
-    else
+    sl_error text = in_time > in_space ? describe(problem, "time", time, &state->ledger.time)
+                                       : describe(problem, "space", space, &state->ledger.space);
+    if (in_time <= in_space)
         sl_error_append(
             &text, "; refine the mesh there%s",
             problem->space->degree < SL_MAX_DEGREE ? ", or raise the degree with sl-ops -p" : "");
+    else if (sl_step_is_fixed(timing))
+        sl_error_append(&text, "; try time.dt = %.2g, or give no step and have it chosen",
+                        sl_nominal_step(timing, state->clock.start) *
+                            pow(timing->accuracy / time, 1.0 / stepper->report.order));
+    else
+        sl_error_append(&text,
+                        "; the problem magnifies the errors of its steps, so for %.2g set "
+                        "time.accuracy = %.1g",
+                        timing->accuracy, timing->accuracy * timing->accuracy / time);
     sl_notice(error, "%s", text.message);
 }
 
@@ -123,11 +136,11 @@ void sl_give_verdict(const sl_stepper *stepper, const sl_error *error) {
     if (stepper->report.order == 0)
         return; /* it took no step */
     if (!sl_step_is_fixed(timing))
-        tell_bounds(&stepper->state, error);
-    else if (control->impulsive && control->bounded_steps[SL_BY_FAILURE])
+        tell_bounds(stepper, error);
+    else if (control->impulsive && control->bounded[SL_BY_FAILURE])
         sl_notice(error, "the start is impulsive, so %d steps after it were shorter than asked",
-                  control->bounded_steps[SL_BY_FAILURE]);
+                  control->bounded[SL_BY_FAILURE]);
     if (timing->steady > 0)
         tell_steadiness(stepper, error);
-    warn_of_errors(stepper, error);
+    tell_errors(stepper, error);
 }

@@ -72,8 +72,9 @@ static bool find_pressure(const sl_projection *projection, const sl_initial_flow
     const sl_space *space = problem->space;
     const sl_timing *timing = &problem->spec->time;
     const double instant =
-        1e-6 * (timing->dt > 0 ? timing->dt : 1e-2 * (timing->end - flow->time)) +
-        1e-12 * fabs(flow->time);
+        (flow->looks_back ? -1 : 1) *
+        (1e-6 * (timing->dt > 0 ? timing->dt : 1e-2 * (timing->end - flow->time)) +
+         1e-12 * fabs(flow->time));
     if (!convect(projection, flow->fields, acceleration, error))
         return false;
     sl_field_combine(space, 2, 1, flow->tendency, 1, acceleration);

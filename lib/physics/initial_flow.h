@@ -8,6 +8,7 @@
 typedef struct {
     double time;
     double *fields, *tendency, *pressure_gradient;
+    bool looks_back; /* for the boundary's rate of change, since the data jump after this time */
 } sl_initial_flow;
 
 /* Finds the velocity's tendency, and unless the fields have it already, the pressure. */

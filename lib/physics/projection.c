@@ -102,7 +102,7 @@ void sl_accept_potential(const sl_problem *problem, const sl_stage *stage, doubl
     const sl_space *space = problem->space;
     double *pressure = stage->fields + sl_at(space, problem->spec->pressure, 0);
     sl_field_combine(space, 1, -share, pressure, share / stage->weight.a, potential);
-    sl_field_combine(space, 1, 1, potential, 1, stage->pressure_change);
+    sl_field_combine(space, 1, share, potential, 1, stage->pressure_change);
     sl_field_combine(space, 1, 1, potential, 1, pressure);
     sl_field_combine(space, 2, share / stage->weight.a, gradient, 1 - share,
                      stage->pressure_gradient);

@@ -82,7 +82,7 @@ void sl_find_singularities(const sl_boundary *boundary, sl_transport *transport)
             jump > 0.1 * fastest &&
             (boundary->flow[b] != SL_SLIP && boundary->flow[next] != SL_SLIP))
             transport->singularities[transport->singularity_count++] =
-                (sl_singularity){sl_side_start(space->mesh, side), jump};
+                (sl_singularity){sl_side_start(space->mesh, side), jump, b};
     }
 }
 

@@ -22,8 +22,10 @@ sl_problem *sl_problem_create(sl_pool *pool, const sl_space *space, const sl_cas
         .sources = sl_prescribed_create(pool, space, spec->carried, spec->source),
         .wind = spec->has_flow ? NULL : sl_wind_create(pool, space, spec, error),
     };
-    if (!pool->failed)
-        problem->source_laws = sl_source_laws_create(pool, spec, &problem->sources);
+    for (int f = 0; !pool->failed && !problem->source_laws && f < spec->carried; f++)
+        if (sl_formula_uses_fields(spec->source[f]) &&
+            !(problem->source_laws = sl_source_laws_create(pool, spec, &problem->sources, error)))
+            return NULL;
     problem->has_laws = problem->source_laws || sl_boundary_has_laws(boundary->whole);
     return sl_pool_ok(pool, error) && (spec->has_flow || problem->wind) ? problem : NULL;
 }

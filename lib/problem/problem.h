@@ -3,7 +3,7 @@
 #define SL_PROBLEM_PROBLEM_H
 
 #include "linear/nullspace.h"
-#include "problem/boundary.h"
+#include "problem/amounts.h"
 #include "problem/source_laws.h"
 #include "problem/wind.h"
 #include "space/stiffness.h"
@@ -18,6 +18,7 @@ typedef struct {
     sl_prescribed sources;             /* one for each carried field */
     const sl_source_laws *source_laws; /* or NULL */
     bool has_laws;                     /* some source, flux or pressure depends on the fields */
+    sl_amounts amounts;                /* set when a run starts or resumes */
     sl_wind *wind;                     /* or NULL */
 } sl_problem;
 

@@ -1,36 +1,51 @@
 /* The data that depend on time, watched between the steps' ends, where the schemes do not look.
- *
- * A signal is a formula at a few of its points, or a part of a formula that varies with t alone.
- * Parts are cheap enough to be sampled finely, and show a pulse wherever in space it acts. */
+ * A signal is a timed part of a formula; one that also depends on the place is watched at a few. */
 #ifndef SL_PROBLEM_SIGNALS_H
 #define SL_PROBLEM_SIGNALS_H
 
 #include "problem/problem.h"
+#include "problem/trace.h"
 
 typedef struct sl_signal sl_signal;
+
+/* How far the data of one unknown vary over the run. */
+typedef struct {
+    double values, sources; /* on the boundary; and sources, with wall fluxes and pressures */
+    double impulse;         /* the integral of the second over time */
+} sl_drive;
 
 typedef struct {
     int count;
     sl_signal *list;
+    sl_trace_room room;
+    double start, end;
     double quiet; /* the time from which no datum changes */
-    /* For each unknown, how far its boundary values and its sources vary in time. */
-    double value_swing[SL_MAX_UNKNOWNS], source_swing[SL_MAX_UNKNOWNS];
+    sl_drive drives[SL_MAX_UNKNOWNS];
 } sl_signals;
 
-/* Surveys the data from `start` to the case's end. */
-bool sl_signals_survey(sl_pool *pool, const sl_problem *problem, double start, sl_signals *signals,
-                       sl_error *error);
+/* Surveys the data from `start` to the case's end. Laws are taken at the `typical` fields. */
+bool sl_signals_survey(sl_pool *pool, const sl_problem *problem, double start,
+                       const double *typical, sl_signals *signals, sl_error *error);
 
-/* The signal that a straight line from one time to the other follows worst. */
+/* Just after a time, and so past a jump there. */
+double sl_signals_after(const sl_signals *signals, double time);
+
+/* The signal that a straight line over a step follows worst. */
 typedef struct {
-    double error; /* on the scale of the schemes' own estimates; it goes as the step^4 */
+    double error; /* on the scale of the schemes' own estimates */
     const sl_signal *signal;
-    bool hidden; /* some signal goes far beyond its values at both times */
+    sl_vec place;
+    bool hidden; /* some signal goes far beyond its values at both ends */
 } sl_signal_fit;
 
-sl_signal_fit sl_signals_fit(const sl_signals *signals, double from, double to);
+sl_signal_fit sl_signals_fit(const sl_signals *signals, double from, double to, bool is_first);
 
-/* If the signal's steepest change between the times is a jump, the last time before it; or NAN. */
-double sl_signal_find_jump(const sl_signal *signal, double from, double to);
+typedef struct {
+    double step; /* the longest whose fit is within the accuracy; infinite if the horizon is */
+    double jump; /* the last time before the first jump or sharp kink within the horizon, or NAN */
+} sl_outlook;
+
+sl_outlook sl_signals_look_ahead(const sl_signals *signals, double time, double horizon,
+                                 double accuracy, bool is_first);
 
 #endif

@@ -1,5 +1,6 @@
 #include "problem/source_laws.h"
 
+#include "case/derivative.h"
 #include "space/field.h"
 
 #include <string.h>
@@ -10,13 +11,15 @@ struct sl_source_laws {
     const sl_case *spec;
     const sl_space *space;
     sl_prescribed *sources;
-    int count, fields[MOST]; /* that have a law */
-    int of_velocity;         /* so many of the first */
-    bool used[MOST];         /* by any law */
+    int count, fields[MOST];   /* that have a law */
+    int of_velocity;           /* so many of the first */
+    bool used[MOST];           /* by any law */
+    const sl_formula **slopes; /* [field][by field] */
     sl_matrix to_points, *to_bent_points;
 };
 
-sl_source_laws *sl_source_laws_create(sl_pool *pool, const sl_case *spec, sl_prescribed *sources) {
+sl_source_laws *sl_source_laws_create(sl_pool *pool, const sl_case *spec, sl_prescribed *sources,
+                                      sl_error *error) {
     const sl_space *space = sources->projector.space;
     sl_source_laws made = {.spec = spec, .space = space, .sources = sources};
     for (int f = 0; f < spec->carried; f++) {
@@ -27,16 +30,21 @@ sl_source_laws *sl_source_laws_create(sl_pool *pool, const sl_case *spec, sl_pre
         for (int g = 0; g < spec->carried; g++)
             made.used[g] |= sl_formula_uses(spec->source[f], SL_FIRST_FIELD + g);
     }
-    if (made.count == 0)
-        return NULL;
+    made.slopes = sl_new(pool, const sl_formula *, spec->carried * spec->carried);
+    for (int i = 0; i < spec->carried * spec->carried; i++)
+        if (!sl_pool_ok(pool, error) ||
+            !sl_formula_derive(pool, spec->source[i / spec->carried],
+                               SL_FIRST_FIELD + i % spec->carried, &made.slopes[i], error))
+            return NULL;
     made.to_points = sl_matrix_to_points(pool, space->degree, &space->reference->rule);
     made.to_bent_points = sl_new(pool, sl_matrix, space->cell_count);
     for (int c = 0; c < space->cell_count && !pool->failed; c++)
         made.to_bent_points[c] =
             sl_matrix_to_points(pool, space->degree, &sources->projector.bent[c].rule);
     sl_source_laws *laws = sl_new(pool, sl_source_laws, 1);
-    if (laws)
-        *laws = made;
+    if (!sl_pool_ok(pool, error))
+        return NULL;
+    *laws = made;
     return laws;
 }
 
@@ -217,4 +225,45 @@ bool sl_source_laws_damp(const sl_source_laws *laws, bool of_velocity, const dou
                                      change + sl_at(space, laws->fields[i], t));
     }
     return !sl_ranks_any(space->ranks, !ok);
+}
+
+/* At the triangles' means. An error is taken to lie where its field has just changed. */
+void sl_source_laws_mean_slopes(const sl_source_laws *laws, const double *before,
+                                const double *after, double *slopes) {
+    enum { BATCH = 128 };
+    const sl_space *space = laws->space;
+    const int n = laws->spec->carried;
+    double totals[MOST] = {0}, values[SL_FIRST_FIELD + MOST][BATCH], weights[MOST][BATCH],
+           at[BATCH];
+    const double *columns[SL_FIRST_FIELD + MOST];
+    memset(slopes, 0, (size_t)(n * n) * sizeof *slopes);
+    for (int v = 0; v < SL_FIRST_FIELD + n; v++)
+        columns[v] = values[v];
+    for (int first = 0; first < space->triangles; first += BATCH) {
+        const int count = space->triangles - first < BATCH ? space->triangles - first : BATCH;
+        for (int i = 0; i < count; i++) {
+            const sl_vec centroid = sl_triangle_centroid(space->mesh, first + i);
+            values[SL_X][i] = centroid.x;
+            values[SL_Y][i] = centroid.y;
+            values[SL_T][i] = laws->sources->time;
+            for (int f = 0; f < n; f++) {
+                const size_t mean = sl_at(space, f, first + i);
+                values[SL_FIRST_FIELD + f][i] = after[mean];
+                weights[f][i] = space->area[first + i] / space->total_area *
+                                (fabs(after[mean] - before[mean]) + 1e-150);
+                totals[f] += weights[f][i];
+            }
+        }
+        for (int e = 0; e < n * n; e++) {
+            if (!laws->slopes[e])
+                continue;
+            sl_formula_evaluate(laws->slopes[e], (size_t)count, columns, at);
+            for (int i = 0; i < count; i++)
+                slopes[e] += isfinite(at[i]) ? weights[e % n][i] * at[i] : 0;
+        }
+    }
+    sl_ranks_add(space->ranks, n * n, slopes);
+    sl_ranks_add(space->ranks, n, totals);
+    for (int e = 0; e < n * n; e++)
+        slopes[e] /= totals[e % n];
 }

@@ -7,8 +7,9 @@
 
 typedef struct sl_source_laws sl_source_laws;
 
-/* NULL if there are none, or memory is short. They fill their fields of `sources`. */
-sl_source_laws *sl_source_laws_create(sl_pool *pool, const sl_case *spec, sl_prescribed *sources);
+/* For a case that has some. They fill their fields of `sources`. */
+sl_source_laws *sl_source_laws_create(sl_pool *pool, const sl_case *spec, sl_prescribed *sources,
+                                      sl_error *error);
 
 /* Sets the sources from the fields, at their time. */
 bool sl_source_laws_apply(const sl_source_laws *laws, const double *fields, sl_error *error);
@@ -26,5 +27,9 @@ sl_source_rates sl_source_laws_rates(const sl_source_laws *laws, const double *f
  * False where they grow faster than 1 / a. */
 bool sl_source_laws_damp(const sl_source_laws *laws, bool of_velocity, const double *fields,
                          double a, double shift, double *change);
+
+/* slopes[i][j] is the mean derivative of field i's source by field j, after a step. */
+void sl_source_laws_mean_slopes(const sl_source_laws *laws, const double *before,
+                                const double *after, double *slopes);
 
 #endif

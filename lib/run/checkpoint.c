@@ -34,43 +34,78 @@ static void flag(transfer way, const char *name, bool *value) {
     *value = number;
 }
 
+static sl_path numbered(const char *name, int number) {
+    sl_path path;
+    snprintf(path.text, sizeof path.text, "%s_%d", name, number);
+    return path;
+}
+
 static transfer within(transfer way, const char *prefix) {
     return (transfer){way.document, way.loading, prefix};
 }
 
-static void transfer_control(transfer way, sl_control *control) {
-    count(way, "order", 0, SL_MAX_LEVELS, &control->order);
-    count(way, "age", 0, SL_MAX_STEPS, &control->age);
-    real(way, "accurate", &control->accurate);
-    real(way, "least", &control->least);
+static void transfer_control(transfer way, const sl_space *space, const sl_case *spec,
+                             sl_control *control) {
+    real(way, "usual", &control->usual);
+    real(way, "proposal", &control->proposal);
+    count(way, "bound", 0, SL_BOUNDS - 1, &control->bound);
     count(way, "held", 0, SL_MAX_STEPS, &control->held);
     count(way, "patience", 0, SL_MAX_STEPS, &control->patience);
-    count(way, "order_votes", -SL_MAX_STEPS, SL_MAX_STEPS, &control->order_votes);
-    real(way, "calm", &control->stability.calm);
-    real(way, "drift", &control->stability.drift);
-    count(way, "alarms", 0, SL_MAX_STEPS, &control->stability.alarms);
-    count(way, "cuts", 0, SL_MAX_STEPS, &control->stability.cuts);
-    real(way, "stable_step", &control->stability.limit);
-    real(way, "stable_drift", &control->stability.limit_drift);
     flag(way, "grew", &control->grew);
-    flag(way, "impulsive", &control->impulsive);
-    count(way, "bound", 0, SL_BOUNDS - 1, &control->bound);
+    count(way, "drop", 0, SL_AUTO_ORDER - 2, &control->drop);
+    count(way, "votes", -SL_MAX_STEPS, SL_MAX_STEPS, &control->votes);
+    real(way, "stable", &control->stable);
+    count(way, "zigzags", 0, SL_MAX_STEPS, &control->zigzags);
+    for (int i = 0; i < SL_SKETCH; i++)
+        real(way, numbered("sketch", i).text, &control->sketch[i]);
     count(way, "retaken", 0, SL_MAX_STEPS, &control->retaken);
-    for (int b = 0; b < SL_BOUNDS; b++) {
-        char name[32];
-        snprintf(name, sizeof name, "bounded_%d", b);
-        count(way, name, 0, SL_MAX_STEPS, &control->bounded_steps[b]);
-    }
+    count(way, "culprit", 0, spec->unknown_count - 1, &control->culprit);
+    count(way, "culprit_lead", 0, SL_MAX_STEPS, &control->culprit_lead);
+    count(way, "place", -1, space->whole->triangles - 1, &control->place);
+    count(way, "place_lead", 0, SL_MAX_STEPS, &control->place_lead);
+    for (int b = 0; b < SL_BOUNDS; b++)
+        count(way, numbered("bounded", b).text, 0, SL_MAX_STEPS, &control->bounded[b]);
 }
 
 static void transfer_error(transfer way, const sl_space *space, const sl_case *spec,
                            sl_error_record *record) {
+    real(way, "last", &record->last);
     real(way, "integral", &record->integral);
-    real(way, "weight", &record->weight);
-
+    real(way, "most", &record->most);
     real(way, "time", &record->time);
     count(way, "unknown", -1, spec->unknown_count - 1, &record->unknown);
-    count(way, "triangle", 0, space->whole->triangles - 1, &record->triangle);
+    count(way, "triangle", -1, space->whole->triangles - 1, &record->triangle);
+}
+
+static void transfer_unknown(transfer way, const sl_unknown *unknown, int u, sl_state *state) {
+    sl_gauge *gauge = &state->gauges[u];
+    flag(way, "is_amount", &state->amounts[u]);
+    real(way, "first_x", &gauge->first.x);
+    real(way, "first_y", &gauge->first.y);
+    real(way, "origin_x", &gauge->origin.x);
+    real(way, "origin_y", &gauge->origin.y);
+    real(way, "span", &gauge->span);
+    real(way, "reach", &gauge->reach);
+    flag(way, "amplifies", &gauge->amplifies);
+    for (int part = 0; part < SL_PARTS; part++) {
+        real(way, numbered("size", part).text, &gauge->sizes[part]);
+        real(way, numbered("scale", part).text, &gauge->scale[part]);
+        real(way, numbered("turn", part).text, &gauge->turn[part]);
+    }
+    real(way, "mark", &state->settling[u].mark);
+    real(way, "since", &state->settling[u].since);
+    real(way, "folding", &state->settling[u].folding);
+    real(way, "rest_error", &state->ledger.rests[u]);
+    real(way, "loss", &state->ledger.losses[u]);
+    for (int d = 0, f = unknown->field; d < unknown->components; d++) {
+        real(way, numbered("derivative", d).text, &state->ledger.derivatives[f + d]);
+        for (int j = 0; j < SL_MAX_LEVELS; j++)
+            real(way, numbered("mean_error", 2 * j + d).text, &state->ledger.means[j][f + d]);
+    }
+}
+
+static bool lacks(transfer way, const char *name) {
+    return way.loading && !sl_has_attribute(way.document, SL_CHECKPOINT_PATH, name);
 }
 
 static void transfer_numbers(transfer way, const sl_space *space, const sl_case *spec,
@@ -93,27 +128,26 @@ static void transfer_numbers(transfer way, const sl_space *space, const sl_case 
     real(way, "velocity_scale", spec->has_flow ? state->ceilings : &absent);
     real(way, "scalar_scale", spec->scalar_count ? state->ceilings + spec->has_flow : &absent);
     real(way, "change", &state->change);
-    if (way.loading && !sl_has_attribute(way.document, SL_CHECKPOINT_PATH, "control_age")) {
-        /* Release 1 stored no more. The next step finds the rest, and its own rate of change. */
+    state->lacks_gauges = lacks(way, "control_usual");
+    if (lacks(way, "control_age")) { /* format version 1 */
         state->control.age = clock->steps;
-        state->control.order = clock->levels;
         return;
     }
+    count(way, "control_age", 0, SL_MAX_STEPS, &state->control.age);
+    flag(way, "control_impulsive", &state->control.impulsive);
     count(way, "blind_steps", 0, SL_MAX_STEPS, &state->blind_steps);
     real(way, "blind_time", &state->blind_time);
-    real(way, "turned", &state->turned);
-    transfer_control(within(way, "control"), &state->control);
-    transfer_error(within(way, "time_error"), space, spec, &state->time_error);
-    transfer_error(within(way, "space_error"), space, spec, &state->space_error);
-    for (int u = 0; u < spec->unknown_count; u++) {
-        const transfer own = within(way, spec->unknowns[u].name);
-        if (u > spec->has_flow)
-            real(own, "ceiling", &state->ceilings[u]);
-        real(own, "spread", &state->spreads[u].spread);
-        real(own, "recent_spread", &state->spreads[u].recent);
-        real(own, "travel", &state->spreads[u].travel);
-        real(own, "peak_spread", &state->spreads[u].peak);
-    }
+    for (int u = spec->has_flow + 1; u < spec->unknown_count; u++)
+        real(within(way, spec->unknowns[u].name), "ceiling", &state->ceilings[u]);
+    if (state->lacks_gauges) /* version 2, whose control was another */
+        return;
+    real(way, "to_come", &state->to_come);
+    count(way, "ledger_order", 0, SL_MAX_LEVELS, &state->ledger.order);
+    transfer_control(within(way, "control"), space, spec, &state->control);
+    transfer_error(within(way, "time_error"), space, spec, &state->ledger.time);
+    transfer_error(within(way, "space_error"), space, spec, &state->ledger.space);
+    for (int u = 0; u < spec->unknown_count; u++)
+        transfer_unknown(within(way, numbered("unknown", u).text), &spec->unknowns[u], u, state);
 }
 
 void sl_store_checkpoint(sl_document *document, const sl_space *space, const sl_case *spec,

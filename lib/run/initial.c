@@ -1,5 +1,8 @@
 #include "run/run.h"
 
+#include "space/field.h"
+#include "time/start.h"
+
 enum { BLOCK = 8192 }; /* triangles */
 
 /* Its last snapshot is read as far as the points need, so a rank holds only its own region. */
@@ -41,6 +44,65 @@ static bool sample(const void *context, size_t count, const sl_vec *points, doub
            sl_result_sample(from->run, &from->locator, from->field, count, points, values, error);
 }
 
+/* Projects a formula, and notes whether it is ever negative. */
+typedef struct {
+    const sl_formula *formula;
+    double time;
+    bool *is_negative;
+} watched;
+
+static bool evaluate(const void *context, size_t count, const sl_vec *points, double *values,
+                     sl_error *error) {
+    const watched *w = context;
+    const bool ok = sl_formula_at(w->formula, count, points, w->time, values, error);
+    for (size_t i = 0; ok && i < count; i++)
+        *w->is_negative |= values[i] < 0;
+    return ok;
+}
+
+/* Another run's field may undershoot where it is steep, so it counts as an amount while its
+ * triangles' means are hardly negative. */
+static bool starts_as_amount(const sl_problem *problem, int f, const double *field, double time,
+                             bool donated, sl_pool *scratch) {
+    const sl_space *space = problem->space;
+    const double undershoot = 0.05;
+    double *projected = sl_field_create(scratch, space, 1);
+    bool is_negative = false;
+    sl_range means = {0, 0};
+    for (int t = 0; t < space->triangles; t++)
+        means = sl_range_with(means, field[sl_at(space, 0, t)]);
+    if (donated)
+        return sl_ranks_most(space->ranks, -means.low) <=
+               undershoot * sl_ranks_most(space->ranks, means.high);
+    return !sl_ranks_any(space->ranks, !projected) &&
+           sl_project_function(&problem->sources.projector, evaluate,
+                               &(watched){problem->spec->initial[f], time, &is_negative}, projected,
+                               &(sl_error){0}) &&
+           !sl_ranks_any(space->ranks, is_negative);
+}
+
+/* Lists the fields of one case that the other has no counterpart of, but for the pressure. */
+static sl_error lone_fields(const sl_case *spec, const sl_case *other) {
+    sl_error list = {0};
+    for (int f = 0; f < spec->carried; f++)
+        if (sl_case_counterpart(spec, f, other) < 0)
+            sl_error_append(&list, "%s%s", *list.message ? ", " : "", spec->names[f]);
+    return list;
+}
+
+static void tell_what_is_left(const sl_case *spec, const sl_case *given, const char *from,
+                              const sl_error *error) {
+    const sl_error dropped = lone_fields(given, spec), missing = lone_fields(spec, given);
+    if (*dropped.message)
+        sl_notice(error, "%s: this case has no place for its %s, which is not carried over%s", from,
+                  dropped.message,
+                  given->has_flow && !spec->has_flow ? "; the wind is that of [velocity]" : "");
+    if (*missing.message)
+        sl_notice(error, "%s: it has no %s, which starts from [initial]", from, missing.message);
+    if (given->averages)
+        sl_notice(error, "%s: its averages are not carried over", from);
+}
+
 static bool set_unknowns(sl_pool *scratch, const sl_problem *problem, const char *from,
                          sl_state *state, double *time, bool *has_pressure, sl_error *error) {
     const sl_case *spec = problem->spec;
@@ -70,8 +132,15 @@ static bool set_unknowns(sl_pool *scratch, const sl_problem *problem, const char
                   : sl_project_formula(&problem->sources.projector, spec->initial[f], *time, field,
                                        error)))
             return false;
+        if (problem->has_laws && f >= 2 * spec->has_flow && f < spec->carried)
+            state->amounts[f - spec->has_flow] =
+                starts_as_amount(problem, f, field, *time, donated, scratch);
     }
-    return !run || taken || sl_fail(error, "%s: it has none of this model's fields", from);
+    if (run && !taken)
+        return sl_fail(error, "%s: it has none of this model's fields", from);
+    if (run)
+        tell_what_is_left(spec, run->spec, from, error);
+    return true;
 }
 
 bool sl_initial_state(sl_stepper *stepper, const char *from, sl_error *error) {

@@ -1,6 +1,7 @@
 #include "run/output.h"
 
 #include "run/checkpoint.h"
+#include "time/start.h"
 
 static bool leads(const sl_run_output *output) {
     return sl_ranks_leads(output->space->ranks);

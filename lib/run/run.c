@@ -2,10 +2,10 @@
 
 #include "base/team.h"
 
+#include "leap/accelerator.h"
 #include "monitor/advice.h"
 #include "monitor/verdict.h"
 #include "run/output.h"
-#include "time/accelerator.h"
 
 typedef struct {
     const sl_run_options *options;

@@ -2,6 +2,7 @@
  * The next step has the levels q, W~_0, W~_1, ... */
 #include "time/bdf.h"
 
+#include "control/constants.h"
 #include "space/field.h"
 
 sl_bdf *sl_bdf_create(sl_pool *pool, const sl_problem *problem, sl_transport *transport,
@@ -55,9 +56,12 @@ static void calm_singularities(const sl_bdf *bdf, const sl_attempt *step) {
  * accuracy: a sharp feature magnifies it, and a steady wind is traced only once. */
 static bool trace_wind(sl_bdf *bdf, const sl_attempt *step, sl_error *error) {
     const sl_timing *timing = &bdf->problem->spec->time;
-    const double share =
-        bdf->problem->wind->steady ? 1e-4 : 1e-2 / sl_accumulation(step->now->turned, 4);
-    const double most_parts = 1000, time = step->now->clock.time,
+    const sl_clock *clock = &step->now->clock;
+    const double turned = (clock->time - clock->start) * step->rates.mean_deformation,
+                 share = bdf->problem->wind->steady
+                             ? 1e-4
+                             : sl_max(1e-4, 1e-2 / sl_max(1, turned / SL_SHORT_TURN));
+    const double most_parts = 1000, time = clock->time,
                  turn = step->plan.step * step->rates.deformation,
                  parts = !sl_step_is_fixed(timing)
                              ? turn / pow(120 * share * timing->accuracy, 0.25)

@@ -3,7 +3,7 @@
 #ifndef SL_TIME_BDF_H
 #define SL_TIME_BDF_H
 
-#include "time/estimate.h"
+#include "time/measure.h"
 #include "time/trajectories.h"
 #include "transport/flicker.h"
 

@@ -1,15 +1,6 @@
 #include "time/clock.h"
 
-#define GROWTH 1.5 /* the most from one step to the next, which keeps bdf4 stable */
-
-double sl_nominal_step(const sl_timing *timing, double start) {
-    return sl_min(timing->dt_max,
-                  timing->steps > 0 ? (timing->end - start) / timing->steps : timing->dt);
-}
-
-double sl_clock_interval(const sl_clock *clock, const sl_timing *timing) {
-    return timing->every > 0 ? timing->every : timing->end - clock->start;
-}
+#include "control/constants.h"
 
 /* A multistep scheme starts at order 1, with a step so small that its error is of the scheme's own
  * order. The growing steps add up to two of the wanted ones, so the later ones fall on its grid. */
@@ -17,7 +8,7 @@ static double first_step(double wanted, int order, sl_rates rates) {
     const double resolution =
         sl_max(1e-3, sl_min(1, wanted * sl_max(rates.deformation, rates.buoyancy)));
     const double share = pow(resolution, (order - 2) / 2.0) / 4;
-    return wanted / (pow(GROWTH, ceil(log(1 + 1 / share) / log(GROWTH))) - 1);
+    return wanted / (pow(SL_MOST_GROWTH, ceil(log(1 + 1 / share) / log(SL_MOST_GROWTH))) - 1);
 }
 
 static double next_snapshot(const sl_timing *timing, double time) {
@@ -43,7 +34,7 @@ sl_step_plan sl_clock_plan(const sl_clock *clock, const sl_timing *timing, sl_ra
                            double wanted, double jump) {
     const bool multistep = timing->scheme->stages == 0 && timing->scheme->order > 1;
     const double snapshot = next_snapshot(timing, clock->time),
-                 near = 1e-6 * wanted + 1e-14 * fabs(snapshot);
+                 near = SL_INSTANT * sl_max(fabs(snapshot), fabs(clock->start));
     const bool to_jump = jump < snapshot + near, to_snapshot = !(jump < snapshot - near);
     const double stop = to_snapshot ? snapshot : jump, left = stop - clock->time;
     double step = wanted;
@@ -51,7 +42,7 @@ sl_step_plan sl_clock_plan(const sl_clock *clock, const sl_timing *timing, sl_ra
     if (multistep && clock->steps == 0 && sl_step_is_fixed(timing))
         step = first_step(step, timing->scheme->order, rates);
     else if (clock->levels > 1)
-        step = sl_min(step, GROWTH * clock->last_step);
+        step = sl_min(step, SL_MOST_GROWTH * clock->last_step);
     if (step == wanted || left <= 3 * step)
         step = even_step(clock, wanted, step, left, &arrives);
     const double arrival = arrives ? stop : clock->time + step;
@@ -60,6 +51,13 @@ sl_step_plan sl_clock_plan(const sl_clock *clock, const sl_timing *timing, sl_ra
                           .data_time = arrives && to_jump ? sl_min(jump, stop) : arrival,
                           .reaches_snapshot = arrives && to_snapshot,
                           .reaches_jump = arrives && to_jump};
+}
+
+double sl_clock_longest_step(const sl_clock *clock) {
+    double longest = 0;
+    for (int j = 1; j < clock->levels; j++)
+        longest = sl_max(longest, clock->ages[j] - clock->ages[j - 1]);
+    return longest;
 }
 
 void sl_clock_advance(sl_clock *clock, const sl_timing *timing, sl_step_plan plan) {

@@ -2,7 +2,8 @@
 #ifndef SL_TIME_CLOCK_H
 #define SL_TIME_CLOCK_H
 
-#include "time/rates.h"
+#include "case/case.h"
+#include "control/reading.h"
 
 typedef struct {
     double time, start;
@@ -20,14 +21,11 @@ typedef struct {
     double pressure_share; /* see sl_stage */
 } sl_step_plan;
 
-/* The step that dt or steps asks for, or 0. */
-double sl_nominal_step(const sl_timing *timing, double start);
-/* The time between snapshots. */
-double sl_clock_interval(const sl_clock *clock, const sl_timing *timing);
-
 /* A step of at most `wanted`. `jump` is the last time before the data jump, or NAN. */
 sl_step_plan sl_clock_plan(const sl_clock *clock, const sl_timing *timing, sl_rates rates,
                            double wanted, double jump);
+/* Among those between its levels, or 0. */
+double sl_clock_longest_step(const sl_clock *clock);
 void sl_clock_advance(sl_clock *clock, const sl_timing *timing, sl_step_plan plan);
 
 #endif

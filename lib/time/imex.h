@@ -2,7 +2,7 @@
 #ifndef SL_TIME_IMEX_H
 #define SL_TIME_IMEX_H
 
-#include "time/estimate.h"
+#include "time/measure.h"
 
 typedef struct sl_imex sl_imex;
 

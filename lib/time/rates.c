@@ -1,5 +1,6 @@
 #include "time/rates.h"
 
+#include "control/constants.h"
 #include "space/field.h"
 
 static double spectral_norm(sl_vec row1, sl_vec row2) {
@@ -21,7 +22,19 @@ static double stratification_on(const sl_problem *problem, const double *fields,
     return sum;
 }
 
-bool sl_measure_rates(const sl_problem *problem, const double *fields, double time, sl_rates *rates,
+/* The same from the scalars' spreads, over the size of the domain. */
+static double overturning(const sl_problem *problem, const double *fields) {
+    const sl_case *spec = problem->spec;
+    const sl_space *space = problem->space;
+    double sum = 0, mean;
+    for (const sl_unknown *s = spec->scalars; s < spec->scalars + spec->scalar_count; s++)
+        if (s->expansion != 0)
+            sum += 2 * fabs(s->expansion) *
+                   sl_field_spread(space, 1, fields + sl_at(space, s->field, 0), &mean);
+    return sl_norm(spec->gravity) * sum / sqrt(space->total_area);
+}
+
+bool sl_measure_rates(sl_problem *problem, const double *fields, double time, sl_rates *rates,
                       sl_error *error) {
     sl_wind *wind = problem->wind;
     if ((wind && !sl_wind_update(wind, time, error)) ||
@@ -51,9 +64,17 @@ bool sl_measure_rates(const sl_problem *problem, const double *fields, double ti
     double most[] = {courant, deformation, stratification};
     for (int i = 0; i < 3; i++)
         most[i] = sl_ranks_most(space->ranks, most[i]);
-    *rates = (sl_rates){.courant = most[0],
-                        .deformation = most[1],
-                        .buoyancy = sqrt(most[2]),
-                        .mean_deformation = sl_space_sum_partial(space) / space->total_area};
+    *rates =
+        (sl_rates){.courant = most[0],
+                   .deformation = most[1],
+                   .buoyancy = sqrt(most[2]),
+                   .mean_deformation = sl_space_sum_partial(space) / space->total_area,
+                   .overturning = overturning(problem, fields),
+                   .friction = SL_SLOWEST * sl_case_viscosity(problem->spec) / space->total_area};
+    if (!problem->source_laws || !problem->spec->has_flow)
+        return true;
+    if (!sl_problem_update(problem, time, error))
+        return false;
+    rates->drag = sl_source_laws_rates(problem->source_laws, fields).drag;
     return true;
 }

@@ -2,17 +2,10 @@
 #ifndef SL_TIME_STATE_H
 #define SL_TIME_STATE_H
 
-#include "case/case.h"
+#include "control/choice.h"
+#include "control/ledger.h"
+#include "control/settling.h"
 #include "time/clock.h"
-#include "time/control_state.h"
-#include "time/scales.h"
-
-/* An estimated error over the run so far, and the step that added the most to it. */
-typedef struct {
-    double integral; /* over time */
-    double weight, time;
-    int unknown, triangle;
-} sl_error_record;
 
 typedef struct {
     sl_clock clock;
@@ -20,12 +13,15 @@ typedef struct {
     double weight;                    /* the implicit weight of the last step, */
     int repeats;                      /* and for how many steps it has held */
     double ceilings[SL_MAX_UNKNOWNS]; /* how large each unknown may be, given the data so far */
-    sl_spread spreads[SL_MAX_UNKNOWNS];
-    sl_error_record time_error, space_error;
+    bool amounts[SL_MAX_UNKNOWNS]; /* whose first values were not negative; see problem/amounts.h */
+    bool lacks_gauges;             /* it was loaded from an earlier format, and they begin anew */
+    sl_gauge gauges[SL_MAX_UNKNOWNS];
+    sl_settling settling[SL_MAX_UNKNOWNS];
+    sl_ledger ledger;
     int blind_steps;   /* fixed ones that passed over a change of the data, */
     double blind_time; /* and the start of the first */
-    double turned;     /* see sl_estimates */
-    double change;     /* the relative rate of change in the last step */
+    double change;     /* the relative rate of change in the last step, */
+    double to_come;    /* and the change that is still to come */
 
     int field_count;
     double *fields; /* those of a snapshot, then the arrays below */

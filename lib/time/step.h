@@ -3,6 +3,7 @@
 #define SL_TIME_STEP_H
 
 #include "physics/stage.h"
+#include "time/rates.h"
 #include "time/state.h"
 
 /* A scheme reads `now` and fills the arrays of `next`, which starts with the numbers and the

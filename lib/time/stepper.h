@@ -4,7 +4,6 @@
 
 #include "time/average.h"
 #include "time/bdf.h"
-#include "time/control.h"
 #include "time/imex.h"
 
 /* What the last step did. */
@@ -13,7 +12,8 @@ typedef struct {
     int order;
     sl_rates rates; /* at its start */
     sl_solve_tally solves;
-    sl_estimates estimates; /* with the data's own error in `time` */
+    sl_estimates estimates;
+    double time_error; /* of its order; under a fixed step, that of the data if it is more */
 } sl_step_report;
 
 typedef struct {
@@ -24,7 +24,9 @@ typedef struct {
     sl_transport *transport;
     sl_inflow inflow;
     sl_signals signals;
-    sl_estimator estimator;
+    sl_meter meter;
+    sl_reading reading; /* of the last attempt */
+    double jump;        /* the last time before the data next jump, or NAN */
     sl_averager averager;
     sl_bdf *bdf; /* one of these two */
     sl_imex *imex;
@@ -35,11 +37,6 @@ typedef struct {
 
 sl_stepper *sl_stepper_create(sl_pool *pool, sl_problem *problem, sl_profile *profile,
                               sl_error *error);
-
-/* Completes a state whose unknowns hold the initial data, perhaps with their pressure. */
-bool sl_stepper_start(sl_stepper *stepper, double time, bool has_pressure, sl_error *error);
-/* Instead of that, after the state has been loaded. */
-bool sl_stepper_resume(sl_stepper *stepper, sl_error *error);
 
 /* After a failure the state is the one from before. */
 bool sl_stepper_advance(sl_stepper *stepper, sl_error *error);

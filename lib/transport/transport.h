@@ -20,6 +20,7 @@ typedef enum { SL_OVERLAP, SL_GAUSS } sl_transport_method;
 typedef struct {
     sl_vec point;
     double jump;
+    int side; /* the place in the whole boundary of the one that ends there */
 } sl_singularity;
 
 typedef struct {

@@ -1,4 +1,4 @@
-#include "time/forecast.h"
+#include "leap/forecast.h"
 
 #include "space/field.h"
 

@@ -1,9 +1,9 @@
-#include "time/accelerator.h"
+#include "leap/accelerator.h"
 
+#include "leap/forecast.h"
+#include "leap/invariants.h"
 #include "physics/anderson.h"
 #include "space/field.h"
-#include "time/forecast.h"
-#include "time/invariants.h"
 
 enum {
     FIRST_CYCLE = 24, /* steps */
@@ -87,9 +87,7 @@ static void mix(sl_accelerator *a) {
     }
     for (int u = 0; a->anderson.known < 0 && u < problem->spec->unknown_count; u++) {
         const sl_unknown *unknown = &problem->spec->unknowns[u];
-        const double scale = sl_scales_of(problem, &a->stepper->signals, state->spreads,
-                                          state->fields, u, state->clock.last_step)
-                                 .change;
+        const double scale = sl_change_scale(&a->stepper->reading.unknowns[u], &state->gauges[u]);
         for (int d = 0; d < unknown->components; d++)
             a->anderson.weights[unknown->field + d] = scale > 1e-150 ? 1 / (scale * scale) : 0;
     }
@@ -134,7 +132,7 @@ static bool leap(sl_accelerator *a, sl_error *error) {
     sl_field_copy(space, state->field_count, state->fields, a->before);
     a->change_before = state->change;
     move_to_start(a);
-    state->control.settling = FIRST_CYCLE - WINDOW;
+    state->control.unheeded = FIRST_CYCLE - WINDOW;
     a->leaps++;
     return true;
 }
@@ -149,7 +147,7 @@ static void make_rarer(sl_accelerator *a) {
 static void undo(sl_accelerator *a) {
     sl_state *state = &a->stepper->state;
     sl_field_copy(a->stepper->problem->space, state->field_count, a->before, state->fields);
-    state->control.settling = WINDOW;
+    state->control.unheeded = WINDOW;
     a->most_step = a->step / 2;
     a->change_before = 0;
     a->taken = 0;
@@ -202,6 +200,7 @@ void sl_accelerator_tell(const sl_accelerator *a, const sl_error *error) {
                   "%d leaps towards the steady state, of %d cheap steps each, and %d undone; t is "
                   "no physical time",
                   a->leaps, FORECAST_STEPS, a->undone);
-    else if (a->stepper->signals.quiet >= a->stepper->state.clock.time)
+    else if (a->stepper->signals.quiet >
+             a->stepper->state.clock.time - a->stepper->state.clock.last_step)
         sl_notice(error, "time.accelerate had no effect, since the data change until the end");
 }
