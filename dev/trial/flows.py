@@ -35,9 +35,9 @@ def stirred_disc(draws: Draws) -> Problem:
     """The same inside a curved wall, which may turn."""
     degree, speed = draw_degree(draws, 3), draws.log("speed", 0.01, 2)
     square, beat = X ** 2 + Y ** 2, speed * rhythm(draws)
-    spin = draws.choice("spin", (0, 0.5)) * beat
-    stream = beat * (1 - square) ** 2 * (0.5 + draws.uniform("skew", 0, 0.5) * X) - spin * square / 2
-    return Problem(Shape((cells_for(degree, 0.55),) * 2, is_disc=True), degree, draws.periods(), 1, sides={"rim": Side("velocity", (-spin * Y, spin * X))},
+    spin = draws.choice("spin", (0, 0.5))
+    stream = beat * ((1 - square) ** 2 * (0.5 + draws.uniform("skew", 0, 0.5) * X) - spin * square / 2)
+    return Problem(Shape((cells_for(degree, 0.55),) * 2, is_disc=True), degree, draws.periods(), 1, sides={"rim": Side("velocity", (-spin * beat * Y, spin * beat * X))},
                    flow=manufactured(curl(stream), 0, speed / draws.log("reynolds", 0.01, 50, 1)))
 
 

@@ -18,7 +18,7 @@ from .shapes import mesh_of
 
 ACCURACY = 1e-3  # the default of time.accuracy
 WRONG = 10 * ACCURACY
-MOST_SECONDS = 120
+MOST_SECONDS = 90
 GROUPS = {"flows": flows.FAMILIES, "scalars": scalars.FAMILIES, "kinetics": kinetics.FAMILIES}
 FAMILIES: dict[str, Callable[[Draws], Problem]] = {family.__name__: family for group in GROUPS.values() for family in group}
 

@@ -103,7 +103,7 @@ class Chain(ToolTest):
         self.refused("sl-err 1.h5 2.h5 --max 1e-3 -o t", "above --max")
         self.refused("sl-err 1.h5 2.h5 --min-order 4 -o t", "below --min-order")
         self.refused("sl-err 1.h5 --min-order 1 -o t", "two runs")
-        self.refused(f"sl-run {SHORT} 2.h5 --set time.end=0.5 | sl-err 1.h5 - --min-order 1 -o t", "two runs")
+        self.refused(f"sl-run {SHORT} 2.h5 -q --set time.end=0.5 | sl-err 1.h5 - --min-order 1 -o t", "two runs")
         self.close(self.table(f"sl-run {SHORT} 1.h5 --set time.dt=0.1 | sl-err")["dt"], 0.25 / 3, 1e-14)
         self.close(self.table("sl-err 1.h5 --against 1.h5")["l2"], 0, 1e-12)
         self.close(self.table("sl-err 1.h5 --against 2.h5")["l2"][0] / self.table("sl-err 1.h5")["l2"][0], 1, 0.2)

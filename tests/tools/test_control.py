@@ -54,7 +54,7 @@ class Steps(ToolTest):
     def test_a_vortex_keeps_its_energy_with_few_changes_of_the_step(self):
         done = self.attempt(f"{problem('gresho', 4)} -o a.h5")
         history = self.table("sl-info a.h5 --history")
-        self.assertRegex(done.stderr, r"^sl-run: \d+ steps.*bounded by time.accuracy \([89]\d%.*\n$")
+        self.assertRegex(done.stderr, r"^sl-run: \d+ steps.*bounded by time.accuracy \([89]\d%, in velocity near \(0\.[3-6]\d*, 0\.[3-6]\d*\)\).*\n.*error is about \S+ in time and \S+ in space\n$")
         self.close(history["kinetic_energy"] / history["kinetic_energy"][0], 1, 1e-3)
         self.assertLess(len(history["dt"]), 250)
         self.assertLess(len(set(history["dt"][20:])), 10)
@@ -77,7 +77,7 @@ class Steps(ToolTest):
         self.assertEqual(self.info("sl-info a.h5")["time"], 2)
 
     def test_the_mesh_bounds_what_a_tight_accuracy_costs(self):
-        done = self.attempt(f"{problem('oscillating-wall', 3)} --set time.accuracy=1e-7 --set time.end=1 -o a.h5")
+        done = self.attempt(f"{problem('gresho', 3)} --set time.accuracy=1e-9 --set time.end=1 -o a.h5")
         self.assertIn("that this mesh allows", done.stderr)
         self.assertLess(self.info("sl-info a.h5")["steps"], 1000)
 
@@ -124,6 +124,50 @@ class Steps(ToolTest):
         self.close(energy / energy[0], 1, 5e-4)
 
 
+class LongRuns(ToolTest):
+    def test_an_inertial_oscillation_keeps_its_speed_and_knows_its_error(self):
+        self.case(model="equations = navier-stokes; viscosity = 10", constants="f = 1e-4", time="end = 200 * pi / f", initial="u = 0.1", source="u = f * v; v = -f * u")
+        said = self.sh(f"sl-mesh {SQUARE} --set side=1e5 --set size=4e4 | sl-ops -p 2 | sl-run case.ini -o a.h5 2>&1")
+        last = self.table("sl-probe a.h5 --point 1,1")
+        error = math.hypot(last["u"][0] - 0.1, last["v"][0]) / 0.1
+        self.assertLess(error, 5e-3)
+        self.close(self.table("sl-info a.h5 --history")["run_error"][-1] / error, 1, 0.2)
+        self.assertIn("in the mean of velocity", said)
+
+    def test_a_prey_that_almost_dies_out_comes_back_in_time(self):
+        self.case(model="equations = advection-diffusion; diffusivity = 0.01", scalar_b="diffusivity = 0.01", time="end = 100", initial="c = 1; b = 15",
+                  source="c = c * (1 - b); b = b * (c - 1)", boundary_any="", probe_m="point = 0.5, 0.5")
+        frequency = self.table(f"sl-mesh {BOX} --set size=0.5 | sl-ops -p 2 | sl-run case.ini | sl-info --history | sl-table --reduce 'f = frequency(m_c)'")["f"]
+        self.close(1 / frequency, 19.218, 5e-3)  # by LSODA
+
+    def test_a_small_wave_in_a_channel_grows_at_the_rate_of_orr_and_sommerfeld(self):
+        self.write("a.geo", """Point(1) = {0, -1, 0}; Point(2) = {0, 1, 0}; Line(1) = {1, 2}; Transfinite Curve{1} = 17 Using Bump 0.15;
+            Extrude{2 * Pi, 0, 0} {Curve{1}; Layers{8};}""")
+        self.case(model="equations = navier-stokes; viscosity = 1 / 7500", time="end = 400", source="u = 2 / 7500", boundary_any="flow = no-slip", probe_e="integral = v^2",
+                  initial="u = (1 - y^2) * (1 - 4e-5 * y * cos(x)); v = 1e-5 * (1 - y^2)^2 * sin(x)")
+        rate = self.table("sl-mesh a.geo --periodic x | sl-ops -p 4 | sl-run case.ini | sl-info --history | sl-table --where 't > 200' --reduce 'g = growth(sqrt(e))'")["g"]
+        self.close(rate / 0.00223498, 1, 0.05)
+
+
+class Settling(ToolTest):
+    def setUp(self):
+        super().setUp()
+        self.sh(f"sl-mesh {BOX} | sl-ops -p 3 -o ops.h5")
+
+    def test_steady_waits_for_the_change_to_come_in_any_units(self):
+        for diffusivity in (1.5e-9, 1, 1e6):
+            self.case(model=f"equations = advection-diffusion; diffusivity = {diffusivity}", time=f"end = {100 / diffusivity}; steady = 1e-4", boundary_hot="c = 1", boundary_cold="c = 0", boundary_any="")
+            self.assertIn("steady at", self.sh("sl-run case.ini ops.h5 -o a.h5 2>&1"))
+            self.close(self.table("sl-probe a.h5 --boundary cold")["scalar_flux"] / diffusivity, 1, 2e-3)
+        self.assertIn("still to come", self.sh("sl-run case.ini ops.h5 --set model.diffusivity=1e-9 --set time.end=1e8 -o a.h5 2>&1"))
+
+    def test_steady_waits_for_a_switch_in_a_law_or_in_a_small_place(self):
+        self.case(model="equations = advection-diffusion; diffusivity = 1", time="end = 40; steady = 1e-6", boundary_hot="c = 0", boundary_cold="c_flux = (t > 10) * 5 * (c - 1)", boundary_any="")
+        self.close(self.table("sl-run case.ini ops.h5 | sl-probe --point 1,0.5")["c"], 5 / 6, 1e-5)
+        spot = "--set 'boundary cold.c_flux=0' --set 'source.c=(t > 10) * 1000 * ((x - 0.4)^2 + (y - 0.5)^2 < 0.03^2)'"
+        self.assertTrue(12 < self.info(f"sl-run case.ini ops.h5 {spot} | sl-info")["time"] < 30)
+
+
 class Data(ToolTest):
     def setUp(self):
         super().setUp()
@@ -145,6 +189,21 @@ class Data(ToolTest):
     def test_steady_waits_for_a_small_jump_after_a_large_one(self):
         self.case(model="equations = advection-diffusion; diffusivity = 1", time="end = 100; steady = 1e-4", boundary_any="c = (t > 50) + 2000 * (t < 0.01)", exact="c = 1")
         self.sh(f"sl-mesh {BOX} | sl-ops -p 2 | sl-run case.ini | sl-err --max 1e-4")
+
+    def test_no_pulse_is_too_short_or_too_low(self):
+        self.case(model="equations = advection-diffusion", time="end = 1000", data_feed="values = 0 0, 500 0, 500.01 100, 500.02 0, 700 0, 700.000001 1e6, 700.000002 0",
+                  data_steps="values = 1 0, 1 4, 1.5 4, 1.5 0", exact="c = 2")
+        for source, most in (("feed(t)", 3e-3), ("steps(t - 300)", 1e-8), ("2 * exp(-((t - 123) / 1e-5)^2) / 1e-5 / sqrt(pi)", 3e-3)):
+            self.sh(f"sl-run case.ini ops.h5 {settings(source_c=source)} | sl-err --max {most}")
+
+    def test_a_very_short_step_spoils_no_force(self):
+        self.case(model="equations = navier-stokes; viscosity = 0.02", scalar_dye="diffusivity = 0.01", data_feed="values = 3 0, 3.000000001 1", time="end = 3.2",
+                  boundary_left="u = 4 * y * (1 - y); dye = feed(t)", boundary_right="flow = outflow", boundary_any="flow = no-slip", probe_b="boundary = post")
+        self.sh("sl-mesh $ROOT/tests/data/release-2/post.geo --set size=0.15 | sl-ops -p 3 -o post.h5")
+        for options in ("", "--set 'source.dye=(t > 3) * (t < 3 + 1e-5) * 1e7 * cos(1e7 * (t - 3))'"):
+            history = self.table(f"sl-run case.ini post.h5 {options} | sl-info --history | sl-table --where 't > 2.9'")
+            self.assertLess(history["dt"].min(), 1e-8)
+            self.close(history["b_force_x"] / history["b_force_x"][0], 1, 0.01)
 
     def test_a_source_that_sweeps_past(self):
         self.case(model="equations = advection-diffusion", time="end = 100", source="c = 30 / 0.2 / sqrt(pi) * exp(-((x - 30 * (t - 37)) / 0.2)^2)", exact="c = 1")
@@ -200,6 +259,19 @@ class Warnings(ToolTest):
         self.assertRegex(self.warnings(f"sl-mesh {BOX} | sl-ops -p 3 | sl-run case.ini --set 'boundary hot.c=y'")[0], r"in c near \(0\.9")
         self.case(model="equations = advection-diffusion; diffusivity = 1", time="end = 5", boundary_hot="c = 1", boundary_any="c = 0")
         self.assertEqual(self.warnings(f"sl-mesh {BOX} | sl-ops -p 3 | sl-run case.ini"), [])
+
+    def test_a_lids_corner_is_not_warned_of_on_any_mesh(self):
+        self.write("a.geo", """DefineConstant[h = 0.1]; Point(1) = {0, 0, 0, 0.02}; Point(2) = {0.254, 1, 0, h}; Point(3) = {-0.254, 1, 0, h};
+            Line(1) = {1, 2}; Line(2) = {2, 3}; Line(3) = {3, 1}; Curve Loop(1) = {1:3}; Plane Surface(1) = {1}; Physical Curve("lid") = {2}; Physical Surface(1) = {1};""")
+        self.case(model="equations = navier-stokes; viscosity = 10", time="end = 10; steady = 1e-6", boundary_lid="u = 1", boundary_any="flow = no-slip")
+        for size in (0.1, 0.06, 0.03):
+            self.assertEqual(self.warnings(f"sl-mesh a.geo --set h={size} | sl-ops -p 3 | sl-run case.ini"), [])
+
+    def test_a_uniform_field_is_not_warned_of(self):
+        self.case(model="equations = navier-stokes; viscosity = 0.01", scalar_salt="diffusivity = 1e-3", time="end = 5", initial="u = 1; salt = 35", source="salt = 0",
+                  boundary_hot="u = 1; salt = 35", boundary_cold="flow = outflow", boundary_any="flow = slip")
+        for options in ("", "--set source.salt=-salt --set 'boundary hot.salt=35 * exp(-t)'", "--set time.dt=0.1", "--set numerics.tolerance=1e-4"):
+            self.assertEqual(self.warnings(f"sl-mesh {BOX} | sl-ops -p 3 | sl-run case.ini {options}"), [])
 
     def test_a_log_gets_lines_of_progress(self):
         with subprocess.Popen(["bash", "-c", f"sl-mesh $CASES/gresho/domain.geo | sl-ops -p 2 -o ops.h5; exec sl-run $CASES/gresho/case.ini ops.h5 --set time.dt=1e-3 --set time.end=5000 -o a.h5"],

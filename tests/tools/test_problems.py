@@ -188,7 +188,7 @@ class Tables(ProblemTest):
         self.assertLessEqual(line["g"].max(), 5)
 
     def test_faults_name_their_line(self):
-        for text, parts in (("0 1\n1 2\n1 3\n", ["pulse.csv:3", "repeated"]), ("t,f\n0,1\n1,\n", ["pulse.csv:3", "missing"]), ("a b c\n1 2 3\n2 3 4\n", ["3 columns"]), ("0 1\n", ["1 rows"])):
+        for text, parts in (("0 1\n1 2\n1 3\n1 4\n", ["pulse.csv:4", "repeated"]), ("0 1\n2 2\n1 3\n", ["pulse.csv:3", "out of order"]), ("t,f\n0,1\n1,\n", ["pulse.csv:3", "missing"]), ("a b c\n1 2 3\n2 3 4\n", ["3 columns"]), ("0 1\n", ["1 rows"])):
             self.write("in/pulse.csv", text)
             self.refused("sl-run in/case.ini ops.h5", "case.ini:4", *parts)
 

@@ -33,6 +33,12 @@ class Manual(ToolTest):
         self.assertGreater(len(names), 20)
         self.assertEqual([name for name in names if not (ROOT / "lib" / name).exists() and not (ROOT / name).exists()], [])
 
+    def test_the_constants_of_the_control_are_those_of_the_manual(self):
+        stated = re.findall(r"`([A-Z_]+)` ([\d.e-]+\d|\d)", (ROOT / "docs/steps.md").read_text().split("## Constants")[1])
+        defined = re.findall(r"SL_(\w+)[ \\\n=]+(\d[\d.e-]*)", (ROOT / "lib/control/constants.h").read_text())
+        self.assertGreater(len(stated), 20)
+        self.assertEqual({name: float(value) for name, value in stated}, {name: float(value) for name, value in defined})
+
     def test_links_lead_somewhere(self):
         for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
             for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):

@@ -89,6 +89,12 @@ class Resume(ToolTest):
         self.close(self.table("sl-probe b.h5 --time all --integral u")["t"], [1, 2], 0)
         self.refused(f"sl-run {VORTEX} ops.h5 --from b.h5", "time.start=0")
 
+    def test_a_start_from_another_run_says_what_it_leaves(self):
+        self.case(model="equations = advection-diffusion", scalar_dye="diffusivity = 1", time="end = 2", boundary_any="")
+        said = self.sh(f"{RUN} --set time.end=1 --set average.start=0 -q -o a.h5; sl-run case.ini ops.h5 --from a.h5 -o b.h5 2>&1")
+        for part in ("no place for its u, v", "the wind is that of [velocity]", "no dye, which starts from [initial]", "averages are not carried over"):
+            self.assertIn(part, said)
+
     def test_a_large_run_is_built_on_disk_and_is_the_same(self):
         run = f"sl-run {VORTEX} large.h5 -q --set time.scheme=bdf1 --set time.dt=0.01 --set numerics.solver=cg"
         self.sh(f"sl-mesh {SQUARE} --refine 8 | sl-ops -p 4 -o large.h5; {run} --set time.end=0.02 > piped.h5")

@@ -32,8 +32,10 @@ class Accelerate(ToolTest):
         self.close([lower["end"][0], upper["start"][0], upper["end"][0]], [6.10, 4.85, 10.48], 0.015)  # Gartling (1990)
 
     def test_the_short_cuts_of_transport_do_not_make_a_coarse_corner_flicker(self):
-        run = "sl-run $CASES/lid-cavity/case.ini --set constants.Re=400 --set time.dt=0.03 --set time.accelerate=yes --set time.end=30"
-        self.assertIn("steady at t =", self.sh(f"sl-mesh $CASES/lid-cavity/domain.geo --set size=0.25 | sl-ops -p 3 | {run} -o a.h5 2>&1"))
+        run = "sl-run $CASES/lid-cavity/case.ini ops.h5 --set constants.Re=400 --set time.accelerate=yes --set time.end=30"
+        self.sh("sl-mesh $CASES/lid-cavity/domain.geo --set size=0.25 | sl-ops -p 3 -o ops.h5")
+        for step in (0.028, 0.03, 0.032):
+            self.assertIn("steady at t =", self.sh(f"{run} --set time.dt={step} -o a.h5 2>&1"))
 
     def test_a_stirred_scalar_keeps_its_integral_and_waits_for_its_data(self):
         self.sh(f"sl-mesh {BOX} | sl-ops -p 3 -o ops.h5")
@@ -57,6 +59,18 @@ class Accelerate(ToolTest):
         self.sh(f"sl-mesh {BOX} | sl-ops -p 2 -o ops.h5; sl-run case.ini ops.h5 --set 'boundary *.c=0' -o a.h5")
         self.refused("sl-run case.ini ops.h5 -o a.h5", "case.ini:10", "field c", "another scalar")
         self.refused("sl-run case.ini ops.h5 --set source.c=0 --set model.diffusivity=0 -o a.h5", "field c", "does not diffuse")
+
+    def test_every_other_end_that_depends_on_the_path_is_refused(self):
+        self.sh(f"sl-mesh {BOX} | sl-ops -p 2 -o ops.h5; sl-mesh {BOX} --periodic y | sl-ops -p 2 -o shaft.h5")
+        self.case(model="equations = navier-stokes; viscosity = 0.1; gravity = 0, -1", scalar_s="diffusivity = 0.1", time="end = 1; accelerate = yes", boundary_any="flow = no-slip")
+        for options, cause in (("ops.h5 --set source.s=u^2+v^2", "the velocity feeds it"), ("ops.h5 --set 'source.s=s * (1 - s) * (s - 0.3)'", "more than one value"),
+                               ("ops.h5 --set 'source.s=-max(s - 1, 0)'", "more than one value"), ("ops.h5 --set model.viscosity=0", "no viscosity"),
+                               ("ops.h5 --set 'boundary *.s=1' --set 'scalar s.diffusivity=0'", "does not diffuse"),
+                               ("ops.h5 --set 'boundary hot.u=1' --set 'boundary cold.flow=outflow'", "without a value"),
+                               ("shaft.h5 --set 'boundary *.flow=slip' --set 'boundary *.s=0' --set 'scalar s.expansion=1'", "periodic direction")):
+            self.refused(f"sl-run case.ini {options} -o a.h5", "'accelerate' cannot be used", cause)
+        for source in ("1 - s^2", "0.5 - s / (1 + s)"):
+            self.sh(f"sl-run case.ini ops.h5 --set 'source.s={source}' -o a.h5")
 
     def test_it_resumes_to_the_same_state(self):
         run = f"sl-run {HEAT} --set time.accelerate=yes"
