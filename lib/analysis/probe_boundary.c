@@ -22,7 +22,7 @@ static bool prepare(sl_result *run, const char *name, setting *s, sl_error *erro
 static bool load(sl_result *run, const setting *s, int snapshot, sl_error *error) {
     return sl_result_load(run, snapshot) &&
            sl_boundary_update(s->boundary, run->times[snapshot], error) &&
-           sl_boundary_apply_laws(s->boundary, run->fields, false, error);
+           sl_boundary_apply_laws(s->boundary, run->fields, error);
 }
 
 bool sl_probe_boundary(const sl_probing *probing, const char *name, sl_error *error) {

@@ -23,7 +23,7 @@ enum {
     SL_MAX_SNAPSHOTS = 999999,
 };
 
-#define SL_MAX_CASE_BYTES ((size_t)1 << 22)
+#define SL_MAX_CASE_BYTES ((size_t)1 << 30) /* with its tables, as a document holds it */
 #define SL_MAX_TABLE_BYTES ((size_t)1 << 30)
 #define SL_MAX_MESH_BYTES ((size_t)1 << 34)
 

@@ -1,6 +1,7 @@
 #include "case/data_sections.h"
 
 #include "base/file.h"
+#include "base/limits.h"
 #include "base/text.h"
 #include "case/parser.h"
 
@@ -29,6 +30,10 @@ bool sl_inline_data_files(sl_ini *ini, const char *case_path, sl_error *error) {
         sl_ini_remove(ini, sl_ini_find(ini, s, "columns"));
         if (!sl_ini_put(ini, (sl_ini_entry){s, "values", values, origin, false}, error))
             return false;
+        if (sl_ini_size(ini) > SL_MAX_CASE_BYTES)
+            return sl_fail(
+                error, "%s: with this table the case is past the limit of %zu MiB; use fewer rows",
+                origin, SL_MAX_CASE_BYTES >> 20);
     }
     return true;
 }

@@ -193,6 +193,16 @@ static void put_quoted(FILE *stream, const char *before, const char *text, const
     fprintf(stream, "%s%s%s%s%s", before, quote, text, quote, after);
 }
 
+size_t sl_ini_size(const sl_ini *ini) {
+    const size_t marks = 8; /* brackets, quotes, signs and ends of lines */
+    size_t size = 0;
+    for (int s = 0; s < ini->section_count; s++)
+        size += strlen(ini->sections[s].kind) + strlen(ini->sections[s].name) + marks;
+    for (int e = 0; e < ini->entry_count; e++)
+        size += strlen(ini->entries[e].key) + strlen(ini->entries[e].value) + marks;
+    return size;
+}
+
 char *sl_ini_text(const sl_ini *ini, sl_error *error) {
     char *text = NULL;
     size_t size;

@@ -38,5 +38,7 @@ const sl_ini_entry *sl_ini_find(const sl_ini *ini, int section, const char *key)
 
 /* As text that parses to the same entries. */
 char *sl_ini_text(const sl_ini *ini, sl_error *error);
+/* At least the length of that. */
+size_t sl_ini_size(const sl_ini *ini);
 
 #endif

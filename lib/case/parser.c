@@ -24,8 +24,8 @@ static int find_variable(const sl_scope *scope, const char *name) {
     return v >= 0 && strcmp(scope->variables[v], name) == 0 ? v : -1;
 }
 
-/* Another letter case will do where it leaves no doubt. Not so for variables: T is not t. */
-static sl_definition *find_definition(const sl_scope *scope, const char *name) {
+/* Another letter case will do where it leaves no doubt. */
+static sl_definition *alike_definition(const sl_scope *scope, const char *name) {
     sl_definition *alike = NULL;
     int count = 0;
     for (int d = 0; d < scope->definition_count; d++) {
@@ -36,7 +36,30 @@ static sl_definition *find_definition(const sl_scope *scope, const char *name) {
             count++;
         }
     }
-    return count == 1 && find_variable(scope, name) < 0 && strcmp(name, "pi") != 0 ? alike : NULL;
+    return count == 1 ? alike : NULL;
+}
+
+/* Not so for variables: T is not t. */
+static sl_definition *find_definition(const sl_scope *scope, const char *name) {
+    sl_definition *found = alike_definition(scope, name);
+    return found && (strcmp(found->name, name) == 0 ||
+                     (find_variable(scope, name) < 0 && strcmp(name, "pi") != 0))
+               ? found
+               : NULL;
+}
+
+/* Likewise. Sets *alike to the count of those that differ in letter case alone. */
+static const sl_data *find_data(const sl_scope *scope, const char *name, int *alike) {
+    const sl_data *found = NULL;
+    *alike = 0;
+    for (const sl_data *data = scope->data; data && data < scope->data + scope->data_count;
+         data++) {
+        if (strcmp(data->name, name) == 0)
+            return data;
+        *alike += sl_text_same(data->name, name);
+        found = sl_text_same(data->name, name) ? data : found;
+    }
+    return *alike == 1 ? found : NULL;
 }
 
 static bool opens_call(const char *rest) {
@@ -92,6 +115,7 @@ typedef struct {
     sl_error *error;
     const char *text, *rest;
     int nesting, descent; /* of parentheses and named parts, and of the functions below */
+    int within;           /* so many definitions */
     bool failed;
     int defined[SL_MAX_CONSTANTS]; /* the node of each definition, plus 1 */
 } parser;
@@ -164,12 +188,16 @@ static int closed(parser *p, int node) {
 }
 
 static int call(parser *p, const char *name) {
-    int function;
-    for (int d = 0; d < p->scope->data_count; d++)
-        if (sl_text_same(p->scope->data[d].name, name))
-            return add(p, (sl_node){.operation = SL_OP_DATA,
-                                    .arguments = {closed(p, nested(p))},
-                                    .data = &p->scope->data[d]});
+    int function, alike;
+    const sl_data *data = find_data(p->scope, name, &alike);
+    if (data)
+        return add(
+            p,
+            (sl_node){.operation = SL_OP_DATA, .arguments = {closed(p, nested(p))}, .data = data});
+    if (alike)
+        return FAIL(p,
+                    "'%s' may mean more than one table; write it in the letter case of its [data]",
+                    name);
     if (sl_names_find(sl_function_names, name) < 0 &&
         (find_definition(p->scope, name) || find_variable(p->scope, name) >= 0))
         return FAIL(p, "'%s' is no function; is a * missing?", name);
@@ -200,7 +228,9 @@ static int defined(parser *p, const sl_definition *definition) {
     if (!*known) {
         const char *rest = p->rest;
         p->rest = definition->text;
+        p->within++;
         *known = nested(p) + 1;
+        p->within--;
         p->rest = rest;
     }
     return *known - 1;
@@ -211,6 +241,9 @@ static int named(parser *p, const char *name) {
         return call(p, name);
     const sl_definition *definition = find_definition(p->scope, name);
     const int variable = find_variable(p->scope, name);
+    /* A definition means the same wherever it is used, and in the case a constant hides a field. */
+    if (p->within && variable >= SL_FIRST_FIELD && alike_definition(p->scope, name))
+        return defined(p, alike_definition(p->scope, name));
     if (variable >= 0)
         return add(p, (sl_node){.operation = SL_OP_VARIABLE, .arguments = {variable}});
     if (definition)

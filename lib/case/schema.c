@@ -111,11 +111,13 @@ static const char *as_temperature(const sl_ini *ini, const char *name) {
     char stem[SL_MAX_NAME + 1];
     const bool flux = sl_text_ends(name, "_flux");
     snprintf(stem, sizeof stem, "%.*s", (int)(strlen(name) - (flux ? strlen("_flux") : 0)), name);
-    return strlen(name) > SL_MAX_NAME + (flux ? strlen("_flux") : 0) ||
-                   sl_ini_find_section(ini, "scalar", stem) < 0
-               ? NULL
-           : flux ? "theta_flux"
-                  : "theta";
+    bool found = false;
+    for (int s = 0; s < ini->section_count; s++)
+        found |= sl_text_same(ini->sections[s].kind, "scalar") &&
+                 sl_text_same(ini->sections[s].name, stem);
+    return !found || strlen(name) > SL_MAX_NAME + (flux ? strlen("_flux") : 0) ? NULL
+           : flux                                                              ? "theta_flux"
+                                                                               : "theta";
 }
 
 static int use_of(const sl_ini *ini, int kind, const char *name) {
