@@ -25,6 +25,15 @@ static void advise_on_flow(const sl_problem *problem, const sl_error *error) {
             "there is no buoyancy without both gravity and expansion", error);
 }
 
+static bool has_flux(const sl_boundary *boundary, const sl_unknown *scalar, int b) {
+    for (const sl_boundary_patch *p = boundary->patches;
+         p < boundary->patches + boundary->patch_count; p++)
+        for (int i = 0; p->row == 2 + (scalar - boundary->spec->scalars) && i < p->count; i++)
+            if (p->sides[i] == b)
+                return true;
+    return false;
+}
+
 static void advise_on_scalar(const sl_boundary *boundary, const sl_unknown *scalar,
                              const sl_error *error) {
     const double *bounds = scalar->bounds;
@@ -34,7 +43,8 @@ static void advise_on_scalar(const sl_boundary *boundary, const sl_unknown *scal
                    fixed = sl_boundary_fixes(boundary, scalar, b);
         const double value = *sl_boundary_values(boundary, scalar->field, b);
         fixed_wall |= fixed && (boundary->flow[b] == SL_NO_SLIP || boundary->flow[b] == SL_SLIP);
-        bare_inflow |= enters && !fixed;
+        bare_inflow |=
+            enters && !fixed && !(scalar->diffusivity > 0 && has_flux(boundary, scalar, b));
         wall_at_bound |=
             fixed && !enters &&
             sl_min(value - bounds[0], bounds[1] - value) < 0.01 * (bounds[1] - bounds[0]);
