@@ -217,6 +217,8 @@ void sl_control_learn(sl_control *control, const sl_situation *now, const sl_rea
         elect(error.triangle, &control->place, &control->place_lead);
     control->bounded[control->bound == SL_BY_ACCURACY && estimates->by_mesh ? SL_BY_MESH
                                                                             : control->bound]++;
+    control->stalls =
+        error.size > now->timing->accuracy && !can_shrink(now, step, 0) ? control->stalls + 1 : 0;
     watch_stability(control, now, reading, estimates->change * step);
     if (control->unheeded) {
         control->unheeded--;

@@ -40,8 +40,9 @@ typedef struct {
     double stable;            /* the limit of stability, or 0 */
     double sketch[SL_SKETCH]; /* of the last step */
     int zigzags;              /* steps in a row */
-    bool impulsive;           /* the initial velocity did not fit the boundary */
-    int unheeded;             /* steps whose errors a leap towards the steady state still spoils */
+    int stalls;     /* steps in a row whose error asked for one shorter than the clock can tell */
+    bool impulsive; /* the initial velocity did not fit the boundary */
+    int unheeded;   /* steps whose errors a leap towards the steady state still spoils */
     /* For the summary. The culprit is where most of the errors that bounded a step were. */
     int bounded[SL_BOUNDS], retaken;
     int culprit, culprit_lead, place, place_lead;
@@ -75,7 +76,6 @@ double sl_control_pressure_share(const sl_control *control, double step, double 
 bool sl_control_retries(sl_control *control, const sl_situation *now, double step, int attempt);
 bool sl_control_rejects(sl_control *control, const sl_situation *now, double step,
                         const sl_estimates *estimates, int attempt);
-
 /* After a step that stands. */
 void sl_control_learn(sl_control *control, const sl_situation *now, const sl_reading *reading,
                       const sl_estimates *estimates);

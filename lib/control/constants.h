@@ -14,7 +14,8 @@
 #define SL_MESH_SHARE 0.3  /* of the jumps may show in a difference, however short the step */
 #define SL_SMOOTH 2.0      /* times the frequency of the first differences is still the flow's */
 #define SL_MESH_FLOOR 0.02 /* of the jumps: no step is shortened for a smaller error */
-#define SL_SHORT_TURN 5.0  /* radians, in which a step's error adds up to its own estimate */
+#define SL_SHORT_TURN 3.0  /* radians, in which a step's error adds up to its own estimate */
+#define SL_AMPLIFIED 0.1   /* of the accuracy, for a mean whose source can magnify its error */
 #define SL_UPWIND_LOSS 1.0 /* times the squared jumps is lost in crossing a triangle */
 
 /* The proposal */
@@ -55,7 +56,7 @@ enum {
 #define SL_BRISK 0.01      /* radians: a flow that turns so far in a step needs it */
 
 /* The verdict */
-#define SL_WARNING 5.0     /* times the accuracy */
+#define SL_WARNING 4.0     /* times the accuracy */
 #define SL_TOO_COARSE 5e-3 /* in space */
 #define SL_IDLE 1e-2       /* of the speed that forces could give: less is no flow to resolve */
 

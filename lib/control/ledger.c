@@ -67,11 +67,21 @@ void sl_ledger_enter(sl_ledger *ledger, const sl_reading *reading, const sl_gaug
             in_time = (sl_estimate){ledger->rests[u], u, now->time_triangle};
         if (mean > in_time.size)
             in_time = (sl_estimate){mean, u, -1};
-        if (ledger->losses[u] > in_space.size)
-            in_space = (sl_estimate){ledger->losses[u], u, now->space_triangle};
+        ledger->flattened[u] *= kept;
+        if (ledger->losses[u] + ledger->altered[u] > in_space.size)
+            in_space =
+                (sl_estimate){ledger->losses[u] + ledger->altered[u], u, now->space_triangle};
     }
     record(&ledger->time, in_time, reading->step, time);
     record(&ledger->space, in_space, reading->step, time);
+}
+
+void sl_ledger_alter(sl_ledger *ledger, int u, double scale, double size, double lasting) {
+    if (!(scale > 0))
+        return;
+    ledger->flattened[u] += lasting / scale;
+    ledger->altered[u] = sl_max(size / scale, ledger->flattened[u]);
+    ledger->most_altered[u] = sl_max(ledger->most_altered[u], ledger->altered[u]);
 }
 
 void sl_ledger_restart(sl_ledger *ledger) {

@@ -18,8 +18,11 @@ typedef struct {
 } sl_error_record;
 
 typedef struct {
-    double rests[SL_MAX_UNKNOWNS];              /* in time, over their scales */
-    double losses[SL_MAX_UNKNOWNS];             /* in space, likewise */
+    double rests[SL_MAX_UNKNOWNS];  /* in time, over their scales */
+    double losses[SL_MAX_UNKNOWNS]; /* in space, likewise */
+    /* By `bounds`: the sum of what lasts; that with the last step's whole change; and the most so
+     * far. */
+    double flattened[SL_MAX_UNKNOWNS], altered[SL_MAX_UNKNOWNS], most_altered[SL_MAX_UNKNOWNS];
     double means[SL_MAX_LEVELS][SL_MAX_FIELDS]; /* e_j, in the fields' units */
     double derivatives[SL_MAX_FIELDS];          /* of the means, of the last step's order */
     int order;                                  /* of that step, or 0 */
@@ -29,6 +32,10 @@ typedef struct {
 /* Enters a step that ends at `time`. `beside` is an error in time that the readings do not show. */
 void sl_ledger_enter(sl_ledger *ledger, const sl_reading *reading, const sl_gauge *gauges,
                      const sl_estimates *estimates, double time, sl_estimate beside);
+
+/* After that, what `bounds` did to an unknown: the size of the change, and that of the change of
+ * its mean and its spread, which lasts. */
+void sl_ledger_alter(sl_ledger *ledger, int u, double scale, double size, double lasting);
 
 /* When the earlier levels are forgotten. */
 void sl_ledger_restart(sl_ledger *ledger);

@@ -122,7 +122,8 @@ static void enter(const sl_reading *reading, int u, int part, double accuracy, w
                   sl_gauge *gauge, sl_estimates *e) {
     const sl_unknown_reading *now = &reading->unknowns[u];
     const int k = reading->order;
-    const double wanted = accuracy / sl_max(1, gauge->turn[part] / SL_SHORT_TURN),
+    const double wanted = (part == SL_MEAN && gauge->amplifies ? SL_AMPLIFIED : 1) * accuracy /
+                          sl_max(1, gauge->turn[part] / SL_SHORT_TURN),
                  aim = sl_max(wanted, SL_MESH_FLOOR * ratio(now->jumps, gauge->scale[SL_MEAN]));
     e->by_mesh = accuracy / aim * w.errors[k] > e->orders[k].size ? aim > wanted : e->by_mesh;
     for (int order = 1; order <= SL_MAX_LEVELS; order++)

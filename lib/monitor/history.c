@@ -224,7 +224,7 @@ bool sl_record(sl_recorder *recorder, const sl_state *state, const sl_step_repor
     if (!reserve(recorder, history->rows + 1, error) || !take_integrals(recorder, state, error) ||
         !sl_boundary_update(recorder->problem->boundary, state->clock.time, error) ||
         (recorder->problem->has_laws &&
-         !sl_boundary_apply_laws(recorder->problem->boundary, state->fields, false, error)))
+         !sl_boundary_apply_laws(recorder->problem->boundary, state->fields, error)))
         return false;
     put_row(recorder, state, report,
             &(row){.values = history->values + history->rows++ * (size_t)history->columns});

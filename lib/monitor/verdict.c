@@ -142,5 +142,12 @@ void sl_give_verdict(const sl_stepper *stepper, const sl_error *error) {
                   control->bounded[SL_BY_FAILURE]);
     if (timing->steady > 0)
         tell_steadiness(stepper, error);
+    for (int u = 0; u < stepper->problem->spec->unknown_count; u++)
+        if (stepper->state.ledger.most_altered[u] > SL_ROUNDING)
+            sl_notice(error,
+                      "bounds has altered %s by up to %.2g of its scale, which counts as an error "
+                      "in space",
+                      stepper->problem->spec->unknowns[u].name,
+                      stepper->state.ledger.most_altered[u]);
     tell_errors(stepper, error);
 }

@@ -13,12 +13,7 @@ sl_anderson sl_anderson_create(sl_pool *pool, const sl_space *space, int fields)
 }
 
 static double product(const sl_anderson *anderson, const double *a, const double *b) {
-    const sl_space *space = anderson->space;
-    double sum = 0;
-    for (int f = 0; f < anderson->fields; f++)
-        sum += anderson->weights[f] *
-               sl_field_dot(space, 1, space->area, a + sl_at(space, f, 0), b + sl_at(space, f, 0));
-    return sum;
+    return sl_field_weighted_dot(anderson->space, anderson->fields, anderson->weights, a, b);
 }
 
 double sl_anderson_norm(const sl_anderson *anderson, const double *f) {

@@ -9,7 +9,7 @@ enum { SL_ANDERSON_DEPTH = 10 };
 typedef struct {
     const sl_space *space;
     int fields, known;
-    double weights[2 * SL_MAX_FIELDS]; /* of each field's square */
+    double weights[SL_MAX_FIELDS]; /* of each field's square */
     double *updates,
         *results; /* [depth] changes of f, orthonormal; and those of x + f that go with them */
     double *last_update, *last_result;

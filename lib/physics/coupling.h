@@ -1,9 +1,8 @@
-/* A stage whose sources, fluxes or pressures depend on q. With L(x) the linear stage that takes
- * them from x, it iterates x <- L(x) under Anderson's acceleration.
+/* A stage whose laws depend on the velocity. With L(x) the stage that takes the velocity in them
+ * from x, it iterates x <- L(x) under Anderson's acceleration.
  *
- * Stiff sources, with the derivative J at each point, need more. The velocity's even drag goes into
- * L, and its update is times (1 - a J)^-1. For scalars that would let diffusion mix the fast part
- * into the slow, so their sources s are iterated in its place: s <- s + (1 - a J)^-1 (S(L) - s). */
+ * Stiff sources, with the derivative J at each point, need more. Their even drag goes into L, and
+ * the update is times (1 - a J)^-1. */
 #ifndef SL_PHYSICS_COUPLING_H
 #define SL_PHYSICS_COUPLING_H
 
@@ -13,19 +12,20 @@
 
 typedef struct {
     sl_problem *problem;
+    bool feeds_scalars; /* their laws use the velocity */
     sl_anderson anderson;
-    double *x, *update;      /* the carried fields, and then a s for each */
+    double *x, *update;      /* NULL if no law depends on the velocity */
     double *pressure_change; /* that of all the iterations */
     double *before; /* the pressure, its change and its gradient, as the stage found them */
 } sl_coupling;
 
 sl_coupling sl_coupling_create(sl_pool *pool, sl_problem *problem);
 
-/* L, with the problem's data as they stand. */
-typedef bool sl_linear_stage(void *context, const sl_stage *stage, sl_solve_tally *tally,
-                             sl_error *error);
+/* L, for the x that the stage's fields hold. `again` after its first call in a stage. */
+typedef bool sl_velocity_stage(void *context, const sl_stage *stage, bool again,
+                               sl_solve_tally *tally, sl_error *error);
 
-bool sl_coupling_solve(sl_coupling *coupling, sl_linear_stage *solve, void *context,
+bool sl_coupling_solve(sl_coupling *coupling, sl_velocity_stage *solve, void *context,
                        const sl_stage *stage, sl_solve_tally *tally, sl_error *error);
 
 #endif

@@ -45,8 +45,9 @@ static bool solve(const sl_diffusion *diffusion, sl_weight weight, double size, 
     return sl_equation_solve(&diffusion->equation, &request, diffusion->moments, q, tally, error);
 }
 
-/* Takes a constant out of the right-hand side. */
-static void remove_offset(const sl_diffusion *diffusion, const sl_system *system, double offset) {
+/* Takes a constant out of the walls' terms, and then out of the whole right-hand side. */
+static void remove_wall_offset(const sl_diffusion *diffusion, const sl_system *system,
+                               double offset) {
     const sl_space *space = diffusion->problem->space;
     for (int b = 0; b < space->boundary_count; b++) {
         double *modes = diffusion->offset + b * space->modes;
@@ -57,6 +58,11 @@ static void remove_offset(const sl_diffusion *diffusion, const sl_system *system
                                 diffusion->moments);
     }
     sl_system_add_boundary(system, diffusion->offset, diffusion->moments);
+}
+
+static void remove_offset(const sl_diffusion *diffusion, const sl_system *system, double offset) {
+    const sl_space *space = diffusion->problem->space;
+    remove_wall_offset(diffusion, system, offset);
 #pragma omp parallel for
     for (int t = 0; t < space->triangles; t++)
         diffusion->moments[sl_at(space, 0, t)] -= offset * space->area[t];
@@ -93,6 +99,33 @@ bool sl_diffuse(const sl_diffusion *diffusion, sl_weight weight, const double *r
               false, q, tally, error);
     sl_field_shift(space, mean, q);
     return ok;
+}
+
+/* q is taken less its mean, so that a uniform field leaves no rounding times the stiffness. */
+void sl_diffusion_residual(const sl_diffusion *diffusion, double a, const double *q, double *r,
+                           double *work) {
+    const sl_space *space = diffusion->problem->space;
+    const sl_unknown *unknown = diffusion->unknown;
+    sl_field_combine(space, 1, -1, q, 1, r);
+    if (unknown->diffusivity == 0) {
+        add_wall_fluxes(diffusion, a, r);
+        return;
+    }
+    const double mean = sl_field_integral(space, q) / space->total_area;
+    sl_system system = diffusion->equation.system;
+    sl_field_copy(space, 1, q, work);
+    sl_field_shift(space, -mean, work);
+    system.mass = 0;
+    system.weight = -a * unknown->diffusivity;
+    sl_system_multiply(&system, work, diffusion->moments);
+    system.weight = a * unknown->diffusivity;
+    add_wall_fluxes(diffusion, a, NULL);
+    sl_system_add_boundary(&system,
+                           sl_boundary_values(diffusion->problem->boundary, unknown->field, 0),
+                           diffusion->moments);
+    remove_wall_offset(diffusion, &system, mean);
+    sl_field_unweigh(space, 1, diffusion->moments);
+    sl_field_combine(space, 1, 1, diffusion->moments, 1, r);
 }
 
 bool sl_diffuse_correction(const sl_diffusion *diffusion, sl_weight weight, double size,

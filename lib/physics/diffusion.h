@@ -24,7 +24,11 @@ sl_diffusion sl_diffusion_create(sl_pool *pool, const sl_problem *problem,
 bool sl_diffuse(const sl_diffusion *diffusion, sl_weight weight, const double *r, double *q,
                 sl_solve_tally *tally, sl_error *error);
 
-/* The same without the boundary's data, for a correction to a field whose L2 norm is `size`. */
+/* For a scalar: r becomes M^-1 times what q leaves of the equation. `work` is one field. */
+void sl_diffusion_residual(const sl_diffusion *diffusion, double a, const double *q, double *r,
+                           double *work);
+
+/* sl_diffuse without the boundary's data, for a correction to a field whose L2 norm is `size`. */
 bool sl_diffuse_correction(const sl_diffusion *diffusion, sl_weight weight, double size,
                            const double *r, double *q, sl_solve_tally *tally, sl_error *error);
 

@@ -14,20 +14,23 @@ typedef struct {
 /* The solves of one step. */
 typedef struct {
     int pressure_iterations, diffusion_iterations; /* the most in one solve */
-    int stokes_iterations;
+    int stokes_iterations, newton_iterations;
     double divergence; /* L2 norm, of the last stage on the dual grid */
     bool diverged;     /* a solve failed in its numbers, and not for want of memory */
+    bool by_laws;      /* and it was that of the laws of the fields */
 } sl_solve_tally;
 
 /* One stage. A step has one or several. */
 typedef struct {
     double time;
     sl_weight weight;
-    bool last;           /* of its step */
-    const double *right; /* r, for each carried field */
-    const double *guess; /* of q, to the order of the scheme; or NULL */
-    double drag;         /* H holds minus this times the velocity, beside the sources */
-    bool is_stiff;       /* its sources act within the step */
+    bool last;                    /* of its step */
+    const double *right;          /* r, for each carried field */
+    const double *guess;          /* of q, to the order of the scheme; or NULL */
+    const double *before;         /* a state on the right side of any pole: the last, or r */
+    double scales[SL_MAX_FIELDS]; /* of each field's errors, or 0 */
+    double drag;                  /* H holds minus this times the velocity, beside the sources */
+    bool is_stiff;                /* its sources act within the step */
     double *fields; /* receives q; the pressure after it goes from the last stage's to this one's */
     double *tendency; /* receives H(q) */
     /* The rest is for a flow. */

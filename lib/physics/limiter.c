@@ -92,8 +92,7 @@ static void shrink(const sl_space *space, const double bounds[2], sl_range range
         c[n] *= factor;
 }
 
-bool sl_limiter_bound(const sl_limiter *limiter, const double bounds[2], bool conserve,
-                      double *field) {
+double sl_limiter_clip(const sl_limiter *limiter, const double bounds[2], double *field) {
     const sl_space *space = limiter->space;
     double missing = 0;
     for (int t = 0; t < space->triangles; t++) {
@@ -103,8 +102,14 @@ bool sl_limiter_bound(const sl_limiter *limiter, const double bounds[2], bool co
         missing += sl_true_area(space, t) * (c[0] + excess - clipped);
         c[0] = clipped - excess;
     }
-    if (conserve && !redistribute(limiter, bounds, sl_ranks_sum(space->ranks, missing), field))
-        return false;
+    return sl_ranks_sum(space->ranks, missing);
+}
+
+bool sl_limiter_bound(const sl_limiter *limiter, const double bounds[2], bool conserve,
+                      double *field) {
+    const sl_space *space = limiter->space;
+    const double missing = sl_limiter_clip(limiter, bounds, field);
+    const bool kept = !conserve || redistribute(limiter, bounds, missing, field);
 #pragma omp parallel for
     for (int c = 0; c < space->chunks; c++) {
         const sl_chunk chunk = sl_space_chunk(space, c);
@@ -116,5 +121,5 @@ bool sl_limiter_bound(const sl_limiter *limiter, const double bounds[2], bool co
         for (int i = 0; i < chunk.count; i++)
             shrink(space, bounds, ranges[i], chunk.first + i, field);
     }
-    return true;
+    return kept;
 }

@@ -17,6 +17,9 @@ sl_limiter sl_limiter_create(sl_pool *pool, const sl_space *space);
  * where transport makes its error. */
 void sl_limiter_restore(const sl_limiter *limiter, double target, double *field);
 
+/* Clips the triangles' means, and returns the integral that this takes. */
+double sl_limiter_clip(const sl_limiter *limiter, const double bounds[2], double *field);
+
 /* Clips the means, and if `conserve` gives what that took to triangles that have room. Then shrinks
  * each polynomial towards its mean (Zhang and Shu, J. Comput. Phys. 229, 2010). False if no field
  * within the bounds has this integral. */

@@ -1,5 +1,6 @@
 #include "physics/stage.h"
 
+#include "problem/boundary_laws.h"
 #include "space/field.h"
 
 sl_physics *sl_physics_create(sl_pool *pool, sl_problem *problem, sl_profile *profile,
@@ -22,6 +23,8 @@ sl_physics *sl_physics_create(sl_pool *pool, sl_problem *problem, sl_profile *pr
     for (int u = 0; u < spec->unknown_count; u++)
         physics->diffusion[u] =
             sl_diffusion_create(pool, problem, &spec->unknowns[u], &physics->solvers, error);
+    if (!pool->failed)
+        physics->reaction = sl_reaction_create(pool, problem, physics->diffusion);
     if (spec->has_flow)
         physics->projection = sl_projection_create(pool, problem, &physics->solvers, error);
     if (physics->projection)
@@ -33,14 +36,37 @@ sl_physics *sl_physics_create(sl_pool *pool, sl_problem *problem, sl_profile *pr
     return sl_pool_ok(pool, error) ? physics : NULL;
 }
 
-static bool solve_scalar(const sl_diffusion *diffusion, const sl_stage *stage,
-                         sl_solve_tally *tally, sl_error *error) {
-    const sl_space *space = diffusion->problem->space;
-    const size_t at = sl_at(space, diffusion->unknown->field, 0);
-    if (!sl_diffuse(diffusion, stage->weight, stage->fields + at, stage->fields + at, tally, error))
+/* r plus the sources. */
+static void load(const sl_problem *problem, const sl_stage *stage, const sl_unknown *unknown) {
+    const size_t at = sl_at(problem->space, unknown->field, 0);
+    sl_field_copy(problem->space, unknown->components, stage->right + at, stage->fields + at);
+    if (problem->sources.fields)
+        sl_field_combine(problem->space, unknown->components, stage->weight.a,
+                         problem->sources.fields + at, 1, stage->fields + at);
+}
+
+/* With `again`, only what depends on the velocity. */
+static bool solve_scalars(sl_physics *physics, const sl_stage *stage, bool again,
+                          sl_solve_tally *tally, sl_error *error) {
+    const sl_problem *problem = physics->problem;
+    const sl_case *spec = problem->spec;
+    sl_profile_enter(physics->profile, SL_DIFFUSION);
+    for (int u = spec->has_flow; !again && u < spec->unknown_count; u++) {
+        double *field = stage->fields + sl_at(problem->space, spec->unknowns[u].field, 0);
+        if (sl_problem_has_law(problem, &spec->unknowns[u], -1))
+            continue;
+        load(problem, stage, &spec->unknowns[u]);
+        if (!sl_diffuse(&physics->diffusion[u], stage->weight, field, field, tally, error))
+            return false;
+    }
+    if (problem->scalar_laws && (!again || physics->coupling.feeds_scalars) &&
+        !sl_reaction_solve(&physics->reaction, stage, again, tally, error))
         return false;
-    sl_field_combine(space, 1, 1 / stage->weight.a, stage->fields + at, 0, stage->tendency + at);
-    sl_field_combine(space, 1, -1 / stage->weight.a, stage->right + at, 1, stage->tendency + at);
+    const size_t at = sl_at(problem->space, spec->carried - spec->scalar_count, 0);
+    sl_field_combine(problem->space, spec->scalar_count, 1 / stage->weight.a, stage->fields + at, 0,
+                     stage->tendency + at);
+    sl_field_combine(problem->space, spec->scalar_count, -1 / stage->weight.a, stage->right + at, 1,
+                     stage->tendency + at);
     return true;
 }
 
@@ -66,22 +92,23 @@ static bool solve_with_drag(sl_physics *physics, const sl_stage *stage, sl_solve
     return true;
 }
 
-static bool solve_linear(void *context, const sl_stage *stage, sl_solve_tally *tally,
-                         sl_error *error) {
+static bool solve_for_velocity(void *context, const sl_stage *stage, bool again,
+                               sl_solve_tally *tally, sl_error *error) {
     sl_physics *physics = context;
-    const sl_problem *problem = physics->problem;
-    const sl_case *spec = problem->spec;
-    sl_field_copy(problem->space, spec->carried, stage->right, stage->fields);
-    if (problem->sources.fields)
-        sl_field_combine(problem->space, spec->carried, stage->weight.a, problem->sources.fields, 1,
-                         stage->fields);
-
-    sl_profile_enter(physics->profile, SL_DIFFUSION);
-    for (int u = spec->has_flow; u < spec->unknown_count; u++)
-        if (!solve_scalar(&physics->diffusion[u], stage, tally, error))
-            return false;
-    return !spec->has_flow ||
-           (stage->drag > 0 ? solve_with_drag : solve_flow)(physics, stage, tally, error);
+    sl_problem *problem = physics->problem;
+    if (!solve_scalars(physics, stage, again, tally, error))
+        return false;
+    if (!problem->spec->has_flow)
+        return true;
+    sl_boundary_apply_heads(problem->boundary, stage->fields);
+    if (!sl_problem_apply_sources(problem->velocity_laws, stage->fields, error)) {
+        tally->diverged = true;
+        return false;
+    }
+    if (stage->drag > 0)
+        sl_field_combine(problem->space, 2, stage->drag, stage->fields, 1, problem->sources.fields);
+    load(problem, stage, problem->spec->unknowns);
+    return (stage->drag > 0 ? solve_with_drag : solve_flow)(physics, stage, tally, error);
 }
 
 bool sl_stage_solve(sl_physics *physics, const sl_stage *stage, sl_solve_tally *tally,
@@ -90,8 +117,10 @@ bool sl_stage_solve(sl_physics *physics, const sl_stage *stage, sl_solve_tally *
     sl_profile_enter(physics->profile, SL_FORMULAS);
     if (!sl_problem_update(problem, stage->time, error))
         return false;
-    if (problem->has_laws)
-        return sl_coupling_solve(&physics->coupling, solve_linear, physics, stage, tally, error);
-    return sl_problem_apply_laws(problem, stage->right, true, error) &&
-           solve_linear(physics, stage, tally, error);
+    if (physics->coupling.x)
+        return sl_coupling_solve(&physics->coupling, solve_for_velocity, physics, stage, tally,
+                                 error);
+    if (problem->spec->has_flow && problem->scalar_laws)
+        sl_field_copy(problem->space, 2, stage->right, stage->fields);
+    return solve_for_velocity(physics, stage, false, tally, error);
 }

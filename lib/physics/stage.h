@@ -5,6 +5,7 @@
 
 #include "physics/coupling.h"
 #include "physics/limiter.h"
+#include "physics/reaction.h"
 #include "physics/splitting.h"
 #include "physics/stokes.h"
 
@@ -14,6 +15,7 @@ typedef struct {
     sl_solver_context solvers;
     sl_diffusion diffusion[SL_MAX_UNKNOWNS];
     sl_limiter limiter;
+    sl_reaction reaction;
     sl_coupling coupling;
     const sl_projection *projection; /* these two with a flow */
     sl_splitting splitting;

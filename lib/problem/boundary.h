@@ -12,6 +12,7 @@ typedef struct {
     int row, count; /* its row of `values`, and its sides */
     int *sides;     /* places in the list */
     sl_vec *points;
+    const sl_formula **slopes; /* of a law, by each carried field; see boundary_laws.h */
 } sl_boundary_patch;
 
 /* On several ranks each also has the whole boundary, which is small beside its triangles. The
@@ -35,6 +36,7 @@ typedef struct sl_boundary {
                      any dynamic pressure */
     int patch_count;
     sl_boundary_patch *patches;
+    const bool *is_amount; /* [field], whose laws see no negative value; or NULL */
     sl_line_rule rule;
     double *samples; /* work */
 } sl_boundary;

@@ -1,6 +1,50 @@
 #include "problem/problem.h"
 
+#include "case/derivative.h"
+#include "case/poles.h"
 #include "problem/boundary_laws.h"
+
+static bool uses(const sl_formula *formula, int variable) {
+    return variable < 0 ? sl_formula_uses_fields(formula) : sl_formula_uses(formula, variable);
+}
+
+bool sl_problem_has_law(const sl_problem *problem, const sl_unknown *unknown, int variable) {
+    const sl_case *spec = problem->spec;
+    bool found = false;
+    for (int f = unknown->field; f < unknown->field + unknown->components; f++) {
+        found |= uses(spec->source[f], variable);
+        for (int b = 0; b < spec->boundary_count; b++)
+            found |= uses(spec->boundaries[b].values[f], variable);
+    }
+    return found;
+}
+
+static bool create_laws(sl_pool *pool, sl_problem *problem, sl_error *error) {
+    const sl_case *spec = problem->spec;
+    const int n = spec->carried;
+    sl_law_book *book = &problem->book;
+    int scalars[SL_MAX_FIELDS], count = 0;
+    *book = (sl_law_book){.spec = spec, .sources = &problem->sources};
+    problem->boundary->is_amount = book->is_amount;
+    for (int s = 0; s < spec->scalar_count; s++)
+        if (sl_problem_has_law(problem, &spec->scalars[s], -1))
+            scalars[count++] = spec->scalars[s].field;
+    const bool of_velocity = spec->has_flow && sl_problem_has_law(problem, spec->unknowns, -1);
+    problem->has_laws =
+        count || of_velocity || sl_boundary_has_total_pressure(problem->boundary->whole);
+    if (!count && !of_velocity)
+        return true;
+    book->slopes = sl_new(pool, const sl_formula *, n *n);
+    for (int e = 0; e < n * n; e++)
+        if (!sl_pool_ok(pool, error) ||
+            !sl_formula_derive(pool, spec->source[e / n], SL_FIRST_FIELD + e % n, &book->slopes[e],
+                               error))
+            return false;
+    return (!of_velocity || (problem->velocity_laws =
+                                 sl_source_laws_create(pool, book, 2, (int[]){0, 1}, error))) &&
+           (!count ||
+            (problem->scalar_laws = sl_source_laws_create(pool, book, count, scalars, error)));
+}
 
 sl_problem *sl_problem_create(sl_pool *pool, const sl_space *space, const sl_case *spec,
                               sl_error *error) {
@@ -8,7 +52,7 @@ sl_problem *sl_problem_create(sl_pool *pool, const sl_space *space, const sl_cas
     sl_problem *problem = sl_new(pool, sl_problem, 1);
     double *inradius = sl_new(pool, double, space->mesh->triangle_count);
     if (!boundary || !sl_pool_ok(pool, error) ||
-        !sl_ranks_agree(space->ranks, sl_boundary_linearise(boundary, error), error))
+        !sl_ranks_agree(space->ranks, sl_boundary_linearise(pool, boundary, error), error))
         return NULL;
     for (int t = 0; t < space->mesh->triangle_count; t++)
         inradius[t] = sl_triangle_inradius(space->mesh, t);
@@ -22,12 +66,10 @@ sl_problem *sl_problem_create(sl_pool *pool, const sl_space *space, const sl_cas
         .sources = sl_prescribed_create(pool, space, spec->carried, spec->source),
         .wind = spec->has_flow ? NULL : sl_wind_create(pool, space, spec, error),
     };
-    for (int f = 0; !pool->failed && !problem->source_laws && f < spec->carried; f++)
-        if (sl_formula_uses_fields(spec->source[f]) &&
-            !(problem->source_laws = sl_source_laws_create(pool, spec, &problem->sources, error)))
-            return NULL;
-    problem->has_laws = problem->source_laws || sl_boundary_has_laws(boundary->whole);
-    return sl_pool_ok(pool, error) && (spec->has_flow || problem->wind) ? problem : NULL;
+    return sl_pool_ok(pool, error) && (spec->has_flow || problem->wind) &&
+                   create_laws(pool, problem, error)
+               ? problem
+               : NULL;
 }
 
 bool sl_problem_update(sl_problem *problem, double time, sl_error *error) {
@@ -35,12 +77,27 @@ bool sl_problem_update(sl_problem *problem, double time, sl_error *error) {
            sl_prescribed_update(&problem->sources, time, error);
 }
 
-bool sl_problem_apply_laws(sl_problem *problem, const double *fields, bool for_solve,
-                           sl_error *error) {
+bool sl_problem_apply_sources(sl_source_laws *laws, const double *fields, sl_error *error) {
+    if (laws)
+        sl_source_laws_continue(laws, NULL);
+    return !laws || sl_source_laws_apply(laws, fields, error);
+}
+
+bool sl_problem_apply_laws(sl_problem *problem, const double *fields, sl_error *error) {
     if (!problem->has_laws && !problem->boundary->has_opening)
         return true;
-    return sl_boundary_apply_laws(problem->boundary, fields, for_solve, error) &&
-           (!problem->source_laws || sl_source_laws_apply(problem->source_laws, fields, error));
+    return sl_boundary_apply_laws(problem->boundary, fields, error) &&
+           sl_problem_apply_sources(problem->velocity_laws, fields, error) &&
+           sl_problem_apply_sources(problem->scalar_laws, fields, error);
+}
+
+bool sl_problem_meets_pole(const sl_problem *problem, const double *from, const double *to) {
+    const sl_case *spec = problem->spec;
+    bool may = false;
+    for (int s = 0; s < spec->scalar_count; s++)
+        may |= sl_formula_may_have_pole(spec->source[spec->scalars[s].field]);
+    return (may && sl_source_laws_meet_pole(problem->scalar_laws, from, to)) ||
+           sl_boundary_meets_pole(problem->boundary, from, to);
 }
 
 bool sl_problem_is_timed(const sl_problem *problem) {

@@ -15,11 +15,13 @@ typedef struct {
     const sl_nullspace *pieces; /* of the mesh, and whether an outflow fixes their pressure */
     const double *inradius;     /* [triangle], ghosts too */
     sl_boundary *boundary;
-    sl_prescribed sources;             /* one for each carried field */
-    const sl_source_laws *source_laws; /* or NULL */
-    bool has_laws;                     /* some source, flux or pressure depends on the fields */
-    sl_amounts amounts;                /* set when a run starts or resumes */
-    sl_wind *wind;                     /* or NULL */
+    sl_prescribed sources; /* one for each carried field */
+    sl_law_book book;      /* its slopes are NULL if no source depends on a field */
+    /* Each is NULL if there are none. The scalars are those with a law in a source or on a wall. */
+    sl_source_laws *velocity_laws, *scalar_laws;
+    bool has_laws;      /* some source, flux or pressure depends on the fields */
+    sl_amounts amounts; /* set when a run starts or resumes */
+    sl_wind *wind;      /* or NULL */
 } sl_problem;
 
 /* The case and the space must outlive it. */
@@ -29,9 +31,16 @@ sl_problem *sl_problem_create(sl_pool *pool, const sl_space *space, const sl_cas
 /* Brings the boundary's values and the sources to this time. */
 bool sl_problem_update(sl_problem *problem, double time, sl_error *error);
 
-/* Then sets what depends on the fields. For a solve, see sl_boundary_apply_laws. */
-bool sl_problem_apply_laws(sl_problem *problem, const double *fields, bool for_solve,
-                           sl_error *error);
+/* Then sets what depends on the fields; or only the sources of some laws, which may be NULL. */
+bool sl_problem_apply_laws(sl_problem *problem, const double *fields, sl_error *error);
+bool sl_problem_apply_sources(sl_source_laws *laws, const double *fields, sl_error *error);
+
+/* Whether a scalar's law passes through a pole on the straight way from one state to the other. */
+bool sl_problem_meets_pole(const sl_problem *problem, const double *from, const double *to);
+
+/* Whether an unknown's source or one of its wall fluxes uses that variable; or with -1, any field.
+ */
+bool sl_problem_has_law(const sl_problem *problem, const sl_unknown *unknown, int variable);
 
 /* Whether any of its data depend on the time. */
 bool sl_problem_is_timed(const sl_problem *problem);

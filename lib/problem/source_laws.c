@@ -1,46 +1,31 @@
 #include "problem/source_laws.h"
 
-#include "case/derivative.h"
+#include "base/small_system.h"
+#include "case/poles.h"
 #include "space/field.h"
 
 #include <string.h>
 
-enum { MOST = SL_MAX_FIELDS };
+enum { MOST = SL_MAX_FIELDS, VARIABLES = SL_FIRST_FIELD + MOST };
 
-struct sl_source_laws {
-    const sl_case *spec;
-    const sl_space *space;
-    sl_prescribed *sources;
-    int count, fields[MOST];   /* that have a law */
-    int of_velocity;           /* so many of the first */
-    bool used[MOST];           /* by any law */
-    const sl_formula **slopes; /* [field][by field] */
-    sl_matrix to_points, *to_bent_points;
-};
-
-sl_source_laws *sl_source_laws_create(sl_pool *pool, const sl_case *spec, sl_prescribed *sources,
-                                      sl_error *error) {
-    const sl_space *space = sources->projector.space;
-    sl_source_laws made = {.spec = spec, .space = space, .sources = sources};
-    for (int f = 0; f < spec->carried; f++) {
-        if (sl_formula_uses_fields(spec->source[f]))
-            made.fields[made.count++] = f;
-        if (spec->has_flow && f < 2)
-            made.of_velocity = made.count;
-        for (int g = 0; g < spec->carried; g++)
-            made.used[g] |= sl_formula_uses(spec->source[f], SL_FIRST_FIELD + g);
-    }
-    made.slopes = sl_new(pool, const sl_formula *, spec->carried * spec->carried);
-    for (int i = 0; i < spec->carried * spec->carried; i++)
-        if (!sl_pool_ok(pool, error) ||
-            !sl_formula_derive(pool, spec->source[i / spec->carried],
-                               SL_FIRST_FIELD + i % spec->carried, &made.slopes[i], error))
-            return NULL;
-    made.to_points = sl_matrix_to_points(pool, space->degree, &space->reference->rule);
-    made.to_bent_points = sl_new(pool, sl_matrix, space->cell_count);
+sl_source_laws *sl_source_laws_create(sl_pool *pool, const sl_law_book *book, int count,
+                                      const int *fields, sl_error *error) {
+    const sl_projector *projector = &book->sources->projector;
+    const sl_space *space = projector->space;
+    const int width = sl_padded(space->reference->rule.count);
+    const size_t size = (size_t)space->triangles * (size_t)(count * count * width);
+    sl_source_laws made = {
+        .book = book,
+        .space = space,
+        .count = count,
+        .width = width,
+        .slopes = sl_new(pool, double, size),
+        .below = sl_new(pool, double, book->spec->has_flow &&*fields == 0 ? 0 : size),
+        .to_points = sl_matrix_to_points(pool, space->degree, &space->reference->rule),
+        .to_bent_points = sl_new(pool, sl_matrix, space->cell_count)};
+    memcpy(made.fields, fields, (size_t)count * sizeof *fields);
     for (int c = 0; c < space->cell_count && !pool->failed; c++)
-        made.to_bent_points[c] =
-            sl_matrix_to_points(pool, space->degree, &sources->projector.bent[c].rule);
+        made.to_bent_points[c] = sl_matrix_to_points(pool, space->degree, &projector->bent[c].rule);
     sl_source_laws *laws = sl_new(pool, sl_source_laws, 1);
     if (!sl_pool_ok(pool, error))
         return NULL;
@@ -48,53 +33,120 @@ sl_source_laws *sl_source_laws_create(sl_pool *pool, const sl_case *spec, sl_pre
     return laws;
 }
 
-/* The variables at the points of one triangle. */
-typedef struct {
-    int count;
-    const sl_matrix *to_points, *from_points;
-    double values[SL_FIRST_FIELD + MOST][SL_MAX_POINTS];
-    const double *columns[SL_FIRST_FIELD + MOST];
-} points;
-
-static void load(const sl_source_laws *laws, const double *fields, int t, points *at) {
-    const sl_space *space = laws->space;
-    const sl_bent_rule *bent =
-        sl_cell_of(space, t) ? &laws->sources->projector.bent[space->cell_of[t]] : NULL;
-    const sl_rule *rule = bent ? &bent->rule : &space->reference->rule;
-    const sl_frame frame = sl_triangle_frame(space->mesh, t);
-    at->count = rule->count;
-    at->to_points = bent ? &laws->to_bent_points[space->cell_of[t]] : &laws->to_points;
-    at->from_points = bent ? &bent->from_points : &laws->sources->projector.from_points;
-    for (int v = 0; v < SL_FIRST_FIELD + laws->spec->carried; v++)
-        at->columns[v] = at->values[v];
-    for (int q = 0; q < rule->count; q++) {
-        const sl_vec point = sl_add(frame.origin, sl_frame_offset(frame, sl_rule_point(rule, q)));
-        at->values[SL_X][q] = point.x;
-        at->values[SL_Y][q] = point.y;
-        at->values[SL_T][q] = laws->sources->time;
-    }
-    for (int f = 0; f < laws->spec->carried; f++)
-        if (laws->used[f])
-            space->kernels->multiply(at->to_points, 1, fields + sl_at(space, f, t), 0,
-                                     at->values[SL_FIRST_FIELD + f]);
+static const sl_matrix *to_points(const sl_source_laws *laws, int t) {
+    return sl_cell_of(laws->space, t) ? &laws->to_bent_points[laws->space->cell_of[t]]
+                                      : &laws->to_points;
 }
 
-static void evaluate(const sl_source_laws *laws, int i, const points *at, double *values) {
-    sl_formula_evaluate(laws->spec->source[laws->fields[i]], (size_t)at->count, at->columns,
-                        values);
+static const sl_matrix *from_points(const sl_source_laws *laws, int t) {
+    const sl_projector *projector = &laws->book->sources->projector;
+    return sl_cell_of(laws->space, t) ? &projector->bent[laws->space->cell_of[t]].from_points
+                                      : &projector->from_points;
+}
+
+static const sl_formula *law_of(const sl_source_laws *laws, int i) {
+    const sl_formula *source = laws->book->spec->source[laws->fields[i]];
+    return sl_formula_uses_fields(source) ? source : NULL;
+}
+
+static const sl_formula *slope_of(const sl_source_laws *laws, int i, int j) {
+    return laws->book->slopes[laws->fields[i] * laws->book->spec->carried + laws->fields[j]];
+}
+
+static size_t row_of(const sl_source_laws *laws, int t, int i, int j) {
+    return (((size_t)t * (size_t)laws->count + (size_t)i) * (size_t)laws->count + (size_t)j) *
+           (size_t)laws->width;
+}
+
+static bool clips(const sl_source_laws *laws, int f) {
+    return laws->book->is_amount[f] && !(laws->book->spec->has_flow && *laws->fields == 0);
+}
+
+/* The variables at the points of one triangle, as the laws see them. */
+typedef struct {
+    int count;
+    double values[VARIABLES][SL_MAX_POINTS];
+    double deficits[MOST][SL_MAX_POINTS]; /* how far each of the laws' fields is below zero */
+    const double *columns[VARIABLES];
+} points;
+
+static void load(const sl_source_laws *laws, const double *fields, int t, bool for_slopes,
+                 points *at) {
+    const sl_space *space = laws->space;
+    const sl_law_book *book = laws->book;
+    const sl_rule *rule = sl_cell_of(space, t)
+                              ? &book->sources->projector.bent[space->cell_of[t]].rule
+                              : &space->reference->rule;
+    const sl_frame frame = sl_triangle_frame(space->mesh, t);
+    at->count = rule->count;
+    for (int v = 0; v < SL_FIRST_FIELD + book->spec->carried; v++)
+        at->columns[v] = at->values[v];
+    for (int q = 0; q < rule->count; q++) {
+        const sl_vec point = sl_frame_point(frame, sl_rule_point(rule, q));
+        at->values[SL_X][q] = point.x;
+        at->values[SL_Y][q] = point.y;
+        at->values[SL_T][q] = book->sources->time;
+    }
+    for (int f = 0, j = 0; f < book->spec->carried; f++) {
+        double *values = at->values[SL_FIRST_FIELD + f];
+        const double least = !clips(laws, f) ? -INFINITY : for_slopes ? book->least[f] : 0;
+        const bool is_own = j < laws->count && laws->fields[j] == f;
+        space->kernels->multiply(to_points(laws, t), 1, fields + sl_at(space, f, t), 0, values);
+        for (int q = 0; is_own && q < rule->count; q++)
+            at->deficits[j][q] = clips(laws, f) ? sl_min(values[q], 0) : 0;
+        for (int q = 0; q < rule->count; q++)
+            values[q] = sl_max(least, values[q]);
+        j += is_own;
+    }
+}
+
+static void evaluate_slope(const sl_formula *slope, const points *at, double *values) {
+    sl_formula_evaluate(slope, (size_t)at->count, at->columns, values);
+    for (int q = 0; q < at->count; q++)
+        values[q] = isfinite(values[q]) ? values[q] : 0;
+}
+
+static void continue_column(const sl_source_laws *laws, int t, int j, points *at) {
+    const int variable = SL_FIRST_FIELD + laws->fields[j];
+    double least[SL_MAX_POINTS], own[SL_MAX_POINTS];
+    for (int q = 0; q < at->count; q++)
+        least[q] = laws->book->least[laws->fields[j]];
+    at->columns[variable] = least;
+    evaluate_slope(slope_of(laws, j, j), at, own);
+    for (int i = 0; i < laws->count; i++) {
+        double *below = laws->below + row_of(laws, t, i, j);
+        evaluate_slope(slope_of(laws, i, j), at, below);
+        for (int q = 0; q < at->count; q++)
+            below[q] = own[q] > 0 ? 0 : below[q];
+    }
+    at->columns[variable] = at->values[variable];
+}
+
+void sl_source_laws_continue(sl_source_laws *laws, const double *fields) {
+    laws->has_below = false;
+    for (int j = 0; fields && j < laws->count; j++)
+        laws->has_below |= clips(laws, laws->fields[j]);
+#pragma omp parallel for
+    for (int t = 0; t < (laws->has_below ? laws->space->triangles : 0); t++) {
+        points at;
+        load(laws, fields, t, true, &at);
+        for (int j = 0; j < laws->count; j++)
+            if (clips(laws, laws->fields[j]))
+                continue_column(laws, t, j, &at);
+    }
 }
 
 static bool check_finite(const sl_source_laws *laws, sl_error *error) {
     const sl_space *space = laws->space;
     for (int i = 0; i < laws->count; i++)
-        for (int t = 0; t < space->triangles; t++)
-            if (!isfinite(laws->sources->fields[sl_at(space, laws->fields[i], t)])) {
+        for (int t = 0; law_of(laws, i) && t < space->triangles; t++)
+            if (!isfinite(laws->book->sources->fields[sl_at(space, laws->fields[i], t)])) {
                 const sl_vec place = sl_triangle_centroid(space->mesh, t);
                 return sl_fail(error,
-                               "%s: the source is not finite near (%g, %g); a field may overshoot "
-                               "there, so guard roots and logarithms with max()",
-                               sl_formula_origin(laws->spec->source[laws->fields[i]]), place.x,
-                               place.y);
+                               "%s: the source of %s is not finite near (%g, %g); a field may "
+                               "overshoot there, so guard roots and logarithms with max()",
+                               sl_formula_origin(law_of(laws, i)),
+                               laws->book->spec->names[laws->fields[i]], place.x, place.y);
             }
     return true;
 }
@@ -105,165 +157,157 @@ bool sl_source_laws_apply(const sl_source_laws *laws, const double *fields, sl_e
     for (int t = 0; t < space->triangles; t++) {
         points at;
         double values[SL_MAX_POINTS];
-        load(laws, fields, t, &at);
+        load(laws, fields, t, false, &at);
         for (int i = 0; i < laws->count; i++) {
-            evaluate(laws, i, &at, values);
-            space->kernels->multiply(at.from_points, 1, values, 0,
-                                     laws->sources->fields + sl_at(space, laws->fields[i], t));
+            if (!law_of(laws, i))
+                continue;
+            sl_formula_evaluate(law_of(laws, i), (size_t)at.count, at.columns, values);
+            for (int j = 0; laws->has_below && j < laws->count; j++)
+                for (int q = 0; slope_of(laws, i, j) && q < at.count; q++)
+                    values[q] += laws->below[row_of(laws, t, i, j) + (size_t)q] * at.deficits[j][q];
+            space->kernels->multiply(from_points(laws, t), 1, values, 0,
+                                     laws->book->sources->fields +
+                                         sl_at(space, laws->fields[i], t));
         }
     }
     return sl_ranks_agree(space->ranks, check_finite(laws, error), error);
 }
 
-/* One column of J, [law][point], by a small change of the field of law j. */
-static void differentiate(const sl_source_laws *laws, int j, points *at,
-                          double (*base)[SL_MAX_POINTS], double (*column)[SL_MAX_POINTS]) {
-    const int variable = SL_FIRST_FIELD + laws->fields[j];
-    double kept[SL_MAX_POINTS], *own = at->values[variable], nudge = 0;
-    for (int q = 0; laws->used[laws->fields[j]] && q < at->count; q++)
-        nudge = sl_max(nudge, 1e-6 * fabs(own[q]));
-    nudge = nudge > 1e-12 ? nudge : 1e-12;
-    for (int q = 0; laws->used[laws->fields[j]] && q < at->count; q++) {
-        kept[q] = own[q];
-        own[q] += nudge;
-    }
-    for (int i = 0; i < laws->count; i++) {
-        const bool depends = sl_formula_uses(laws->spec->source[laws->fields[i]], variable);
-        if (depends)
-            evaluate(laws, i, at, column[i]);
-        for (int q = 0; q < at->count; q++)
-            column[i][q] = depends && isfinite(column[i][q] - base[i][q])
-                               ? (column[i][q] - base[i][q]) / nudge
-                               : 0;
-    }
-    if (laws->used[laws->fields[j]])
-        memcpy(own, kept, (size_t)at->count * sizeof *own);
-}
-
-/* J on one triangle, as [j][i][point]. */
-typedef double (*jacobian)[SL_MAX_POINTS];
-
-static void find_jacobian(const sl_source_laws *laws, const double *fields, int t, points *at,
-                          jacobian J) {
-    double base[MOST][SL_MAX_POINTS];
-    load(laws, fields, t, at);
-    for (int i = 0; i < laws->count; i++)
-        evaluate(laws, i, at, base[i]);
-    for (int j = 0; j < laws->count; j++)
-        differentiate(laws, j, at, base, J + j * laws->count);
-}
-
-sl_source_rates sl_source_laws_rates(const sl_source_laws *laws, const double *fields) {
-    const int n = laws->count, m = laws->of_velocity;
-    double velocity = 0, scalars = 0, drag = m == 2 ? INFINITY : 0;
-#pragma omp parallel for reduction(max : velocity, scalars) reduction(min : drag)
+bool sl_source_laws_meet_pole(const sl_source_laws *laws, const double *from, const double *to) {
+    bool met = false;
+#pragma omp parallel for reduction(|| : met)
     for (int t = 0; t < laws->space->triangles; t++) {
-        points at;
-        double J[n * n][SL_MAX_POINTS];
-        find_jacobian(laws, fields, t, &at, J);
+        points ends[2];
+        load(laws, from, t, false, &ends[0]);
+        load(laws, to, t, false, &ends[1]);
+        for (int i = 0; i < laws->count; i++)
+            met = met ||
+                  sl_formula_meets_pole(law_of(laws, i), SL_FIRST_FIELD + laws->book->spec->carried,
+                                        ends[0].count, ends[0].columns, ends[1].columns);
+    }
+    return sl_ranks_any(laws->space->ranks, met);
+}
+
+/* x = (1 - a (J + shift))^-1 x at point q. Returns the sign of the determinant. */
+static int solve_at(const sl_source_laws *laws, int t, int q, double a, double shift, double *x) {
+    const int n = laws->count;
+    const double *slopes = laws->slopes + row_of(laws, t, 0, 0) + q;
+    double A[MOST * MOST];
+    for (int e = 0; e < n * n; e++)
+        A[e] = (e % (n + 1) ? 0 : 1 - a * shift) - a * slopes[e * laws->width];
+    return sl_small_solve(n, A, x);
+}
+
+static sl_source_rates linearise_on(const sl_source_laws *laws, const double *fields, int t,
+                                    double a) {
+    const int n = laws->count, width = laws->width;
+    double *J = laws->slopes + row_of(laws, t, 0, 0), square = 0;
+    sl_source_rates rates = {.drag = INFINITY};
+    points at;
+    load(laws, fields, t, true, &at);
+    for (int e = 0; e < n * n; e++) {
+        evaluate_slope(slope_of(laws, e / n, e % n), &at, J + e * width);
+        for (int q = 0; q < at.count; q++)
+            if (at.deficits[e % n][q] < 0)
+                J[e * width + q] =
+                    laws->has_below ? laws->below[row_of(laws, t, 0, e) + (size_t)q] : 0;
+    }
+    for (int q = 0; q < at.count; q++) {
+        double here = 0, unused[MOST] = {0};
         for (int e = 0; e < n * n; e++)
-            for (int q = 0, i = e % n, j = e / n; q < at.count; q++) {
-                const double square = fabs(J[e][q] * J[i * n + j][q]);
-                velocity = sl_max(velocity, i < m && j < m ? square : 0);
-                scalars = sl_max(scalars, i >= m && j >= m ? square : 0);
-                drag = i == j && i < m ? sl_min(drag, sl_max(0, -J[e][q])) : drag;
-            }
+            here = sl_max(here, fabs(J[e * width + q] * J[(e % n * n + e / n) * width + q]));
+        for (int i = 0; i < n; i++)
+            rates.drag = sl_min(rates.drag, sl_max(0, -J[i * (n + 1) * width + q]));
+        const bool outruns = a * a * here * n * n >= 1 && solve_at(laws, t, q, a, 0, unused) <= 0;
+        for (int e = 0; outruns && e < n * n; e++)
+            J[e * width + q] = 0;
+        rates.outruns |= outruns;
+        square = sl_max(square, here);
+    }
+    rates.rate = sqrt(square);
+    return rates;
+}
+
+sl_source_rates sl_source_laws_linearise(const sl_source_laws *laws, const double *fields,
+                                         double a) {
+    double rate = 0, drag = INFINITY;
+    bool outruns = false;
+#pragma omp parallel for reduction(max : rate) reduction(min : drag) reduction(|| : outruns)
+    for (int t = 0; t < laws->space->triangles; t++) {
+        const sl_source_rates here = linearise_on(laws, fields, t, a);
+        rate = sl_max(rate, here.rate);
+        drag = sl_min(drag, here.drag);
+        outruns = outruns || here.outruns;
     }
     const sl_ranks *ranks = laws->space->ranks;
-    return (sl_source_rates){sqrt(sl_ranks_most(ranks, velocity)),
-                             sqrt(sl_ranks_most(ranks, scalars)), -sl_ranks_most(ranks, -drag)};
+    return (sl_source_rates){sl_ranks_most(ranks, rate), -sl_ranks_most(ranks, -drag),
+                             sl_ranks_any(ranks, outruns)};
 }
 
-/* The laws from `first` to before `end`, out of n. */
-typedef struct {
-    int first, end, n;
-    double a, shift;
-} block;
-
-/* Gauss's elimination at point q. A small pivot means growth. */
-static bool solve_at(const block *b, jacobian J, int q, double (*x)[SL_MAX_POINTS]) {
-    double A[MOST][MOST];
-    for (int i = b->first; i < b->end; i++)
-        for (int j = b->first; j < b->end; j++)
-            A[i][j] = (i == j) * (1 - b->a * b->shift) - b->a * J[j * b->n + i][q];
-    for (int k = b->first; k < b->end; k++) {
-        if (!(A[k][k] > 0.05))
-            return false;
-        for (int i = k + 1; i < b->end; i++) {
-            const double factor = A[i][k] / A[k][k];
-            for (int j = k + 1; j < b->end; j++)
-                A[i][j] -= factor * A[k][j];
-            x[i][q] -= factor * x[k][q];
-        }
-    }
-    for (int k = b->end - 1; k >= b->first; k--) {
-        for (int j = k + 1; j < b->end; j++)
-            x[k][q] -= A[k][j] * x[j][q];
-        x[k][q] /= A[k][k];
-    }
-    return true;
+static void sample(const sl_source_laws *laws, const double *x, int t,
+                   double (*values)[SL_MAX_POINTS]) {
+    for (int j = 0; j < laws->count; j++)
+        laws->space->kernels->multiply(to_points(laws, t), 1, x + sl_at(laws->space, j, t), 0,
+                                       values[j]);
 }
 
-bool sl_source_laws_damp(const sl_source_laws *laws, bool of_velocity, const double *fields,
-                         double a, double shift, double *change) {
+void sl_source_laws_add_change(const sl_source_laws *laws, double factor, const double *x,
+                               double *y) {
     const sl_space *space = laws->space;
-    const block b = {of_velocity ? 0 : laws->of_velocity,
-                     of_velocity ? laws->of_velocity : laws->count, laws->count, a, shift};
-    bool ok = true;
-#pragma omp parallel for reduction(&& : ok)
+#pragma omp parallel for
     for (int t = 0; t < space->triangles; t++) {
-        points at;
-        double J[b.n * b.n][SL_MAX_POINTS], x[MOST][SL_MAX_POINTS];
-        find_jacobian(laws, fields, t, &at, J);
-        for (int i = b.first; i < b.end; i++)
-            space->kernels->multiply(at.to_points, 1, change + sl_at(space, laws->fields[i], t), 0,
-                                     x[i]);
-        for (int q = 0; q < at.count; q++)
-            ok = solve_at(&b, J, q, x) && ok;
-        for (int i = b.first; i < b.end; i++)
-            space->kernels->multiply(at.from_points, 1, x[i], 0,
-                                     change + sl_at(space, laws->fields[i], t));
+        double values[MOST][SL_MAX_POINTS], change[SL_MAX_BASIS];
+        sample(laws, x, t, values);
+        for (int i = 0; i < laws->count; i++) {
+            double sums[SL_MAX_POINTS];
+            memset(sums, 0, (size_t)laws->width * sizeof *sums);
+            for (int j = 0; j < laws->count; j++) {
+                const double *slopes = laws->slopes + row_of(laws, t, i, j);
+                for (int q = 0; slope_of(laws, i, j) && q < laws->width; q++)
+                    sums[q] += slopes[q] * values[j][q];
+            }
+            space->kernels->multiply(from_points(laws, t), 1, sums, 0, change);
+            space->kernels->combine((size_t)space->stride, factor, change, 1,
+                                    y + sl_at(space, i, t));
+        }
     }
-    return !sl_ranks_any(space->ranks, !ok);
 }
 
-/* At the triangles' means. An error is taken to lie where its field has just changed. */
-void sl_source_laws_mean_slopes(const sl_source_laws *laws, const double *before,
-                                const double *after, double *slopes) {
-    enum { BATCH = 128 };
+void sl_source_laws_damp(const sl_source_laws *laws, double a, double shift, double *x) {
     const sl_space *space = laws->space;
-    const int n = laws->spec->carried;
-    double totals[MOST] = {0}, values[SL_FIRST_FIELD + MOST][BATCH], weights[MOST][BATCH],
-           at[BATCH];
-    const double *columns[SL_FIRST_FIELD + MOST];
-    memset(slopes, 0, (size_t)(n * n) * sizeof *slopes);
-    for (int v = 0; v < SL_FIRST_FIELD + n; v++)
-        columns[v] = values[v];
-    for (int first = 0; first < space->triangles; first += BATCH) {
-        const int count = space->triangles - first < BATCH ? space->triangles - first : BATCH;
-        for (int i = 0; i < count; i++) {
-            const sl_vec centroid = sl_triangle_centroid(space->mesh, first + i);
-            values[SL_X][i] = centroid.x;
-            values[SL_Y][i] = centroid.y;
-            values[SL_T][i] = laws->sources->time;
-            for (int f = 0; f < n; f++) {
-                const size_t mean = sl_at(space, f, first + i);
-                values[SL_FIRST_FIELD + f][i] = after[mean];
-                weights[f][i] = space->area[first + i] / space->total_area *
-                                (fabs(after[mean] - before[mean]) + 1e-150);
-                totals[f] += weights[f][i];
-            }
+#pragma omp parallel for
+    for (int t = 0; t < space->triangles; t++) {
+        double values[MOST][SL_MAX_POINTS], here[MOST];
+        sample(laws, x, t, values);
+        for (int q = 0; q < space->reference->rule.count; q++) {
+            for (int i = 0; i < laws->count; i++)
+                here[i] = values[i][q];
+            const bool solved = solve_at(laws, t, q, a, shift, here) > 0;
+            for (int i = 0; solved && i < laws->count; i++)
+                values[i][q] = here[i];
         }
-        for (int e = 0; e < n * n; e++) {
-            if (!laws->slopes[e])
-                continue;
-            sl_formula_evaluate(laws->slopes[e], (size_t)count, columns, at);
-            for (int i = 0; i < count; i++)
-                slopes[e] += isfinite(at[i]) ? weights[e % n][i] * at[i] : 0;
-        }
+        for (int i = 0; i < laws->count; i++)
+            space->kernels->multiply(from_points(laws, t), 1, values[i], 0, x + sl_at(space, i, t));
     }
-    sl_ranks_add(space->ranks, n * n, slopes);
-    sl_ranks_add(space->ranks, n, totals);
-    for (int e = 0; e < n * n; e++)
-        slopes[e] /= totals[e % n];
+}
+
+bool sl_source_laws_block(const sl_source_laws *laws, int t, int i, int j, double *block) {
+    const sl_space *space = laws->space;
+    const double *slopes = laws->slopes + row_of(laws, t, i, j);
+    for (int n = 0; slope_of(laws, i, j) && n < space->count; n++) {
+        const double *basis = sl_matrix_at(to_points(laws, t), n, 0);
+        double values[SL_MAX_POINTS];
+        for (int q = 0; q < laws->width; q++)
+            values[q] = slopes[q] * basis[q];
+        space->kernels->multiply(from_points(laws, t), 1, values, 0, block + n * space->stride);
+    }
+    return slope_of(laws, i, j) != NULL;
+}
+
+double sl_source_laws_mean(const sl_source_laws *laws, int t, int i, int j) {
+    const sl_rule *rule = &laws->space->reference->rule;
+    double sum = 0;
+    for (int q = 0; q < rule->count; q++)
+        sum += rule->weight[q] * laws->slopes[row_of(laws, t, i, j) + (size_t)q];
+    return sum;
 }

@@ -55,6 +55,7 @@ static void transfer_control(transfer way, const sl_space *space, const sl_case 
     count(way, "drop", 0, SL_AUTO_ORDER - 2, &control->drop);
     count(way, "votes", -SL_MAX_STEPS, SL_MAX_STEPS, &control->votes);
     real(way, "stable", &control->stable);
+    count(way, "stalls", 0, SL_MAX_STEPS, &control->stalls);
     count(way, "zigzags", 0, SL_MAX_STEPS, &control->zigzags);
     for (int i = 0; i < SL_SKETCH; i++)
         real(way, numbered("sketch", i).text, &control->sketch[i]);
@@ -96,6 +97,9 @@ static void transfer_unknown(transfer way, const sl_unknown *unknown, int u, sl_
     real(way, "since", &state->settling[u].since);
     real(way, "folding", &state->settling[u].folding);
     real(way, "rest_error", &state->ledger.rests[u]);
+    real(way, "flattened", &state->ledger.flattened[u]);
+    real(way, "altered", &state->ledger.altered[u]);
+    real(way, "most_altered", &state->ledger.most_altered[u]);
     real(way, "loss", &state->ledger.losses[u]);
     for (int d = 0, f = unknown->field; d < unknown->components; d++) {
         real(way, numbered("derivative", d).text, &state->ledger.derivatives[f + d]);

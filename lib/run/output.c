@@ -1,6 +1,7 @@
 #include "run/output.h"
 
 #include "run/checkpoint.h"
+#include "time/bounds.h"
 #include "time/start.h"
 
 static bool leads(const sl_run_output *output) {
@@ -11,14 +12,16 @@ static bool agree(const sl_run_output *output, bool ok) {
     return sl_ranks_agree(output->space->ranks, ok, output->error);
 }
 
-/* For the checkpoint or a snapshot, and for the mesh with its operators and the case. */
+/* For the checkpoint or a snapshot, and for the mesh with its operators and the case; the last
+ * term is for the commands, and for HDF5's own. */
 static size_t most_bytes(const sl_run_output *output) {
     const sl_space *whole = output->space->whole;
     const int fields =
         output->spec->stored_count + SL_MAX_LEVELS * output->spec->carried + 2 + SL_MAX_STAGES;
     return (size_t)whole->triangles * (size_t)(9 * fields * whole->count + 200) +
            300 * (size_t)whole->boundary_count + 20 * (size_t)whole->mesh->node_count +
-           4096 * (size_t)whole->mesh->group_count + 2 * SL_MAX_CASE_BYTES;
+           4096 * (size_t)whole->mesh->group_count + 2 * sl_ini_size(&output->spec->ini) +
+           ((size_t)1 << 23);
 }
 
 static bool open_detour(sl_pool *pool, sl_run_output *output) {
@@ -210,15 +213,16 @@ bool sl_run_output_last_time(const sl_run_output *output, double *time) {
     return agree(output, ok);
 }
 
-bool sl_run_output_save(sl_run_output *output, int kinds, const sl_state *state,
+bool sl_run_output_save(sl_run_output *output, int kinds, const sl_stepper *stepper,
                         const sl_history *history) {
+    const sl_state shown = sl_shown_state(stepper), *state = &stepper->state;
     if (output->stream) {
         if (kinds & SL_SAVE_SNAPSHOT)
-            store_snapshot(output, output->stream, output->snapshots++, state);
+            store_snapshot(output, output->stream, output->snapshots++, &shown);
         return !output->stream->failed;
     }
     if (kinds & (SL_SAVE_SNAPSHOT | SL_SAVE_GLIMPSE) &&
-        !save_part(output, output->snapshots, state, history))
+        !save_part(output, output->snapshots, &shown, history))
         return false;
     if (kinds & SL_SAVE_SNAPSHOT)
         output->snapshots++;

@@ -39,7 +39,7 @@ typedef enum {
 } sl_save_kind;
 
 /* `kinds` is a sum of those. */
-bool sl_run_output_save(sl_run_output *output, int kinds, const sl_state *state,
+bool sl_run_output_save(sl_run_output *output, int kinds, const sl_stepper *stepper,
                         const sl_history *history);
 /* The time of the last snapshot that counts. */
 bool sl_run_output_last_time(const sl_run_output *output, double *time);

@@ -6,6 +6,7 @@
 #include "monitor/advice.h"
 #include "monitor/verdict.h"
 #include "run/output.h"
+#include "time/bounds.h"
 
 typedef struct {
     const sl_run_options *options;
@@ -24,12 +25,17 @@ static bool save(run *r, int kinds) {
     if (!kinds)
         return true;
     sl_profile_enter(r->options->profile, SL_OUTPUT);
-    const bool ok = sl_run_output_save(&r->output, kinds, r->state, &r->recorder.history);
+    const bool ok = sl_run_output_save(&r->output, kinds, r->stepper, &r->recorder.history);
     if (kinds & SL_SAVE_SNAPSHOT)
         r->has_snapshot = true;
     if (kinds & SL_SAVE_CHECKPOINT)
         r->saved_at = sl_wall_seconds();
     return ok;
+}
+
+static bool record(run *r, sl_error *error) {
+    const sl_state shown = sl_shown_state(r->stepper);
+    return sl_record(&r->recorder, &shown, &r->stepper->report, error);
 }
 
 static bool stop_interrupted(run *r, sl_error *error) {
@@ -64,7 +70,7 @@ static bool advance(run *r, sl_error *error) {
                              : sl_stepper_advance(r->stepper, error)))
             return stop_failed(r, error);
         r->has_snapshot = false;
-        if (!sl_record(&r->recorder, r->state, &r->stepper->report, error))
+        if (!record(r, error))
             return false;
         const bool due =
             sl_ranks_any(ranks, sl_wall_seconds() - r->saved_at >= timing->checkpoint_seconds);
@@ -125,8 +131,7 @@ static bool run_whole(sl_pool *pool, const sl_result *input, const sl_case *spec
                   options->output);
         return true;
     }
-    if (!resumed && (!sl_initial_state(r->stepper, options->from, error) ||
-                     !sl_record(&r->recorder, r->state, &r->stepper->report, error)))
+    if (!resumed && (!sl_initial_state(r->stepper, options->from, error) || !record(r, error)))
         return false;
     if (!sl_run_output_start(&r->output) ||
         !(resumed ? ends_in_snapshot(r, error) : save(r, SL_SAVE_SNAPSHOT | SL_SAVE_CHECKPOINT)))

@@ -215,3 +215,34 @@ sl_matrix sl_matrix_from_points(sl_pool *pool, int degree, const sl_rule *rule) 
     }
     return matrix;
 }
+
+void sl_field_unweigh(const sl_space *space, int fields, double *x) {
+#pragma omp parallel for
+    for (int t = 0; t < space->triangles; t++)
+        for (int f = 0; f < fields; f++)
+            space->kernels->combine((size_t)space->stride, 1 / space->area[t],
+                                    x + sl_at(space, f, t), 0, x + sl_at(space, f, t));
+    sl_field_unweigh_curved(space, fields, x);
+}
+
+double sl_field_weighted_dot(const sl_space *space, int fields, const double *weights,
+                             const double *x, const double *y) {
+    double sum = 0;
+    for (int f = 0; f < fields; f++)
+        sum += weights[f] *
+               sl_field_dot(space, 1, space->area, x + sl_at(space, f, 0), y + sl_at(space, f, 0));
+    return sum;
+}
+
+sl_peak sl_field_peak(const sl_space *space, int fields, const double *x) {
+    double most = 0;
+    int worst = 0;
+    for (int t = 0; t < space->triangles && isfinite(most); t++) {
+        const double size = sl_field_size_on(space, fields, x, t);
+        worst = size <= most ? worst : t;
+        most = isfinite(size) ? sl_max(most, size) : INFINITY;
+    }
+    sl_peak peak = {most, sl_triangle_centroid(space->mesh, worst)};
+    sl_ranks_follow_most(space->ranks, most, sizeof peak, &peak);
+    return peak;
+}

@@ -19,6 +19,8 @@ void sl_field_add_weighted(const sl_space *space, int fields, double a, const do
 /* y = M x */
 void sl_field_mass(const sl_space *space, int fields, const double *x, double *y);
 
+/* x = M^-1 x */
+void sl_field_unweigh(const sl_space *space, int fields, double *x);
 /* Completes M^-1, once moments have been divided by the straight areas. */
 void sl_field_unweigh_curved(const sl_space *space, int fields, double *x);
 void sl_chunk_unweigh_curved(const sl_space *space, sl_chunk chunk, double *x);
@@ -26,6 +28,9 @@ void sl_chunk_unweigh_curved(const sl_space *space, sl_chunk chunk, double *x);
 /* The sum over triangles of weight (or 1 if NULL) times x . y */
 double sl_field_dot(const sl_space *space, int fields, const double *weights, const double *x,
                     const double *y);
+/* The sum over the fields of their weight times x . y, with the straight areas. */
+double sl_field_weighted_dot(const sl_space *space, int fields, const double *weights,
+                             const double *x, const double *y);
 double sl_field_square(const sl_space *space, int fields, const double *x); /* x . M x */
 double sl_field_norm(const sl_space *space, int fields, const double *x);   /* L2 */
 double sl_field_integral(const sl_space *space, const double *x);
@@ -41,6 +46,14 @@ double sl_field_mean_square(const sl_space *space, const double *x, int t);
 
 /* The root of the mean square over triangle t, of a scalar or a vector. */
 double sl_field_size_on(const sl_space *space, int fields, const double *x, int t);
+
+/* The greatest of those over all the ranks, infinite if one is not finite, and where it is. */
+typedef struct {
+    double size;
+    sl_vec place;
+} sl_peak;
+
+sl_peak sl_field_peak(const sl_space *space, int fields, const double *x);
 
 /* Between coefficients of degree p and values at the points of a rule. */
 sl_matrix sl_matrix_to_points(sl_pool *pool, int degree, const sl_rule *rule);

@@ -136,7 +136,7 @@ bool sl_bdf_step(sl_bdf *bdf, const sl_attempt *step, sl_error *error) {
                          carried(bdf, step, j), j > 0, bdf->guess);
     sl_note_weight(step->next, weights.implicit);
     return sl_solve_implicit(step, 0, step->plan.data_time, weights.implicit, bdf->right,
-                             bdf->guess, step->next->tendency, error);
+                             bdf->guess, carried(bdf, step, 0), step->next->tendency, error);
 }
 
 sl_step_trail sl_bdf_trail(const sl_bdf *bdf, const sl_attempt *step) {

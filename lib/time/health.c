@@ -3,7 +3,8 @@
 #include "problem/boundary_laws.h"
 #include "space/field.h"
 
-#define RUNAWAY 1e5 /* times the ceiling */
+#define RUNAWAY 1e5  /* times the ceiling */
+#define SUSPECT 10.0 /* times the ceiling: the laws of such a field no longer raise it */
 
 /* Infinite if a value is not finite. */
 static double greatest(const sl_space *space, int fields, const double *x) {
@@ -24,14 +25,29 @@ static double greatest_weight(const sl_case *spec, const sl_state *state) {
     return sl_norm(spec->gravity) * density;
 }
 
-static void raise_ceiling(const sl_problem *problem, sl_state *state, int u, double step) {
+/* What a stage has added to the greatest size of an unknown with laws, for each time of its weight.
+ * A runaway comes from transport, and so is in r already. */
+static double gain_by_laws(const sl_space *space, const sl_stage *stage, const sl_unknown *unknown,
+                           double ceiling) {
+    const size_t at = sl_at(space, unknown->field, 0);
+    const double before = greatest(space, unknown->components, stage->right + at);
+    return ceiling > 0 && before > SUSPECT * ceiling
+               ? 0
+               : sl_max(0, greatest(space, unknown->components, stage->fields + at) - before) /
+                     stage->weight.a;
+}
+
+static void raise_ceiling(const sl_problem *problem, sl_state *state, const sl_stage *stage, int u,
+                          double step) {
     const sl_space *space = problem->space;
     const sl_boundary *boundary = problem->boundary;
     const sl_unknown *unknown = &problem->spec->unknowns[u];
     const size_t at = sl_at(space, unknown->field, 0);
-    const bool scalar = unknown->components == 1;
+    const bool scalar = unknown->components == 1,
+               has_law = sl_problem_has_law(problem, unknown, -1);
     double *ceiling = &state->ceilings[u], flux_gain = 0,
-           gain = problem->sources.fields
+           gain = has_law ? (stage ? gain_by_laws(space, stage, unknown, *ceiling) : 0)
+                  : problem->sources.fields
                       ? greatest(space, unknown->components, problem->sources.fields + at)
                       : 0;
     if (step == 0)
@@ -47,7 +63,7 @@ static void raise_ceiling(const sl_problem *problem, sl_state *state, int u, dou
                                                   problem->inradius[space->boundary_sides[b] / 3]);
             else if (!scalar || sl_boundary_fixes(boundary, unknown, b))
                 *ceiling = sl_max(*ceiling, value);
-            else
+            else if (!has_law)
                 flux_gain =
                     sl_max(flux_gain, value / problem->inradius[space->boundary_sides[b] / 3]);
         }
@@ -59,9 +75,10 @@ static void raise_ceiling(const sl_problem *problem, sl_state *state, int u, dou
 }
 
 /* The velocity comes last, since the scalars push it. */
-void sl_raise_ceilings(const sl_problem *problem, sl_state *state, double step) {
+void sl_raise_ceilings(const sl_problem *problem, sl_state *state, const sl_stage *stage,
+                       double step) {
     for (int u = problem->spec->unknown_count - 1; u >= 0; u--)
-        raise_ceiling(problem, state, u, step);
+        raise_ceiling(problem, state, stage, u, step);
 }
 
 static bool check_field(const sl_problem *problem, const sl_state *state, int f, double most,
@@ -70,11 +87,7 @@ static bool check_field(const sl_problem *problem, const sl_state *state, int f,
     const double *field = state->fields + sl_at(space, f, 0), size = greatest(space, 1, field);
     if (isfinite(size) && size <= most)
         return true;
-    int t = 0;
-    while (t < space->triangles && sl_field_size_on(space, 1, field, t) < size)
-        t++;
-    sl_vec place = sl_triangle_centroid(space->mesh, t % space->triangles);
-    sl_ranks_follow_most(space->ranks, t < space->triangles, sizeof place, &place);
+    const sl_vec place = sl_field_peak(space, 1, field).place;
     sl_error_set(error, "field %s near (%g, %g): ", problem->spec->names[f], place.x, place.y);
     if (isfinite(size))
         sl_error_append(error, "it has run away to %.3g; the run has diverged", size);

@@ -178,9 +178,9 @@ static bool take_stage(const sl_imex *imex, const sl_attempt *step, int s, sl_er
 
     /* q = r + a H_s, with a = row_s dt */
     const double time = t + row_sum(row) * dt;
-    return sl_solve_implicit(step, s,
-                             step->plan.reaches_jump ? sl_min(time, step->plan.data_time) : time,
-                             row[s] * dt, imex->right, NULL, imex->tendencies[s], error);
+    return sl_solve_implicit(
+        step, s, step->plan.reaches_jump ? sl_min(time, step->plan.data_time) : time, row[s] * dt,
+        imex->right, NULL, imex->right, imex->tendencies[s], error);
 }
 
 static bool is_stiffly_accurate(const sl_scheme *scheme) {
@@ -203,8 +203,7 @@ static bool set_inflow_tendency(const sl_attempt *step, sl_error *error) {
         if (!spec->source[s->field])
             continue;
         if (!sl_prescribed_update(&problem->sources, step->now->clock.time, error) ||
-            (problem->source_laws &&
-             !sl_source_laws_apply(problem->source_laws, step->now->fields, error)))
+            !sl_problem_apply_sources(problem->scalar_laws, step->now->fields, error))
             return false;
         sl_field_copy(problem->space, 1, problem->sources.fields + at, tendency + at);
     }

@@ -2,6 +2,7 @@
 
 #include "control/constants.h"
 #include "problem/inflow.h"
+#include "problem/mean_slopes.h"
 #include "space/field.h"
 #include "space/side.h"
 #include "time/singularities.h"
@@ -22,7 +23,7 @@ sl_meter sl_meter_create(sl_pool *pool, const sl_problem *problem, const sl_sign
                       sl_new(pool, double, space->triangles),
                       sl_new(pool, double, 3 * space->triangles),
                       sl_field_create(pool, space, 1 + problem->spec->has_flow),
-                      problem->source_laws ? sl_new(pool, double, fields *fields) : NULL};
+                      problem->book.slopes ? sl_new(pool, double, fields *fields) : NULL};
 }
 
 /* A sum over the triangles, and its largest term. */
@@ -285,9 +286,8 @@ void sl_measure(const sl_meter *meter, const sl_attempt *step, const sl_step_tra
                             .fields = spec->carried};
     if (trail && trail->levels)
         reading->weights = sl_multistep(step->order, step->now->clock.ages, step->plan.step);
-    if (trail && problem->source_laws) {
-        sl_source_laws_mean_slopes(problem->source_laws, step->now->fields, step->next->fields,
-                                   meter->slopes);
+    if (trail && problem->book.slopes) {
+        sl_mean_slopes(&problem->book, step->now->fields, step->next->fields, meter->slopes);
         reading->slopes = meter->slopes;
     }
     sl_weigh_regular_triangles(problem, step, meter->weights);

@@ -71,10 +71,10 @@ bool sl_measure_rates(sl_problem *problem, const double *fields, double time, sl
                    .mean_deformation = sl_space_sum_partial(space) / space->total_area,
                    .overturning = overturning(problem, fields),
                    .friction = SL_SLOWEST * sl_case_viscosity(problem->spec) / space->total_area};
-    if (!problem->source_laws || !problem->spec->has_flow)
+    if (!problem->velocity_laws)
         return true;
     if (!sl_problem_update(problem, time, error))
         return false;
-    rates->drag = sl_source_laws_rates(problem->source_laws, fields).drag;
+    rates->drag = sl_source_laws_linearise(problem->velocity_laws, fields, 0).drag;
     return true;
 }

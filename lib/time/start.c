@@ -34,9 +34,12 @@ static bool survey(sl_stepper *stepper, sl_error *error) {
         for (int d = 0; d < spec->unknowns[u].components; d++)
             typical[spec->unknowns[u].field + d] = sl_component(state->gauges[u].first, d);
     }
-    return (!problem->has_laws || sl_find_amounts(problem->boundary->whole, state->clock.start,
-                                                  &problem->amounts, error)) &&
-           sl_signals_survey(stepper->pool, problem, state->clock.start, typical, &stepper->signals,
+    if (problem->has_laws &&
+        !sl_find_amounts(problem->boundary->whole, state->clock.start, &problem->amounts, error))
+        return false;
+    for (int u = spec->has_flow; u < spec->unknown_count; u++)
+        problem->book.is_amount[spec->unknowns[u].field] = problem->amounts.holds[u];
+    return sl_signals_survey(stepper->pool, problem, state->clock.start, typical, &stepper->signals,
                              error);
 }
 
@@ -61,11 +64,11 @@ bool sl_stepper_start(sl_stepper *stepper, double time, bool has_pressure, sl_er
     state->to_come = 1;
     if (!sl_measure_rates(problem, state->fields, time, &stepper->report.rates, error) ||
         !sl_problem_update(problem, time, error) ||
-        !sl_problem_apply_laws(problem, state->fields, false, error) ||
+        !sl_problem_apply_laws(problem, state->fields, error) ||
         !sl_problem_check_closed(problem, stepper->report.rates.courant, error) ||
         !sl_apply_bounds(stepper, state, error))
         return false;
-    sl_raise_ceilings(problem, state, 0);
+    sl_raise_ceilings(problem, state, NULL, 0);
     if (problem->sources.fields)
         sl_field_copy(problem->space, problem->spec->carried, problem->sources.fields,
                       state->tendency);
@@ -87,7 +90,7 @@ bool sl_stepper_start(sl_stepper *stepper, double time, bool has_pressure, sl_er
 
 static bool set_data(sl_stepper *stepper, double time, sl_error *error) {
     return sl_problem_update(stepper->problem, time, error) &&
-           sl_problem_apply_laws(stepper->problem, stepper->state.fields, false, error);
+           sl_problem_apply_laws(stepper->problem, stepper->state.fields, error);
 }
 
 /* The potential of the acceleration is rougher than the steps' pressure, which so takes only its

@@ -8,16 +8,18 @@ void sl_note_weight(sl_state *next, double typical) {
 }
 
 bool sl_solve_implicit(const sl_attempt *step, int index, double time, double a, const double *r,
-                       const double *guess, double *tendency, sl_error *error) {
+                       const double *guess, const double *before, double *tendency,
+                       sl_error *error) {
     const sl_problem *problem = step->physics->problem;
     const double last_step = step->now->clock.last_step;
     sl_state *next = step->next;
-    const sl_stage stage = {
+    sl_stage stage = {
         .time = time,
         .weight = {a, next->weight, 6.0 * next->repeats} /* what has lasted will last on */,
         .last = index + 1 >= problem->spec->time.scheme->stages,
         .right = r,
         .guess = guess,
+        .before = before,
         .fields = next->fields,
         .tendency = tendency,
         .pressure_gradient = next->pressure_gradient,
@@ -26,8 +28,10 @@ bool sl_solve_implicit(const sl_attempt *step, int index, double time, double a,
         .stretch = last_step > 0 ? step->plan.step / last_step : 1,
         .pressure_share = step->plan.pressure_share,
     };
+    for (int u = 0; u < problem->spec->unknown_count; u++)
+        stage.scales[problem->spec->unknowns[u].field] = step->now->gauges[u].scale[SL_REST];
     if (!sl_stage_solve(step->physics, &stage, step->tally, error))
         return false;
-    sl_raise_ceilings(problem, next, step->plan.step);
+    sl_raise_ceilings(problem, next, &stage, step->plan.step);
     return sl_problem_check_closed(problem, step->rates.courant, error);
 }

@@ -26,6 +26,7 @@ void sl_note_weight(sl_state *next, double typical);
 
 /* Solves q = r + a H(q) at a time, as stage `index` of the step. Leaves q in the next state. */
 bool sl_solve_implicit(const sl_attempt *step, int index, double time, double a, const double *r,
-                       const double *guess, double *tendency, sl_error *error);
+                       const double *guess, const double *before, double *tendency,
+                       sl_error *error);
 
 #endif

@@ -4,6 +4,7 @@
 #include "problem/inflow.h"
 #include "space/field.h"
 #include "time/bounds.h"
+#include "time/failure.h"
 #include "time/health.h"
 #include "time/start.h"
 
@@ -41,7 +42,7 @@ sl_stepper *sl_stepper_create(sl_pool *pool, sl_problem *problem, sl_profile *pr
         .next = sl_state_create(pool, space, spec),
         .meter = sl_meter_create(pool, problem, &stepper->signals),
         .averager = sl_averager_create(pool, problem),
-        .limited = sl_field_create(pool, space, spec->scalar_count > 0),
+        .limited = sl_field_create(pool, space, sl_bounds_room(spec)),
     };
     if (!sl_pool_ok(pool, error))
         return NULL;
@@ -81,14 +82,6 @@ static void begin_next(sl_stepper *stepper) {
     sl_field_copy(space, stages, now->pressure_change, stepper->next.pressure_change);
 }
 
-typedef enum {
-    TAKEN,
-    LOST,
-    UNSOLVED,
-    DIVERGED,
-    REFUSED
-} outcome; /* the last is no fault of the step's */
-
 /* The fifth-order formula is unstable while the steps still grow. */
 static int order_of(const sl_state *state, const sl_situation *now) {
     const int order = sl_control_order(&state->control, now);
@@ -97,7 +90,7 @@ static int order_of(const sl_state *state, const sl_situation *now) {
                : order;
 }
 
-static outcome attempt_once(sl_stepper *stepper, const sl_situation *now, sl_error *error) {
+static sl_outcome attempt_once(sl_stepper *stepper, const sl_situation *now, sl_error *error) {
     const sl_clock *clock = &stepper->state.clock;
     const sl_control *control = &stepper->state.control;
     sl_problem *problem = stepper->problem;
@@ -109,17 +102,20 @@ static outcome attempt_once(sl_stepper *stepper, const sl_situation *now, sl_err
     report->order = order_of(&stepper->state, now);
     const sl_step_plan plan = report->plan;
     report->solves.stokes_iterations = 0;
-    report->solves.diverged = false;
+    report->solves.diverged = report->solves.by_laws = false;
     stepper->transport->lost = -1;
-    if (!(plan.arrival > clock->time) || clock->steps >= SL_MAX_STEPS)
-        return sl_fail(error, "the step has shrunk to %g, too small to reach the end", plan.step)
-                   ? TAKEN
-                   : REFUSED;
+    if (!(plan.arrival > clock->time) || clock->steps >= SL_MAX_STEPS) {
+        sl_error_set(error,
+                     "the step %g is too small to reach the end; take a longer one, or bring "
+                     "time.start nearer to 0",
+                     plan.step);
+        return SL_REFUSED;
+    }
     if (!sl_inflow_prepare(&stepper->inflow, problem->boundary->whole, clock->time,
                            plan.reaches_jump ? (1 - 1e-9) * (plan.data_time - clock->time)
                                              : plan.step,
                            &stepper->transport->walker, error))
-        return REFUSED;
+        return SL_REFUSED;
     if (problem->spec->has_flow)
         sl_find_singularities(problem->boundary->whole, stepper->transport);
 
@@ -130,11 +126,13 @@ static outcome attempt_once(sl_stepper *stepper, const sl_situation *now, sl_err
                              stepper->transport, &stepper->inflow, &report->solves};
     if (!(stepper->bdf ? sl_bdf_step(stepper->bdf, &step, error)
                        : sl_imex_step(stepper->imex, &step, error)))
-        return stepper->transport->lost >= 0 ? LOST : report->solves.diverged ? UNSOLVED : REFUSED;
+        return stepper->transport->lost >= 0 ? SL_LOST
+               : report->solves.diverged     ? SL_UNSOLVED
+                                             : SL_REFUSED;
 
     sl_profile_enter(stepper->profile, SL_MONITOR);
     if (!sl_check_health(problem, &stepper->next, error))
-        return DIVERGED;
+        return SL_DIVERGED;
     const sl_step_trail trail =
         stepper->bdf ? sl_bdf_trail(stepper->bdf, &step) : sl_imex_trail(stepper->imex);
     sl_measure(&stepper->meter, &step, &trail, &stepper->reading);
@@ -145,51 +143,24 @@ static outcome attempt_once(sl_stepper *stepper, const sl_situation *now, sl_err
     report->estimates =
         sl_weigh(&stepper->reading, now->timing->accuracy,
                  sl_control_is_starting(control, now->timing), stepper->next.gauges);
-    return TAKEN;
+    return SL_TAKEN;
 }
 
 /* An attempt whose paths outran the ghosts does not count. */
-static outcome attempt(sl_stepper *stepper, const sl_situation *now, sl_error *error) {
+static sl_outcome attempt(sl_stepper *stepper, const sl_situation *now, sl_error *error) {
     sl_transport *transport = stepper->transport;
     const sl_solve_tally solves = stepper->report.solves;
     while (true) {
         transport->setback = SL_NO_SETBACK;
-        const outcome result = attempt_once(stepper, now, error);
+        const sl_outcome result = attempt_once(stepper, now, error);
         if (transport->setback == SL_NO_SETBACK)
             return result;
         if (transport->setback == SL_HALO_TOO_LARGE
                 ? !sl_out_of_memory(error)
                 : !sl_halo_widen(&transport->halo, &transport->walker, error))
-            return REFUSED;
+            return SL_REFUSED;
         stepper->report.solves = solves;
     }
-}
-
-static bool explain(const sl_stepper *stepper, outcome result, sl_error *error) {
-    const sl_step_report *report = &stepper->report;
-    const bool fixed = sl_step_is_fixed(&stepper->problem->spec->time);
-    if (result == LOST) {
-        const sl_vec place =
-            sl_triangle_centroid(stepper->problem->space->whole->mesh, stepper->transport->lost);
-        sl_error_set(error,
-                     "field velocity near (%g, %g): the step %g is too large for the feet of the "
-                     "paths to be "
-                     "found, since the fluid deforms too much in it",
-                     place.x, place.y, report->plan.step);
-    }
-    if (result == LOST && fixed)
-        sl_error_append(
-            error, "; try time.dt = %.2g, or give no step and have it chosen",
-            sl_min(sl_min(report->plan.step / 2,
-                          SL_CROSSING / sl_max(report->rates.deformation, report->rates.buoyancy)),
-                   SL_LONGEST_PATH / (10 * report->rates.courant)));
-    if (result != REFUSED && stepper->transport->method == SL_GAUSS)
-        sl_error_append(error, "; Gauss transport can be unstable, above all at small steps, and "
-                               "numerics.transport = overlap cures that");
-    else if (result == DIVERGED)
-        sl_error_append(error, fixed ? "; try a smaller step"
-                                     : "; shorter steps did not help, so try a finer mesh there");
-    return false;
 }
 
 /* What a fixed step misses of the data. */
@@ -262,13 +233,15 @@ static bool find_next(sl_stepper *stepper, sl_error *error) {
         return false;
     sl_control_choose(control, &now);
     for (int count = 1;; count++) {
-        const outcome result = attempt(stepper, &now, error);
-        if (result == TAKEN &&
+        const sl_outcome result = attempt(stepper, &now, error);
+        if (result == SL_TAKEN &&
             !sl_control_rejects(control, &now, report->plan.step, &report->estimates, count))
-            return accept(stepper, &now, error);
-        if (result != TAKEN &&
-            (result == REFUSED || !sl_control_retries(control, &now, report->plan.step, count)))
-            return explain(stepper, result, error);
+            return control->stalls < SL_MOST_ATTEMPTS
+                       ? accept(stepper, &now, error)
+                       : sl_explain_failure(stepper, SL_STALLED, error);
+        if (result != SL_TAKEN &&
+            (result == SL_REFUSED || !sl_control_retries(control, &now, report->plan.step, count)))
+            return sl_explain_failure(stepper, result, error);
     }
 }
 

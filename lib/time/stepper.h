@@ -31,7 +31,7 @@ typedef struct {
     sl_bdf *bdf; /* one of these two */
     sl_imex *imex;
     sl_state state, next;
-    double *limited; /* what the limiter did to a scalar */
+    double *limited; /* see bounds.h */
     sl_step_report report;
 } sl_stepper;
 
