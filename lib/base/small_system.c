@@ -20,7 +20,7 @@ int sl_small_solve(int n, double *A, double *x) {
         sign *= (pivot == k) == (A[k * n + k] > 0) ? 1 : -1;
         for (int i = k + 1; i < n; i++) {
             const double factor = A[i * n + k] / A[k * n + k];
-            for (int j = k + 1; j < n; j++)
+            for (int j = k + 1; factor != 0 && j < n; j++)
                 A[i * n + j] -= factor * A[k * n + j];
             x[i] -= factor * x[k];
         }

@@ -92,7 +92,21 @@ static void set_weights(newton *n, double *work) {
                                            root_area;
         norm->weights[i] = scale > sqrt(DBL_MIN) ? 1 / (scale * scale) : 0;
         n->noise += sqrt(norm->weights[i]) *
-                    (sl_min(tolerance, SL_STILL) * spread + SL_NOTICEABLE * SL_ROUNDING * size);
+                    (sl_min(tolerance, SL_STILL) * spread +
+                     SL_NOTICEABLE * SL_ROUNDING * (size + n->stage->scales[n->laws->fields[i]]));
+    }
+}
+
+/* A scalar that the others have yet to stir has no scale by which to judge the first move. */
+static void weigh_only_the_leader(const newton *n) {
+    double *weights = n->reaction->jacobian.gcr.weights, most = 0;
+    for (int i = 0, leader = 0; i < n->laws->count; i++) {
+        const double size = sqrt(weights[i]) *
+                            sl_field_norm(n->space, 1, n->reaction->update + sl_at(n->space, i, 0));
+        if (i > 0)
+            weights[size > most ? leader : i] = 0;
+        leader = size > most ? i : leader;
+        most = sl_max(most, size);
     }
 }
 
@@ -154,8 +168,8 @@ static bool set_out(newton *n, bool again) {
 static bool iterate(newton *n, sl_solve_tally *tally) {
     sl_reaction *r = n->reaction;
     const sl_stage *stage = n->stage;
-    double share = 1, last = INFINITY;
-    bool outruns = false, solved;
+    double damping = 1, last = INFINITY;
+    bool outruns = false, has_fallen = false, solved;
     set_weights(n, r->guess);
     for (int i = 0; i < MOST_ITERATIONS; i++) {
         const double residual = sl_gcr_norm(n->norm, r->residual);
@@ -166,9 +180,14 @@ static bool iterate(newton *n, sl_solve_tally *tally) {
                                tally, n->error))
             return false;
         const double before = sl_gcr_norm(n->norm, r->update);
-        share = before < last ? sl_min(1, 2 * share) : share / 2;
-        if (!move(n, &share, i ? MOST_WORSENING * (residual + 1) : DBL_MAX))
+        /* Round a kink of a law, whole moves can go in a circle. */
+        damping = before < last || has_fallen ? sl_min(1, 2 * damping) : damping / 2;
+        double share = damping;
+        if (i == 0)
+            weigh_only_the_leader(n);
+        if (!move(n, &share, MOST_WORSENING * (residual + 1)))
             break;
+        has_fallen = sl_gcr_norm(n->norm, r->residual) < residual;
         set_weights(n, r->guess);
         take_difference(n, stage->fields, stage->guess ? stage->guess : stage->right, r->guess);
         const double size = sl_gcr_norm(n->norm, r->update),

@@ -3,6 +3,8 @@
 #include "case/derivative.h"
 #include "case/enclosure.h"
 
+#include <float.h>
+
 typedef struct {
     sl_range of[SL_FIRST_FIELD + SL_MAX_FIELDS];
 } box;
@@ -67,9 +69,12 @@ bool sl_find_amounts(const sl_boundary *boundary, double start, sl_amounts *amou
         const sl_unknown *scalar = &spec->unknowns[u];
         const sl_formula *slope;
         const box b = without(boundary, start, amounts, scalar);
+        box just_above = b; /* at zero itself, the slope of a root has no sign */
+        just_above.of[SL_FIRST_FIELD + scalar->field] = (sl_range){DBL_MIN, DBL_MIN};
         ok = sl_formula_derive(&scratch, spec->source[scalar->field],
                                SL_FIRST_FIELD + scalar->field, &slope, error);
-        amounts->revives[u] = ok && amounts->holds[u] && sl_formula_enclose(slope, b.of).high > 0;
+        amounts->revives[u] = ok && amounts->holds[u] && sl_formula_enclose(slope, b.of).high > 0 &&
+                              sl_formula_enclose(slope, just_above.of).high > 0;
     }
     sl_pool_destroy(&scratch);
     return ok;

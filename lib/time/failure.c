@@ -48,7 +48,7 @@ static bool explain_blow_up(const sl_stepper *stepper, sl_error *error) {
         const size_t at = sl_at(space, unknown->field, 0);
         const sl_peak peak = sl_field_peak(space, unknown->components, state->fields + at),
                       rate = sl_field_peak(space, unknown->components, state->tendency + at);
-        if (!state->gauges[u].amplifies ||
+        if (!state->gauges[u].amplifies || peak.size < state->gauges[u].span ||
             !(SUDDEN * rate.size * (state->clock.time - state->clock.start) >
               state->gauges[u].scale[SL_MEAN]))
             continue;
