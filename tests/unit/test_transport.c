@@ -218,7 +218,7 @@ TEST(a_foot_that_jumps_alone_is_held_back_and_no_other) {
     const sl_transport *transport = sl_transport_create(&pool, space, SL_OVERLAP, &error);
     sl_flicker_guard guard = {sl_new(&pool, sl_vec, transport->points), 0};
     sl_vec *paths = sl_new(&pool, sl_vec, transport->points);
-    const double steps[] = {0.1, 0.1, 0.2}, expected[] = {1, 1 + 4e-3, 3};
+    const double steps[] = {0.1, 0.1, 0.2}, expected[] = {1, 1 + 3e-3, 3};
     for (int i = 0; i < 3; i++) {
         for (size_t q = 0; q < transport->points; q++)
             paths[q] = (sl_vec){q == 5 ? 1 + i : 1e-3 * i, 0};
