@@ -4,6 +4,7 @@
 #include "io/store.h"
 #include "mesh/curve.h"
 #include "mesh/import.h"
+#include "mesh/mend.h"
 #include "mesh/order.h"
 #include "mesh/refine.h"
 
@@ -22,16 +23,28 @@ static const sl_option options[] = {
     {0},
 };
 
-static void keep_sound_curves(sl_mesh *mesh, const char *label, const sl_error *error) {
+static bool keep_curves(sl_pool *pool, sl_mesh *mesh, const char *label, sl_error *error) {
+    const int triangles = mesh->triangle_count;
+    sl_mending mending = {0};
+    if (!sl_mesh_mend(pool, mesh, &mending, error))
+        return false;
+    if (mending.swaps + mending.moves + mending.splits)
+        sl_notice(error,
+                  "%s: to keep the curves, as at (%g, %g), %d edge(s) were swapped, %d node(s) "
+                  "moved and %d side(s) split, which adds %d triangle(s) to %d",
+                  label, mending.place.x, mending.place.y, mending.swaps, mending.moves,
+                  mending.splits, mesh->triangle_count - triangles, triangles);
     const int curves = mesh->curve_count;
     sl_vec place = {0, 0};
     const int dropped = sl_mesh_drop_unsound_curves(mesh, &place);
     if (dropped)
-        sl_notice(error,
-                  "%s: %d of %d curved sides, one at (%g, %g), bend too much for their triangles "
-                  "and are left straight; there the wall is of second order, and slip is wrong; "
-                  "use shorter sides or thicker cells",
-                  label, dropped, curves, place.x, place.y);
+        sl_notice(
+            error,
+            "%s: warning: %d of %d curved sides, one at (%g, %g), have no room in their triangles "
+            "and are left straight; there the wall is of second order, and slip is wrong; "
+            "use shorter sides there",
+            label, dropped, curves, place.x, place.y);
+    return true;
 }
 
 static bool run(const sl_call *call) {
@@ -65,11 +78,10 @@ static bool run(const sl_call *call) {
         mesh.curve_count = 0;
         sl_mesh_index_curves(&mesh);
     }
-    keep_sound_curves(&mesh, label, call->error);
-    if (!sl_mesh_refine(call->pool, &mesh, refine, call->error) ||
-        !sl_mesh_order(&mesh, call->error))
+    if (!keep_curves(call->pool, &mesh, label, call->error) ||
+        !sl_mesh_refine(call->pool, &mesh, refine, call->error) ||
+        !keep_curves(call->pool, &mesh, label, call->error) || !sl_mesh_order(&mesh, call->error))
         return sl_fail_at(call->error, "%s", label);
-    keep_sound_curves(&mesh, label, call->error);
     sl_document_inherit(NULL, output, call->command);
     sl_store_mesh(output, &mesh);
     sl_store_input_digest(output, input);

@@ -130,6 +130,31 @@ bool sl_curve_fit(sl_height_function *height, const void *context, sl_curve *cur
     return isfinite(sl_curve_reach(curve));
 }
 
+/* A part of a curve, by its ends in the chord coordinates of the whole. */
+typedef struct {
+    const sl_curve *whole;
+    sl_vec start, along;
+} part;
+
+static double height_of_part(const void *context, double s) {
+    const part *p = context;
+    const double square = sl_dot(p->along, p->along);
+    double place = p->start.x + s * p->along.x, height = 0;
+    for (int iteration = 0; iteration < 8; iteration++) { /* Newton's */
+        const sl_height h = sl_curve_height(p->whole, place);
+        const sl_vec offset = sl_sub((sl_vec){place, h.value}, p->start);
+        height = sl_cross(p->along, offset) / square;
+        place -= (sl_dot(offset, p->along) - s * square) / (p->along.x + h.slope * p->along.y);
+    }
+    return height;
+}
+
+bool sl_curve_part(const sl_curve *whole, double from, double to, sl_curve *curve) {
+    const sl_vec start = {from, sl_curve_height(whole, from).value},
+                 end = {to, sl_curve_height(whole, to).value};
+    return sl_curve_fit(height_of_part, &(part){whole, start, sl_sub(end, start)}, curve);
+}
+
 static int compare_curves(const void *left, const void *right) {
     return ((const sl_curve *)left)->side - ((const sl_curve *)right)->side;
 }

@@ -69,6 +69,9 @@ double sl_sliver_area(const sl_mesh *mesh, const sl_curve *curve);
 typedef double sl_height_function(const void *context, double s);
 bool sl_curve_fit(sl_height_function *height, const void *context, sl_curve *curve);
 
+/* Likewise, the part of a curve between two places along its chord. */
+bool sl_curve_part(const sl_curve *whole, double from, double to, sl_curve *curve);
+
 /* Sorts the curves and fills curve_of, which must have room if there is a curve. */
 void sl_mesh_index_curves(sl_mesh *mesh);
 /* Whether the triangle of a curve can carry it. */

@@ -103,25 +103,6 @@ static bool carry_sides(sl_pool *pool, refiner *r, sl_error *error) {
     return true;
 }
 
-/* A part of a curve, by its ends in the chord coordinates of the whole. */
-typedef struct {
-    const sl_curve *whole;
-    sl_vec start, along;
-} part;
-
-static double height_of_part(const void *context, double s) {
-    const part *p = context;
-    const double square = sl_dot(p->along, p->along);
-    double place = p->start.x + s * p->along.x, height = 0;
-    for (int iteration = 0; iteration < 8; iteration++) { /* Newton's */
-        const sl_height h = sl_curve_height(p->whole, place);
-        const sl_vec offset = sl_sub((sl_vec){place, h.value}, p->start);
-        height = sl_cross(p->along, offset) / square;
-        place -= (sl_dot(offset, p->along) - s * square) / (p->along.x + h.slope * p->along.y);
-    }
-    return height;
-}
-
 static bool carry_curves(sl_pool *pool, refiner *r, sl_error *error) {
     const sl_mesh *coarse = r->coarse;
     if (coarse->curve_count == 0)
@@ -134,13 +115,9 @@ static bool carry_curves(sl_pool *pool, refiner *r, sl_error *error) {
     for (const sl_curve *whole = coarse->curves; whole < coarse->curves + coarse->curve_count;
          whole++)
         for (int k = 0; k < r->n; k++) {
-            const double from = (double)k / r->n, to = (k + 1.0) / r->n;
-            const sl_vec start = {from, sl_curve_height(whole, from).value},
-                         end = {to, sl_curve_height(whole, to).value};
             sl_curve *curve = &r->fine.curves[r->fine.curve_count];
             curve->side = fine_side(r, whole->side, k);
-            r->fine.curve_count +=
-                sl_curve_fit(height_of_part, &(part){whole, start, sl_sub(end, start)}, curve);
+            r->fine.curve_count += sl_curve_part(whole, (double)k / r->n, (k + 1.0) / r->n, curve);
         }
     sl_mesh_index_curves(&r->fine);
     return true;

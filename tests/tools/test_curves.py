@@ -85,10 +85,24 @@ class Geometry(CurvedTest):
         for outside in (0.995, 2.005):
             self.refused(at(outside), "outside")
 
-    def test_a_curve_that_would_spoil_a_thin_cell_is_left_straight_with_a_notice(self):
-        done = self.attempt("sl-mesh $CASES/thin-wall-cells/domain.geo | sl-info")
-        self.assertIn("left straight", done.stderr)
-        self.assertNotIn("curved_edges", done.stdout)
+    def test_thin_cells_are_split_along_a_curve_and_bend_with_it(self):
+        for first, refine, most in ((1e-5, 1, 4500), (1e-4, 2, 7000), (2e-3, 1, 900)):
+            said = self.sh(f"sl-mesh $CASES/thin-wall-cells/domain.geo --set first={first} --refine {refine} -o a.h5 2>&1")
+            info = self.info("sl-info a.h5")
+            self.assertNotIn("left straight", said)
+            self.assertEqual("side(s) split" in said, first < 1e-3)
+            self.close(info["area"], 1.2 * 0.41 - math.pi * 0.05**2, 1e-12)
+            self.assertLess(info["triangles"], most)
+
+    def test_coarse_meshes_of_a_slender_ellipse_keep_its_curve(self):
+        self.write("a.geo", """SetFactory("OpenCASCADE"); DefineConstant[size = 1, angle = 0]; Rectangle(1) = {-2, -1, 0, 4, 2}; Disk(2) = {0, 0, 0, 1, 0.3};
+            Rotate {{0, 0, 1}, {0, 0, 0}, angle} {Surface{2};} BooleanDifference{Surface{1}; Delete;}{Surface{2}; Delete;} Mesh.MeshSizeMax = size;""")
+        said = ""
+        for size, angle in ((0.5, 0), (0.4, 0.3), (0.3, 0.7), (0.25, 0.1)):
+            said += self.sh(f"sl-mesh a.geo --set size={size} --set angle={angle} -o a.h5 2>&1")
+            self.close(self.info("sl-info a.h5")["area"], 8 - 0.3 * math.pi, 2e-5)
+        self.assertIn("to keep the curves", said)
+        self.assertNotIn("left straight", said)
 
     def test_an_export_follows_the_curve(self):
         self.sh(f"sl-mesh {RING} | sl-ops -p 1 | sl-run {COUETTE} --set time.end=0.01 --set time.steps=1 | sl-export -o a.pvd")
