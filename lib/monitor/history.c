@@ -32,7 +32,7 @@ static double value_at(const sl_space *space, const double *field, sl_location a
             : 0);
 }
 
-static void put_probe(const sl_recorder *recorder, int p, const double *fields, row *r) {
+static void put_probe(sl_recorder *recorder, int p, const double *fields, row *r) {
     const sl_problem *problem = recorder->problem;
     const sl_case *spec = problem->spec;
     const sl_probe_section *section = &spec->probes[p];
@@ -44,6 +44,7 @@ static void put_probe(const sl_recorder *recorder, int p, const double *fields, 
     if (section->boundary && fields)
         sl_boundary_integrals(problem->boundary, problem->stiffness, &recorder->probes[p].part,
                               fields, integrals);
+    recorder->probes[p].integral = spec->has_flow ? integrals[SL_TORQUE] : 0;
     for (int i = 0; section->boundary && i < sl_integral_count(spec); i++)
         put(r, section->name, sl_integral_name(spec, i).text, integrals[i]);
     for (int f = 0; !section->boundary && f < spec->field_count; f++)
@@ -65,8 +66,8 @@ static void put_scalar(const sl_recorder *recorder, const sl_unknown *scalar, co
 }
 
 /* With a state that has no fields, only the names are right. */
-static void put_row(const sl_recorder *recorder, const sl_state *state,
-                    const sl_step_report *report, row *r) {
+static void put_row(sl_recorder *recorder, const sl_state *state, const sl_step_report *report,
+                    row *r) {
     const sl_space *space = recorder->problem->space;
     const sl_case *spec = recorder->problem->spec;
     const sl_solve_tally *solves = &report->solves;
@@ -93,6 +94,9 @@ static void put_row(const sl_recorder *recorder, const sl_state *state,
     if (spec->has_flow)
         put(r, "", "stokes_iterations", solves->stokes_iterations);
     put(r, "", "run_error", state->ledger.time.last);
+    for (int p = 0; spec->has_flow && p < spec->probe_count; p++)
+        if (spec->probes[p].boundary)
+            put(r, spec->probes[p].name, "torque", recorder->probes[p].integral);
 }
 
 static bool find_probe(const sl_space *space, const sl_locator *locator,
@@ -204,7 +208,7 @@ bool sl_recorder_restore(sl_recorder *recorder, const sl_history *stored, size_t
     const char *names = recorder->history.names;
     if (stored->rows < rows || strncmp(stored->names, names, length) != 0 ||
         (names[length] && strncmp(names + length, "\ttime_error\t", 12) != 0 &&
-         strcmp(names + length, "\trun_error") != 0))
+         strncmp(names + length, "\trun_error", 10) != 0))
         return sl_fail(
             error,
             "cannot resume: the stored history does not fit this run; were the probes changed?");

@@ -10,8 +10,8 @@
 typedef struct {
     sl_location at;
     sl_group part;             /* of a boundary probe */
-    sl_field_formula *formula; /* of an integral, */
-    double integral;           /* and its last value */
+    sl_field_formula *formula; /* of an integral */
+    double integral;           /* its last value, or a boundary's last torque */
 } sl_probe;
 
 typedef struct {
