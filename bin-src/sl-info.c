@@ -1,8 +1,10 @@
+#include "analysis/figures.h"
 #include "analysis/info.h"
 #include "cli/tool.h"
 
 static const sl_option options[] = {
     {"history", 0, NULL, "print a run's history instead, one row for each step"},
+    {"figures", 0, NULL, "print the figures of a run's case instead"},
     {"case", 0, NULL, "print the case of a run instead, with --set applied"},
     SL_FORMAT_OPTION,
     SL_OUTPUT_OPTION,
@@ -10,17 +12,22 @@ static const sl_option options[] = {
 };
 
 static bool run(const sl_call *call) {
-    const bool history = sl_option_text(call, "history"), case_text = sl_option_text(call, "case");
-    if (history && case_text)
-        return sl_fail_usage(call->error, "give --history or --case, not both");
-    if (!history && sl_option_text(call, "format"))
-        return sl_fail_usage(call->error, "--format is for --history");
-    const sl_result *result =
+    const bool history = sl_option_text(call, "history"), case_text = sl_option_text(call, "case"),
+               figures = sl_option_text(call, "figures");
+    if (history + case_text + figures > 1)
+        return sl_fail_usage(call->error, "give only one of --history, --figures and --case");
+    if (!history && !figures && sl_option_text(call, "format"))
+        return sl_fail_usage(call->error, "--format is for --history and --figures");
+    sl_result *result =
         sl_result_open(call->pool, call->operands[0],
-                       history || case_text ? SL_HAS_RUN : SL_HAS_MESH, call->error);
+                       history || case_text || figures ? SL_HAS_RUN : SL_HAS_MESH, call->error);
     sl_table table = {.pool = call->pool};
     if (!result)
         return false;
+    if (figures && !result->spec->figure_count)
+        return sl_fail(call->error, "%s: its case has no [figure] section", result->label);
+    if (figures)
+        return sl_figures_table(result, &table, call->error) && sl_call_write_table(call, &table);
     if (history)
         return sl_info_history(result, &table) && sl_call_write_table(call, &table);
     sl_output *output = sl_output_open(call->pool, sl_option_text(call, "output"), call->error);

@@ -60,17 +60,21 @@ bool sl_info_write(const sl_result *result, FILE *stream) {
     return true;
 }
 
-bool sl_info_history(const sl_result *run, sl_table *table) {
+bool sl_history_table(const sl_history *history, sl_table *table, sl_error *error) {
     const double bytes_per_cell = 60;
-    sl_history history;
-    if (!sl_load_history(run->document, table->pool, &history) ||
-        !sl_memory_check(bytes_per_cell * (double)history.rows * history.columns, "the history",
-                         run->document->error))
+    if (!sl_memory_check(bytes_per_cell * (double)history->rows * history->columns, "the history",
+                         error))
         return false;
-    table->label = run->label;
-    for (char *rest = sl_pool_format(table->pool, "%s", history.names); rest;)
+    for (char *rest = sl_pool_format(table->pool, "%s", history->names); rest;)
         sl_table_add_column(table, strsep(&rest, "\t"));
-    for (size_t i = 0; i < history.rows * (size_t)history.columns; i++)
-        sl_table_add_number(table, history.values[i]);
-    return sl_pool_ok(table->pool, run->document->error);
+    for (size_t i = 0; i < history->rows * (size_t)history->columns; i++)
+        sl_table_add_number(table, history->values[i]);
+    return sl_pool_ok(table->pool, error);
+}
+
+bool sl_info_history(const sl_result *run, sl_table *table) {
+    sl_history history;
+    table->label = run->label;
+    return sl_load_history(run->document, table->pool, &history) &&
+           sl_history_table(&history, table, run->document->error);
 }

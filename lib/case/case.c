@@ -270,6 +270,7 @@ static sl_case *parse(sl_pool *pool, char *text, const char *label, const char *
                           .definitions = sl_new(pool, sl_definition, SL_MAX_CONSTANTS)};
     c->boundaries = sl_new(pool, sl_boundary_section, c->ini.section_count);
     c->probes = sl_new(pool, sl_probe_section, c->ini.section_count);
+    c->figures = sl_new(pool, sl_figure_section, c->ini.section_count);
     if (!sl_pool_ok(pool, error) || !sl_case_check_keys(&c->ini, named_equations(&c->ini), error) ||
         (path && !sl_inline_data_files(&c->ini, path, error)))
         return NULL;

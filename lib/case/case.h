@@ -55,6 +55,14 @@ typedef struct {
 } sl_probe_section;
 
 typedef struct {
+    const char *name;
+    const sl_ini_entry *value, *where;
+    const sl_ini_entry *wall, *line; /* with neither, it is of the history */
+    double ends[4];                  /* of the line */
+    double error;                    /* that is small enough whatever the value; or 0 */
+} sl_figure_section;
+
+typedef struct {
     const sl_scheme *scheme;
     bool has_start;
     double start, end;
@@ -103,9 +111,10 @@ typedef struct {
     const sl_formula *initial[SL_MAX_FIELDS], *source[SL_MAX_FIELDS], *exact[SL_MAX_FIELDS];
     const sl_formula *wind[2];
     const sl_formula *region; /* where errors are measured; NULL for everywhere */
-    int boundary_count, probe_count;
+    int boundary_count, probe_count, figure_count;
     sl_boundary_section *boundaries;
     sl_probe_section *probes;
+    sl_figure_section *figures;
 } sl_case;
 
 /* From decoded text, which is cut up in place. `settings` are those of --set, and end with NULL. */

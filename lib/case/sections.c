@@ -62,13 +62,33 @@ static void read_boundary(sl_values *in, sl_case *c, sl_boundary_section *b) {
         read_scalar_condition(in, c, &c->scalars[s], b);
 }
 
+/* A formula of a result, which is compiled when there is one. */
+static const sl_ini_entry *read_for_later(sl_values *in, const char *key) {
+    const sl_ini_entry *entry = sl_values_entry(in, key);
+    const char *rest = entry ? entry->value : "";
+    for (sl_definition *named; (named = sl_next_definition(in->scope, &rest));)
+        named->used = true;
+    return entry;
+}
+
+static void read_figure(sl_values *in, sl_figure_section *figure) {
+    figure->value = read_for_later(in, "value");
+    figure->where = read_for_later(in, "where");
+    figure->wall = sl_values_entry(in, "wall");
+    figure->line = sl_values_list(in, "line", 4, figure->ends);
+    sl_values_number(in, "error", SL_POSITIVE, &figure->error);
+    if (!figure->value)
+        sl_values_fail(in, NULL, "a figure needs a value, as in 'value = peak(body_force_x)'");
+    if (figure->wall && figure->line)
+        sl_values_fail(in, figure->line, "a figure is along a wall or along a line, not both");
+    if (strchr(figure->name, '\t'))
+        sl_values_fail(in, NULL, "a figure's name cannot hold a tab");
+}
+
 static void read_probe(sl_values *in, sl_probe_section *probe) {
     double point[2] = {0, 0};
     const sl_ini_entry *boundary = sl_values_entry(in, "boundary");
-    probe->integral = sl_values_entry(in, "integral");
-    const char *rest = probe->integral ? probe->integral->value : "";
-    for (sl_definition *named; (named = sl_next_definition(in->scope, &rest));)
-        named->used = true;
+    probe->integral = read_for_later(in, "integral");
     if (!!sl_values_pair(in, "point", point) + !!boundary + !!probe->integral != 1)
         sl_values_fail(
             in, NULL,
@@ -88,6 +108,9 @@ void sl_read_named_sections(sl_values *in, sl_case *c) {
             c->probes[c->probe_count] =
                 (sl_probe_section){.name = section->name, .origin = section->origin};
             read_probe(in, &c->probes[c->probe_count++]);
+        } else if (sl_text_same(section->kind, "figure")) {
+            c->figures[c->figure_count].name = section->name;
+            read_figure(in, &c->figures[c->figure_count++]);
         }
     }
 }

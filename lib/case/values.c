@@ -78,30 +78,36 @@ const sl_ini_entry *sl_values_number(sl_values *in, const char *key, sl_number_k
     return entry;
 }
 
-const sl_ini_entry *sl_values_pair(sl_values *in, const char *key, double pair[2]) {
+/* The end of the first item of a list. */
+static const char *item_end(const char *text) {
+    for (int depth = 0; *text && (*text != ',' || depth); text++)
+        depth += (*text == '(') - (*text == ')');
+    return text;
+}
+
+const sl_ini_entry *sl_values_list(sl_values *in, const char *key, int count, double *values) {
     const sl_ini_entry *entry = sl_values_entry(in, key);
     if (!entry)
         return NULL;
-    const char *comma = NULL;
-    int depth = 0, commas = 0;
-    for (const char *c = entry->value; *c; c++) {
-        depth += (*c == '(') - (*c == ')');
-        if (*c != ',' || depth)
-            continue;
-        comma = c;
-        commas++;
+    int items = 1;
+    for (const char *end = item_end(entry->value); *end; end = item_end(end + 1))
+        items++;
+    if (items != count)
+        sl_values_fail(in, entry, "'%s' takes %s%s", key,
+                       count == 2 ? "two values with a comma between, as in 0, 0.5"
+                                  : "the values X0, Y0, X1, Y1",
+                       items > count ? "; write decimal points, not commas" : "");
+    const char *item = entry->value;
+    for (int i = 0; i < count && !in->failed; i++, item = item_end(item) + 1) {
+        const char *text = sl_pool_text(in->scope->pool, item, (size_t)(item_end(item) - item));
+        in->failed = !sl_pool_ok(in->scope->pool, in->error);
+        values[i] = evaluate(in, entry, text);
     }
-    const char *first =
-        commas == 1 ? sl_pool_text(in->scope->pool, entry->value, (size_t)(comma - entry->value))
-                    : NULL;
-    if (!first) {
-        sl_values_fail(in, entry, "'%s' takes two values with a comma between, as in 0, 0.5%s", key,
-                       commas > 1 ? "; write decimal points, not commas" : "");
-        return NULL;
-    }
-    pair[0] = evaluate(in, entry, first);
-    pair[1] = evaluate(in, entry, comma + 1);
     return in->failed ? NULL : entry;
+}
+
+const sl_ini_entry *sl_values_pair(sl_values *in, const char *key, double pair[2]) {
+    return sl_values_list(in, key, 2, pair);
 }
 
 const sl_ini_entry *sl_values_choice(sl_values *in, const char *key, const char *const *choices,

@@ -23,6 +23,8 @@ const sl_ini_entry *sl_values_formula(sl_values *in, const char *key, const sl_f
 const sl_ini_entry *sl_values_law(sl_values *in, const char *key, const sl_formula **formula);
 const sl_ini_entry *sl_values_number(sl_values *in, const char *key, sl_number_kind kind,
                                      double *value);
+/* Of one point or two. */
+const sl_ini_entry *sl_values_list(sl_values *in, const char *key, int count, double *values);
 const sl_ini_entry *sl_values_pair(sl_values *in, const char *key, double pair[2]);
 const sl_ini_entry *sl_values_choice(sl_values *in, const char *key, const char *const *choices,
                                      int *index);

@@ -91,6 +91,10 @@ sl_result *sl_result_from_bytes(sl_pool *pool, sl_bytes bytes, const char *label
     return document ? read_result(pool, document, needed, SL_HAS_RUN) : NULL;
 }
 
+sl_result *sl_result_of_run(sl_pool *pool, sl_document *document) {
+    return read_result(pool, document, SL_HAS_RUN, SL_HAS_RUN);
+}
+
 sl_result *sl_result_without_run(sl_pool *pool, sl_document *document) {
     return read_result(pool, document, SL_HAS_OPERATORS, SL_HAS_OPERATORS);
 }

@@ -28,6 +28,7 @@ typedef struct {
 sl_result *sl_result_open(sl_pool *pool, const char *path, sl_contents needed, sl_error *error);
 sl_result *sl_result_from_bytes(sl_pool *pool, sl_bytes bytes, const char *label,
                                 sl_contents needed, sl_error *error);
+sl_result *sl_result_of_run(sl_pool *pool, sl_document *document);
 /* The mesh and the operators alone. */
 sl_result *sl_result_without_run(sl_pool *pool, sl_document *document);
 

@@ -1,8 +1,11 @@
 #include "run/output.h"
 
+#include "analysis/figures.h"
 #include "run/checkpoint.h"
 #include "time/bounds.h"
 #include "time/start.h"
+
+#include <stdlib.h>
 
 static bool leads(const sl_run_output *output) {
     return sl_ranks_leads(output->space->ranks);
@@ -253,12 +256,34 @@ static bool pass_on(const sl_run_output *output) {
               : sl_output_fail(output->recipient, output->error);
 }
 
+/* The run stands, whatever becomes of them. */
+static void tell_figures(const sl_run_output *output) {
+    if (!output->spec->figure_count || !output->error->notify)
+        return;
+    sl_pool scratch = {0};
+    sl_error error = {.notify = output->error->notify};
+    sl_table table = {.pool = &scratch};
+    sl_result *run = output->stream ? sl_result_of_run(&scratch, output->stream)
+                                    : sl_result_open(&scratch, output->path, SL_HAS_RUN, &error);
+    const bool ok = run && sl_figures_table(run, &table, &error);
+    if (!ok)
+        sl_notice(&error, "warning: no figures: %s", error.message);
+    for (size_t row = 0; ok && row < sl_table_rows(&table); row++)
+        sl_notice(&error, "%s = %.8g", sl_table_cell(&table, row, 0),
+                  strtod(sl_table_cell(&table, row, 1), NULL));
+    sl_pool_destroy(&scratch);
+}
+
 bool sl_run_output_finish(sl_run_output *output, const sl_state *state, const sl_history *history) {
     if (output->stream) {
         sl_store_history(output->stream, history);
         sl_store_checkpoint(output->stream, output->space, output->spec, state, output->snapshots);
         sl_store_summary(output->stream, output->snapshots, true);
+        tell_figures(output);
         return sl_document_commit(output->stream);
     }
-    return agree(output, !leads(output) || (join(output) && (output->is_file || pass_on(output))));
+    const bool joined = leads(output) && join(output);
+    if (joined)
+        tell_figures(output);
+    return agree(output, !leads(output) || (joined && (output->is_file || pass_on(output))));
 }

@@ -1,7 +1,7 @@
 #include "run/run.h"
 
+#include "analysis/figures.h"
 #include "base/team.h"
-
 #include "leap/accelerator.h"
 #include "monitor/advice.h"
 #include "monitor/verdict.h"
@@ -123,6 +123,10 @@ static bool run_whole(sl_pool *pool, const sl_result *input, const sl_case *spec
     r->state = &r->stepper->state;
     bool resumed = false, complete = false;
     if (!sl_recorder_create(pool, problem, &r->recorder, error) ||
+        !sl_ranks_agree(options->ranks,
+                        !sl_ranks_leads(options->ranks) ||
+                            sl_figures_check(input, spec, r->recorder.history, error),
+                        error) ||
         (options->resume &&
          !sl_run_output_resume(&r->output, r->stepper, &r->recorder, &resumed, &complete)))
         return false;
