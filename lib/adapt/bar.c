@@ -1,0 +1,36 @@
+#include "adapt/bar.h"
+
+#include "base/vector.h"
+
+/* Two runs can agree by chance. So no change is believed to have fallen faster than this. */
+#define FASTEST_FALL 0.15
+#define SLOWEST_FALL 0.8 /* beyond which the sum of the changes to come is a guess */
+#define SAFETY 1.25      /* Roache's, for three grids (J. Fluids Eng. 116, 1994) */
+#define LEAST_BAR 1e-4   /* of the noise: below that, runs agree in their rounding too */
+enum { PATIENCE = 4 };   /* runs in which the changes must halve */
+
+/* The i-th change, as far as it is believed. */
+static double believed(const double *changes, int i) {
+    return i > 0 ? sl_max(changes[i], FASTEST_FALL * changes[i - 1]) : changes[i];
+}
+
+double sl_error_bar(int count, const double *changes, double noise) {
+    if (count < 2 || !isfinite(changes[count - 1] + changes[count - 2]))
+        return INFINITY;
+    const double last = believed(changes, count - 1);
+    double fall = last / believed(changes, count - 2);
+    if (count > 2 && isfinite(changes[count - 3]))
+        fall = sl_min(fall, sqrt(last / believed(changes, count - 3)));
+    const double larger = sl_max(last, changes[count - 2]),
+                 to_come = fall < SLOWEST_FALL ? last * sl_max(1, fall / (1 - fall))
+                           : larger <= noise   ? larger / (1 - SLOWEST_FALL)
+                                               : INFINITY;
+    return sl_max(SAFETY * to_come, LEAST_BAR * noise);
+}
+
+bool sl_has_stalled(int count, const double *changes) {
+    if (count < PATIENCE + 2)
+        return false;
+    const double *late = changes + count - 2, *early = late - PATIENCE;
+    return !(2 * (late[0] + late[1]) <= early[0] + early[1]) && !isnan(early[0] + early[1]);
+}
