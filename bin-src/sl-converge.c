@@ -15,7 +15,7 @@ static const sl_option options[] = {
     {"error", 0, "E", "the relative error that each figure may have (default: 1e-3)"},
     {"set", 0, "SETTING",
      "SECTION.KEY=VALUE for the case, or NAME=VALUE for a .geo file; may be repeated"},
-    {"seconds", 0, "S", "start no run that would end more than S seconds from now"},
+    {"seconds", 0, "S", "stop after S seconds, and give what is known by then"},
     {"ladder", 0, "FILE", "write a table of every run's figures"},
     {"threads", 0, "N", "give each run N threads"},
     {"ranks", 0, "N", "send each run to sl-run-mpi on N ranks, through mpirun or --launch"},
@@ -91,17 +91,19 @@ static bool read_problem(const sl_call *call, sl_ladder_setup *setup) {
 
 static bool read_ladder(const sl_call *call, sl_ladder *ladder) {
     const char *output = sl_option_text(call, "output");
-    *ladder = (sl_ladder){.error = 1e-3, .seconds = INFINITY};
+    *ladder = (sl_ladder){.error = 1e-3};
+    double seconds = INFINITY;
     if (call->operand_count < 2 || sl_path_is_stream(call->operands[0]) ||
         sl_path_is_stream(call->operands[1]) || (output && sl_path_is_stream(output)))
         return sl_fail_usage(call->error,
                              "give a case and a geometry, as files; -o too takes a file");
     if (!sl_option_numbers(call, "error", 1, &ladder->error) ||
-        !sl_option_numbers(call, "seconds", 1, &ladder->seconds))
+        !sl_option_numbers(call, "seconds", 1, &seconds))
         return false;
-    if (!(ladder->error > 0 && ladder->error < 1 && ladder->seconds > 0))
+    if (!(ladder->error > 0 && ladder->error < 1 && seconds > 0))
         return sl_fail_usage(call->error,
                              "--error must be between 0 and 1, and --seconds positive");
+    ladder->setup.deadline = sl_wall_seconds() + seconds;
     ladder->setup.case_path = call->operands[0];
     ladder->setup.geometry = call->operands[1];
     return read_runner(call, &ladder->setup) && read_problem(call, &ladder->setup);

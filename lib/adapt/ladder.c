@@ -10,9 +10,8 @@
 #include <string.h>
 #include <sys/resource.h>
 
-#define NOISE 0.02      /* of the wanted error: changes below it need not fall */
-#define COST_GROWTH 3.0 /* from one rung to the next */
-#define UNIFORM 1e-2    /* of its mean: the least that a field counts as its spread */
+#define NOISE 0.02   /* of the wanted error: changes below it need not fall */
+#define UNIFORM 1e-2 /* of its mean: the least that a field counts as its spread */
 enum { MOST_FAILURES = 3 };
 
 /* Of the tools that have been run. */
@@ -164,27 +163,17 @@ static bool step_up(sl_pool *pool, sl_ladder *ladder, climb *c, int i, sl_error 
 }
 
 static bool climb_all(sl_pool *pool, sl_ladder *ladder, climb *c, sl_error *error) {
-    const double began = sl_wall_seconds();
     for (int i = 0;; i++) {
-        const double before = sl_wall_seconds();
         bool has_stalled;
-        ladder->may_go_on = !step_up(pool, ladder, c, i, error);
-        if (ladder->may_go_on) {
-            ladder->may_go_on = ladder->best || c->failures;
+        if (!step_up(pool, ladder, c, i, error)) {
+            ladder->may_go_on = i > 0 || sl_wall_seconds() > ladder->setup.deadline;
             return false;
         }
         const sl_tracked *open = first_open(ladder, &has_stalled);
-        const double now = sl_wall_seconds();
         if (!open)
             return true;
         if (has_stalled || i + 1 == SL_MAX_RUNGS)
             return give_up(open, error);
-        ladder->may_go_on = now + COST_GROWTH * (now - before) > began + ladder->seconds;
-        if (ladder->may_go_on)
-            return sl_fail(error,
-                           "%s is not yet known well enough, and the next run would pass the %g "
-                           "seconds; the same command with more goes on from %s",
-                           open->name, ladder->seconds, ladder->setup.folder);
     }
 }
 

@@ -19,8 +19,7 @@ typedef struct {
 
 typedef struct {
     sl_ladder_setup setup;
-    double error;   /* relative */
-    double seconds; /* by the clock */
+    double error; /* relative */
     int count;
     sl_tracked *figures;
     sl_table rungs;   /* a row for each figure of each */
@@ -28,7 +27,7 @@ typedef struct {
     bool may_go_on;   /* from the runs in the folder, which should stay */
 } sl_ladder;
 
-/* Takes the first three members. If it fails, the others hold what was found. */
+/* Takes the first two members. If it fails, the others hold what was found. */
 bool sl_ladder_climb(sl_pool *pool, sl_ladder *ladder, sl_error *error);
 
 #endif

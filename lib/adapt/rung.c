@@ -1,6 +1,7 @@
 #include "adapt/rung.h"
 
 #include "analysis/figures.h"
+#include "base/machine.h"
 #include "base/process.h"
 #include "base/text.h"
 #include "control/constants.h"
@@ -14,8 +15,9 @@
 #define TOLERANCE 1e-3
 #define STEADY_TOLERANCE 1e-5
 #define LEAST_TOLERANCE 1e-12
-#define CHEAP_MESH 150 /* triangles. The user's mesh may be far too fine, and is coarsened so far  \
-                        */
+#define CHEAP_MESH                                                                                 \
+    150 /* triangles. The user's mesh may be far too fine, and is coarsened so far                 \
+         */
 #define STEP_FALL 0.7
 #define FIRST_MESH_ERROR 4e-2
 #define MESH_ERROR_FALL 0.5
@@ -30,9 +32,10 @@ sl_rung sl_rung_plan(int index) {
                      .degree = rises ? FIRST_DEGREE + index : LAST_DEGREE,
                      .accuracy = sl_max(LEAST_ACCURACY, FIRST_ACCURACY * pow(ACCURACY_FALL, index)),
                      .mesh_error = FIRST_MESH_ERROR * pow(MESH_ERROR_FALL, index),
-                     .growth = index < 2 ? 0 /* the user's mesh may be far too fine */
+                     .growth = index < 2 ? 1
                                : rises   ? GROWTH_WITH_DEGREE
-                                         : GROWTH_ALONE};
+                                         : GROWTH_ALONE,
+                     .pause = INFINITY};
 }
 
 typedef struct {
@@ -69,15 +72,16 @@ static const char *cause_in(sl_pool *pool, const char *log) {
     return cause;
 }
 
-static bool perform(command *c, sl_process_outcome *outcome, sl_error *error) {
+static bool perform(command *c, double deadline, sl_process_outcome *outcome, sl_error *error) {
     add(c, NULL);
     return sl_pool_ok(c->pool, error) &&
-           sl_process_run(c->pool, &(sl_process){c->words, "that has it", NULL, 1}, outcome, error);
+           sl_process_run(c->pool, &(sl_process){c->words, "that has it", NULL, 1, deadline},
+                          outcome, error);
 }
 
 static bool must_perform(command *c, bool is_heard, sl_error *error) {
     sl_process_outcome outcome;
-    if (!perform(c, &outcome, error))
+    if (!perform(c, 0, &outcome, error))
         return false;
     if (!outcome.succeeded)
         return sl_fail(error, "%s", cause_in(c->pool, outcome.log));
@@ -136,6 +140,8 @@ static void set_steady(command *c, const sl_case *spec, const sl_rung *below, sl
     bool changes = uses_time(spec->field_count, spec->source) || uses_time(2, spec->wind);
     for (int b = 0; b < spec->boundary_count; b++)
         changes |= uses_time(spec->field_count, spec->boundaries[b].values);
+    /* A run that goes on from another could stop at once, and so share its slowest error. */
+    set(c, "time.steady", time->steady * sl_min(1, rung->accuracy / time->accuracy));
     if (changes)
         return;
     rung->pause = rung->index + 1 < STRETCHES ? time->start + (time->end - time->start) / STRETCHES
@@ -193,8 +199,11 @@ bool sl_rung_climb(sl_pool *pool, const sl_ladder_setup *setup, const sl_rung *b
     command c = run_command(pool, setup, below, rung, operators);
     if (!sl_path_exists(rung->path) &&
         !(make_operators(pool, setup, below, rung, operators, error) &&
-          perform(&c, &outcome, error)))
+          perform(&c, setup->deadline, &outcome, error)))
         return false;
+    if (!outcome.succeeded && sl_wall_seconds() > setup->deadline)
+        return sl_fail(error, "the time is up in rung %d; the same command goes on from %s",
+                       rung->index, setup->folder);
     rung->log = outcome.log;
     rung->failure = outcome.succeeded ? NULL : cause_in(pool, outcome.log);
     if (rung->failure && !strstr(rung->failure, "the last good state is in"))

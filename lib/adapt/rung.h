@@ -11,6 +11,7 @@ typedef struct {
     const char *const *settings, *const *parameters; /* of the case, and of a .geo file */
     const char *const *runner;                       /* the words that start sl-run */
     const char *tools, *folder;                      /* the first ends in a slash, or is empty */
+    double deadline;                                 /* by sl_wall_seconds */
 } sl_ladder_setup;
 
 typedef struct {

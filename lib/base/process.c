@@ -1,6 +1,7 @@
 #include "base/process.h"
 
 #include "base/cleanup.h"
+#include "base/machine.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -68,11 +69,17 @@ static int spawn(const sl_process *process, const char **environment, int pipes[
     return failure;
 }
 
-static bool listen_to(int pipes[PIPES][2], sl_bytes heard[PIPES], sl_error *error) {
+static bool listen_to(int pipes[PIPES][2], pid_t child, double deadline, sl_bytes heard[PIPES],
+                      sl_error *error) {
+    const int patience = 100; /* milliseconds between looks at the clock */
     struct pollfd open[PIPES] = {{pipes[RESULT][0], POLLIN, 0}, {pipes[LOG][0], POLLIN, 0}};
     size_t capacity[PIPES] = {0, 0};
     while (open[RESULT].fd >= 0 || open[LOG].fd >= 0) {
-        if (poll(open, PIPES, -1) < 0 && errno != EINTR)
+        if (deadline > 0 && sl_wall_seconds() > deadline) {
+            kill(child, SIGTERM);
+            deadline = 0;
+        }
+        if (poll(open, PIPES, deadline > 0 ? patience : -1) < 0 && errno != EINTR)
             return sl_fail(error, "%s", strerror(errno));
         for (int i = 0; i < PIPES; i++) {
             const size_t before = heard[i].size;
@@ -99,7 +106,7 @@ bool sl_process_run(sl_pool *pool, const sl_process *process, sl_process_outcome
                             : errno;
     for (int i = 0; i < PIPES; i++)
         close(pipes[i][1]);
-    const bool ok = !failure && listen_to(pipes, heard, error);
+    const bool ok = !failure && listen_to(pipes, child, process->deadline, heard, error);
     if (!ok && child > 0)
         kill(child, SIGKILL);
     while (!failure && waitpid(child, &status, 0) < 0 && errno == EINTR)

@@ -10,6 +10,7 @@ typedef struct {
     const char *package;          /* named when the program is missing */
     const char *variable;         /* NAME=VALUE for its environment, or NULL */
     int descriptor;               /* where it writes its result: 1, or 3 to leave 1 for the log */
+    double deadline;              /* by sl_wall_seconds, when it is told to stop; or 0 */
 } sl_process;
 
 typedef struct {

@@ -196,8 +196,9 @@ bool sl_geo_mesh(sl_pool *pool, const char *path, const sl_geo_request *request,
             return sl_fail_at(error, "%s", path);
 
     sl_process_outcome gmsh;
-    const bool ok = sl_process_run(pool, &(sl_process){arguments, "gmsh", home, 3}, &gmsh, error) &&
-                    take_files(gmsh, path, request, files, error);
+    const bool ok =
+        sl_process_run(pool, &(sl_process){arguments, "gmsh", home, 3, 0}, &gmsh, error) &&
+        take_files(gmsh, path, request, files, error);
     files->digest = sl_bytes_digest(script);
     return ok;
 }

@@ -109,7 +109,7 @@ static bool encode(sl_pool *pool, sl_bytes *film, sl_error *error) {
             "-i",       frames,       "-vf",        "pad=ceil(iw/2)*2:ceil(ih/2)*2:color=white",
             "-pix_fmt", "yuv420p",    "-movflags",  "frag_keyframe+empty_moov",
             "-f",       "mp4",        "pipe:1",     NULL},
-        "ffmpeg", NULL, STDOUT_FILENO};
+        "ffmpeg", NULL, STDOUT_FILENO, 0};
     sl_process_outcome encoded;
     if (!folder || !sl_pool_ok(pool, error) || !sl_file_temporary(pool, frames, *film, error) ||
         !sl_process_run(pool, &ffmpeg, &encoded, error))
@@ -124,7 +124,7 @@ bool sl_script_run(const sl_script *script, sl_error *error) {
                                       script->path),
                *cause = NULL;
     const sl_process gnuplot = {(const char *[]){"gnuplot", "--default-settings", path, NULL},
-                                "gnuplot-nox", NULL, STDOUT_FILENO};
+                                "gnuplot-nox", NULL, STDOUT_FILENO, 0};
     sl_process_outcome drawn;
     if (!sl_pool_ok(script->pool, error) || !sl_output_commit(script->script, error) ||
         !sl_process_run(script->pool, &gnuplot, &drawn, error))

@@ -1,6 +1,7 @@
 /* The control on numbers alone: a point that moves in the plane stands for a velocity's rest. */
 #include "support.h"
 
+#include "adapt/bar.h"
 #include "control/constants.h"
 
 #include <complex.h>
@@ -213,7 +214,24 @@ TEST(the_means_errors_follow_their_sources) {
     }
 }
 
-MAIN(ENTRY(a_step_turns_by_the_root_of_the_accuracy_in_any_units),
+TEST(an_error_bar_covers_what_is_to_come_and_needs_changes_that_fall) {
+    for (int tenths = 1; tenths < 8; tenths++) {
+        const double fall = tenths / 10.0, changes[] = {1, fall, fall * fall},
+                     to_come = fall * fall * fall / (1 - fall);
+        assert_true(sl_error_bar(3, changes, 0) > to_come &&
+                    sl_error_bar(3, changes, 0) < 20 * to_come);
+    }
+    assert_true(isinf(sl_error_bar(1, (double[]){0}, 1)));
+    assert_true(isinf(sl_error_bar(3, (double[]){1, 1, 1}, 0.1)));
+    assert_true(isinf(sl_error_bar(2, (double[]){NAN, 0}, 0.1)));
+    assert_true(sl_error_bar(2, (double[]){1, 0}, 0.1) > 0.1); /* two runs agree by chance */
+    assert_true(sl_error_bar(2, (double[]){1e-9, 2e-9}, 1e-6) < 1e-7);
+    assert_true(sl_has_stalled(6, (double[]){1, 2, 1, 1, 1, 1}));
+    assert_false(sl_has_stalled(6, (double[]){1, 2, 1, 1, 0.3, 0.2}));
+}
+
+MAIN(ENTRY(an_error_bar_covers_what_is_to_come_and_needs_changes_that_fall),
+     ENTRY(a_step_turns_by_the_root_of_the_accuracy_in_any_units),
      ENTRY(the_first_step_is_checked_like_any_other),
      ENTRY(errors_add_up_as_the_formula_makes_them_and_the_step_answers),
      ENTRY(errors_that_fade_cost_no_steps), ENTRY(the_mesh_bounds_what_a_tight_accuracy_costs),
