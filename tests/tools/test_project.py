@@ -17,7 +17,9 @@ class Manual(ToolTest):
             self.write(name, text)
         output = "".join(self.sh(text) for _, text in blocks("docs/tutorial.md", "sh"))
         stated = float(re.search(r"drag coefficient is (\d+\.\d+)", (ROOT / "docs/tutorial.md").read_text())[1])
-        self.close(float(re.search(r"drag\n.* (\S+)\n", output)[1]), stated, 0.005)
+        value, bar = map(float, re.search(r"drag +(\S+) +(\S+)\n", output).groups())
+        self.close(value, stated, 0.001)
+        self.assertTrue(abs(value - 5.579535) < bar < 0.0056)
 
     def test_the_h5py_example_evaluates_a_field(self):
         self.sh("sl-mesh $CASES/moving-vortex/square.geo | sl-ops -p 5 | sl-run $CASES/moving-vortex/case.ini --set time.end=0.25 -o run.h5")
