@@ -1,7 +1,7 @@
 # What must be installed. scripts/packages lists the packages of each group.
 
 SETUP := $(filter setup,$(MAKECMDGOALS))
-SETUP_GROUPS ?= build run test $(if $(filter lint fuzz sanitize,$(MAKECMDGOALS)),lint) \
+SETUP_GROUPS ?= build speed run test $(if $(filter lint fuzz sanitize,$(MAKECMDGOALS)),lint) \
 	$(if $(filter deb,$(MAKECMDGOALS)),deb) $(if $(filter mpi lint,$(MAKECMDGOALS)),mpi)
 
 .PHONY: setup

@@ -67,7 +67,12 @@ static void release_link(void *link) {
 
 static sl_link *create_link(sl_pool *pool, int owned, int ghost_count, const int *ghosts) {
     sl_link *link = sl_new(pool, sl_link, 1);
-    PetscInt *numbers = sl_new(pool, PetscInt, ghost_count), neighbours = 0;
+    PetscInt *numbers = sl_new(pool, PetscInt, ghost_count);
+#if PETSC_VERSION_GE(3, 22, 0)
+    PetscMPIInt neighbours = 0;
+#else
+    PetscInt neighbours = 0;
+#endif
     PetscLayout layout = NULL;
     if (!link || !numbers || !sl_pool_defer(pool, release_link, link))
         return NULL;

@@ -12,7 +12,7 @@ USES_RANKS := $(RANKS)$(filter bench-ranks,$(MAKECMDGOALS))
 TOOLS := ../build/tools.stamp
 
 setup: ## install the packages that are missing
-	@../scripts/packages install build run $(if $(filter bench,$(MAKECMDGOALS)),bench) $(if $(USES_RANKS),mpi)
+	@../scripts/packages install build speed run $(if $(filter bench,$(MAKECMDGOALS)),bench) $(if $(USES_RANKS),mpi)
 
 $(TOOLS): $(wildcard ../lib/*/* ../bin-src/* ../mpi/* ../plots/*) | $(SETUP) $(if $(USES_RANKS),mpi-tool)
 	@../scripts/packages require build run
