@@ -157,10 +157,11 @@ bool sl_output_fail(const sl_output *output, sl_error *error) {
 bool sl_output_reserve(const sl_output *output, size_t bytes) {
     static const char zeros[1 << 16];
     const int descriptor = fileno(output->stream);
-#if defined(_POSIX_ADVISORY_INFO) && _POSIX_ADVISORY_INFO > 0
-    errno = posix_fallocate(descriptor, 0, (off_t)bytes);
-    if (errno != EINVAL && errno != EOPNOTSUPP)
-        return errno == 0;
+#ifdef __linux__ /* where it cannot, glibc's posix_fallocate would write a byte to every block */
+    if (fallocate(descriptor, 0, 0, (off_t)bytes) == 0)
+        return true;
+    if (errno != EINVAL && errno != EOPNOTSUPP && errno != ENOSYS)
+        return false;
 #endif
     for (off_t at = lseek(descriptor, 0, SEEK_END); at >= 0 && (size_t)at < bytes;
          at += (off_t)sizeof zeros)

@@ -22,3 +22,18 @@ class Building(ToolTest):
         self.stand_in("pkg-config", "false")
         self.assertNotIn("blas", self.refused("$ROOT/scripts/packages require build", "libhdf5-dev", "UNCHECKED=1"))
         self.sh("UNCHECKED=1 $ROOT/scripts/packages require build")
+
+
+@unittest.skipIf(os.environ.get("SANITIZED"), "the sanitizers do not work under strace")
+class FileSystems(ToolTest):
+    def setUp(self):
+        super().setUp()
+        self.sh(f"sl-mesh {SQUARE} | sl-ops -p 2 -o ops.h5")
+        self.run_it = f"sl-run {VORTEX} ops.h5 --set time.end=0.1 -o a.h5"
+
+    def test_room_is_reserved_in_few_writes_where_it_cannot_be_allocated(self):
+        self.sh(f"strace -f -o calls -e trace=fallocate,pwrite64 -e inject=fallocate:error=EOPNOTSUPP {self.run_it}")
+        calls = (self.folder / "calls").read_text()
+        self.assertIn("INJECTED", calls)
+        self.assertLess(calls.count("pwrite64("), 2000)
+        self.assertEqual(self.info("sl-info a.h5")["finished"], "yes")
