@@ -38,17 +38,46 @@ static file_path path_of(const sl_journal *journal, int part) {
     return path;
 }
 
+/* A lock on a folder stays on its node under NFS and GPFS, and a record lock on a file does not.
+ * The first is still taken, since runs of format version 2 know no other. */
+#define LOCK_FILE ".lock"
+#ifndef F_OFD_SETLK
+#define F_OFD_SETLK F_SETLK
+#endif
+
 typedef struct {
     const char *folder;
-    int descriptor;
+    int descriptor, lock_file;
     bool locked;
 } claim;
 
 static void release(void *object) {
     const claim *c = object;
     if (c->locked)
+        unlinkat(c->descriptor, LOCK_FILE, 0);
+    if (c->lock_file >= 0)
+        close(c->lock_file);
+    if (c->locked)
         rmdir(c->folder); /* only if the run left nothing in it */
     close(c->descriptor);
+}
+
+/* False if another run has it, or has just let go of it. */
+static bool lock(claim *c, const sl_error *error) {
+    struct stat own, named;
+    if (flock(c->descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
+        return false;
+    c->lock_file = openat(c->descriptor, LOCK_FILE, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+    if (c->lock_file < 0)
+        return true; /* nor can the run write there, and it will say why */
+    if (fcntl(c->lock_file, F_OFD_SETLK, &(struct flock){.l_type = F_WRLCK}) == 0)
+        return fstat(c->lock_file, &own) == 0 &&
+               fstatat(c->descriptor, LOCK_FILE, &named, 0) == 0 && own.st_ino == named.st_ino;
+    if (errno == EAGAIN || errno == EACCES)
+        return false;
+    sl_notice(error, "%s: warning: cannot lock it: %s; see that no other run writes there",
+              c->folder, strerror(errno));
+    return true;
 }
 
 /* Who may not read the result that it will replace may not read it either. */
@@ -70,11 +99,10 @@ bool sl_journal_claim(const sl_journal *journal) {
                            ? sl_sync_parent(journal->folder)
                            : errno == EEXIST;
     *c = (claim){journal->folder,
-                 there ? open(journal->folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC) : -1, false};
+                 there ? open(journal->folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC) : -1, -1, false};
     if (c->descriptor < 0)
         return sl_fail(journal->error, "%s: cannot write: %s", journal->folder, strerror(errno));
-    c->locked = flock(c->descriptor, LOCK_EX | LOCK_NB) == 0 ||
-                errno != EWOULDBLOCK; /* some file systems have no locks */
+    c->locked = lock(c, journal->error);
     if (!sl_pool_defer(journal->pool, release, c))
         return sl_out_of_memory(journal->error);
     return c->locked ||
@@ -135,8 +163,9 @@ static void remove_folder(const sl_journal *journal) {
     remove_part(journal, SL_PART_BASE);
     DIR *folder = opendir(journal->folder);
     for (const struct dirent *entry; folder && (entry = readdir(folder));)
-        if (entry->d_name[0] == '.' && strstr(entry->d_name, ".h5."))
-            unlinkat(dirfd(folder), entry->d_name, 0); /* a write that was cut off */
+        if (entry->d_name[0] == '.' &&
+            (strstr(entry->d_name, ".h5.") || strcmp(entry->d_name, LOCK_FILE) == 0))
+            unlinkat(dirfd(folder), entry->d_name, 0); /* or a write that was cut off */
     if (folder)
         closedir(folder);
     rmdir(journal->folder);

@@ -1,4 +1,5 @@
 """What other systems do differently, through stand-ins."""
+import fcntl
 import os
 import unittest
 
@@ -37,3 +38,15 @@ class FileSystems(ToolTest):
         self.assertIn("INJECTED", calls)
         self.assertLess(calls.count("pwrite64("), 2000)
         self.assertEqual(self.info("sl-info a.h5")["finished"], "yes")
+
+    def test_a_run_on_another_node_is_seen_by_its_record_lock(self):
+        (self.folder / "a.h5.part").mkdir()
+        with open(self.folder / "a.h5.part/.lock", "w") as other:
+            fcntl.lockf(other, fcntl.LOCK_EX)
+            self.refused(self.run_it, "another run")
+        self.assertEqual(self.sh(f"{self.run_it}; ls -d a.h5*"), "a.h5\n")
+
+    def test_a_lock_that_cannot_be_had_is_told(self):
+        (self.folder / "a.h5.part").mkdir()
+        self.write("a.h5.part/.lock", "")
+        self.assertIn("cannot lock", self.sh(f"strace -o calls -P a.h5.part/.lock -e inject=fcntl:error=ENOLCK {self.run_it} 2>&1"))
