@@ -1,7 +1,5 @@
 #include "run/command.h"
 
-#include <stdlib.h>
-
 static void print_profile(const sl_profile *profile) {
     double total = 0;
     fputs("phase\tseconds\n", stderr);
@@ -13,25 +11,9 @@ static void print_profile(const sl_profile *profile) {
             sl_kernels_best()->name, sl_thread_count(), sl_memory_peak() / 1e6);
 }
 
-/* Open MPI, MPICH and Slurm each tell how many copies they have started. */
-static bool check_alone(sl_error *error) {
-    for (const char *const *name =
-             (const char *[]){"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS", NULL};
-         *name && !getenv("SL_ALONE"); name++) {
-        const char *text = getenv(*name);
-        const long copies = text ? strtol(text, NULL, 10) : 1;
-        if (copies > 1)
-            return sl_fail(error,
-                           "started on %ld ranks, which would each do the whole run; use "
-                           "sl-run-mpi, or set SL_ALONE=1 if each has a run of its own",
-                           copies);
-    }
-    return true;
-}
-
 static bool run(const sl_call *call) {
     sl_profile profile;
-    if (!check_alone(call->error) || !sl_run_command(call, NULL, &profile))
+    if (!sl_run_command(call, NULL, &profile))
         return false;
     if (sl_option_text(call, "profile"))
         print_profile(&profile);

@@ -139,6 +139,7 @@ const sl_ranks *sl_engine_start(int count, char **arguments) {
         PetscPushErrorHandler(note_error, NULL) || MPI_Comm_rank(PETSC_COMM_WORLD, &ranks.rank) ||
         MPI_Comm_size(PETSC_COMM_WORLD, &ranks.count))
         return NULL;
+    PETSC_STDOUT = stderr; /* standard output may carry a document */
     counts = calloc(2 * (size_t)ranks.count, sizeof *counts);
     offsets = counts ? counts + ranks.count : NULL;
     return counts ? &ranks : NULL;

@@ -93,15 +93,39 @@ static bool is_our_option(const char *word) {
            strcmp(word, "-h") == 0;
 }
 
-/* PETSc gets each of its options, and the word after it unless that is an option of ours or a file.
- * Returns the count of ours. */
+static bool takes_value(const char *word) {
+    for (const sl_option *option = sl_run_tool_options; option->name; option++)
+        if (option->argument && word[0] == '-' &&
+            (word[1] == '-' ? strcmp(word + 2, option->name) == 0
+                            : word[1] && word[1] == option->letter && !word[2]))
+            return true;
+    return false;
+}
+
+static bool is_document(const char *path) {
+    char first[SL_PEEK];
+    return sl_path_is_stream(path) || (sl_file_peek(path, first) && sl_is_hdf5(first));
+}
+
+/* Whether a file that follows an option of PETSc must be an operand, since no other word is one of
+ * its kind. */
+static bool is_needed(int argc, char **argv, const char *path) {
+    bool needed = access(path, F_OK) == 0;
+    for (int i = 1; i < argc; i++)
+        needed &= (argv[i][0] == '-' && argv[i][1]) || takes_value(argv[i - 1]) ||
+                  is_petsc_option(argv[i - 1]) || is_document(argv[i]) != is_document(path);
+    return needed;
+}
+
+/* PETSc gets each of its options, and the word after it unless that is an option or an operand of
+ * ours. Returns the count of ours. */
 static int split(int argc, char **argv, char **theirs, int *their_count) {
     int ours = 1;
     theirs[(*their_count)++] = argv[0];
     for (int i = 1; i < argc; i++) {
         const bool is_value =
             is_petsc_option(argv[i - 1]) && !is_our_option(argv[i]) &&
-            (access(argv[i], F_OK) != 0 || strcmp(argv[i - 1], "-options_file") == 0);
+            (!is_needed(argc, argv, argv[i]) || strcmp(argv[i - 1], "-options_file") == 0);
         if (is_petsc_option(argv[i]) || is_value)
             theirs[(*their_count)++] = argv[i];
         else

@@ -5,4 +5,5 @@
 set -eu
 case=$1 operators=$2 run=$3
 shift 3
-srun --mpi=pmix sl-run-mpi "$case" "$operators" --threads "${SLURM_CPUS_PER_TASK:-1}" --resume -o "$run" "$@"
+threads=${SLURM_CPUS_PER_TASK:-1} # which srun does not inherit in every release of Slurm
+srun --mpi=pmix --cpus-per-task="$threads" sl-run-mpi "$case" "$operators" --threads "$threads" --resume -o "$run" "$@"

@@ -2,6 +2,7 @@
 
 #include "base/cgroup.h"
 
+#include <limits.h>
 #include <math.h>
 #include <omp.h>
 #include <stdint.h>
@@ -28,9 +29,19 @@ static sl_cgroup_limits group_limits(void) {
     return sl_cgroup_read("/proc/self/cgroup", "/sys/fs/cgroup");
 }
 
+int sl_launcher_count(const char *const *names) {
+    double most = 1;
+    for (const char *text; *names; names++)
+        most = (text = getenv(*names)) ? fmax(most, fmin(strtod(text, NULL), INT_MAX)) : most;
+    return (int)most;
+}
+
+/* Slurm lists the tasks of each node, as in 4(x2),3. The first has the most. */
 double sl_memory_limit(void) {
+    const int sharers = sl_launcher_count((const char *[]){
+        "OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS", "SLURM_STEP_TASKS_PER_NODE", NULL});
     const double physical = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
-    return fmin(physical, fmin(group_limits().bytes, address_space()));
+    return fmin(fmin(physical, group_limits().bytes) / sharers, address_space());
 }
 
 bool sl_memory_is_free(size_t bytes) {

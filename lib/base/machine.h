@@ -23,4 +23,7 @@ int sl_thread_count(void);
 void sl_threads_choose(int wanted, double unknowns);
 double sl_wall_seconds(void);
 
+/* The greatest count in these variables of the environment, or 1. The list ends with NULL. */
+int sl_launcher_count(const char *const *names);
+
 #endif

@@ -103,12 +103,25 @@ static const sl_result *open_input(const sl_call *call, const sl_ranks *ranks) {
                                 call->error);
 }
 
+/* Open MPI, MPICH and Slurm each tell how many copies they have started. Under the launcher of
+ * another MPI, each copy of sl-run-mpi takes itself for the only rank. */
+static bool check_copies(const sl_ranks *ranks, sl_error *error) {
+    const int copies = sl_launcher_count(
+        (const char *[]){"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS", NULL});
+    return copies == 1 || (ranks && ranks->count > 1) || getenv("SL_ALONE") ||
+           sl_fail(error,
+                   "started on %d ranks, which would each do the whole run; %s, or set SL_ALONE=1 "
+                   "if each has a run of its own",
+                   copies,
+                   ranks ? "use the launcher of the MPI that it was built with" : "use sl-run-mpi");
+}
+
 bool sl_run_command(const sl_call *call, const sl_ranks *ranks, sl_profile *profile) {
     const char **settings = sl_option_all(call, "set");
     int threads = ranks && !getenv("OMP_NUM_THREADS"); /* the other cores have ranks of their own */
     *profile = (sl_profile){.since = sl_wall_seconds()};
-    const sl_case *spec = check_operands(call, ranks) && settings &&
-                                  sl_option_integer(call, "threads", 1, 1024, &threads)
+    const sl_case *spec = check_copies(ranks, call->error) && check_operands(call, ranks) &&
+                                  settings && sl_option_integer(call, "threads", 1, 1024, &threads)
                               ? sl_case_read(call->pool, call->operands[0], settings, call->error)
                               : NULL;
     if (!sl_ranks_agree(ranks, spec, call->error))

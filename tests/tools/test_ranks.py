@@ -214,6 +214,21 @@ class Endings(RanksTest):
         self.assertTrue(done.returncode and "use sl-run-mpi" in done.stderr, done.stderr)
         self.assertEqual(self.sh("cat a.h5; ls -d a.h5*"), "precious\na.h5\n")
 
+    def test_the_launcher_of_another_mpi_is_refused(self):
+        self.sh(f"sl-mesh {BOX} | sl-ops -p 2 -o ops.h5")
+        self.fails(f"PMI_SIZE=4 sl-run-mpi {HEAT} -o a.h5", "4 ranks", "the launcher of the MPI")
+
+    def test_petsc_neither_writes_into_a_document_nor_loses_a_value_that_names_a_file(self):
+        self.sh(f"sl-mesh {BOX} | sl-ops -p 2 -o ops.h5; touch gamg")
+        self.assertIn("type: gamg", self.sh(f"{on(2)} -pc_type gamg -ksp_view {HEAT} --set time.end=0.05 2>&1 > a.h5"))
+        self.assertEqual(self.info("sl-info a.h5")["finished"], "yes")
+
+    def test_a_ladder_on_ranks(self):
+        self.case(model="equations = advection-diffusion; diffusivity = 1", time="end = 9; steady = 1e-3", source="c = -25 * c", boundary_hot="c = 1", boundary_any="",
+                  figure_flux="wall = hot; value = -mean(scalar_flux)")
+        found = self.table(f"sl-converge case.ini {BOX} --ranks 2 --seconds 200")
+        self.assertLess(abs(found["value"][0] - 5 * numpy.tanh(5)), min(found["error"][0], 5e-3))
+
     def start(self, run):
         """Returns mpirun, once the run has a checkpoint."""
         launcher = subprocess.Popen(["bash", "-c", f"exec {on(2)} {run} --resume -o a.h5"], cwd=self.folder, env=self.environment,

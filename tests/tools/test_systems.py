@@ -50,3 +50,14 @@ class FileSystems(ToolTest):
         (self.folder / "a.h5.part").mkdir()
         self.write("a.h5.part/.lock", "")
         self.assertIn("cannot lock", self.sh(f"strace -o calls -P a.h5.part/.lock -e inject=fcntl:error=ENOLCK {self.run_it} 2>&1"))
+
+
+class Launchers(ToolTest):
+    def test_the_ranks_of_a_node_share_its_memory(self):
+        self.sh(f"sl-mesh {SQUARE} --refine 20 -o a.h5")
+        for variable in ("OMPI_COMM_WORLD_LOCAL_SIZE=1000000", "SLURM_STEP_TASKS_PER_NODE='1000000(x2),3'"):
+            self.refused(f"{variable} sl-mesh {SQUARE} --refine 20", "of memory")
+
+    def test_the_batch_script_hands_its_cpus_to_srun(self):
+        self.write("srun", '#!/bin/sh\necho "$@"\n')
+        self.assertIn("--cpus-per-task=4 sl-run-mpi", self.sh("chmod +x srun; PATH=.:$PATH SLURM_CPUS_PER_TASK=4 sh $CASES/rayleigh-benard/job.sh a b c"))
