@@ -56,10 +56,10 @@ thin := $(foreach h,2e-3 1e-4 1e-5,$(call both,thin-wall-cells,2,first-$h,,--set
 # Every step that follows is counted, since a spike would pass.
 $(out)/thin-wall-cells/%_quarter.row: $(out)/thin-wall-cells/%.h5
 	@cp $< $(@:.row=.h5)
-	@sl-run -q $(CASES)/thin-wall-cells/case.ini $< --resume -o $(@:.row=.h5) --set time.end=5.2 \
-		--set time.dt=$$($(history) --reduce 'last(dt / 4)' | tail -n 1)
+	@sl-run $(CASES)/thin-wall-cells/case.ini $< --resume -o $(@:.row=.h5) --set time.end=5.2 \
+		--set time.dt=$$($(history) --reduce 'last(dt / 4)' | tail -n 1) 2> $(@:.row=.log)
 	@sl-info $(@:.row=.h5) --history | sl-table --where 't > 5' --add 'drag = 500 * cylinder_force_x' \
-		--reduce 'least = min(drag)' --reduce 'greatest = max(drag)' --melt --label warnings=0 --label steps= \
+		--reduce 'least = min(drag)' --reduce 'greatest = max(drag)' --melt --label warnings=$$(grep -c warning $(@:.row=.log)) --label steps= \
 		--label run=$*_quarter --label problem=thin-wall-cells -o $@
 
 $(out)/thin-cells.tsv: $(thin:.h5=.row) $(out)/thin-wall-cells/first-1e-5_auto_quarter.row

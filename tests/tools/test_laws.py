@@ -99,7 +99,7 @@ class Reactions(LawTest):
         names = ["c"] + [f"s{i}" for i in range(1, 30)]
         self.case(model="equations = advection-diffusion", time="end = 20; dt = 0.25", initial="c = 1", boundary_any="", **{f"scalar_{name}": "diffusivity = 0.1" for name in names[1:]},
                   source="; ".join(f"{name} = {before} - {name}" for before, name in zip(["0"] + names, names)))
-        self.sh(f"sl-mesh {BOX} --set size=0.8 | sl-ops -p 1 | sl-run case.ini --threads 2 -o a.h5")
+        self.sh(f"ulimit -s hard; sl-mesh {BOX} --set size=0.8 | sl-ops -p 1 | sl-run case.ini --threads 2 -o a.h5")
         self.close(self.at(0.5, 0.5, "s20") / (20**20 * math.exp(-20) / math.factorial(20)), 1, 2e-3)
 
 

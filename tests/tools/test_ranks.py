@@ -76,7 +76,7 @@ class EveryCase(RanksTest):
         end = 3 * float(keys["dt"]) if "dt" in keys else float(keys.get("end", 100)) / (1 if keys.get("steps") == "1" else 1000)
         options = "--set first=2e-3" if folder.name == "thin-wall-cells" else ""  # on its own cells, conjugate gradients take minutes
         self.sh(f"sl-mesh {geo} {options} | sl-ops -p 2 -o ops.h5")
-        self.agree(f"{case} ops.h5 {settings(time_end=end, time_steps=3)}", float(keys.get("tolerance", 1e-10)))
+        self.agree(f"{case} ops.h5 {settings(time_end=end, time_steps=3, numerics_tolerance=min(1e-10, float(keys.get('tolerance', 1))))}")
 
 
 for each in sorted((ROOT / "cases").iterdir()):
