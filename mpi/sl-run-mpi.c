@@ -1,3 +1,4 @@
+#include "base/text.h"
 #include "ending.h"
 #include "engine.h"
 #include "run/command.h"
@@ -113,7 +114,9 @@ static bool is_needed(int argc, char **argv, const char *path) {
     bool needed = access(path, F_OK) == 0;
     for (int i = 1; i < argc; i++)
         needed &= (argv[i][0] == '-' && argv[i][1]) || takes_value(argv[i - 1]) ||
-                  is_petsc_option(argv[i - 1]) || is_document(argv[i]) != is_document(path);
+                  argv[i] == path ||
+                  (is_petsc_option(argv[i - 1]) && !sl_text_ends(argv[i], ".ini")) ||
+                  is_document(argv[i]) != is_document(path);
     return needed;
 }
 

@@ -58,6 +58,15 @@ class Figures(ToolTest):
         self.assertLess(self.table("sl-info a.h5 --history")["in_torque"][-1], -1)
 
 
+class Stored(ToolTest):
+    def test_the_document_of_format_3_opens_and_resumes(self):
+        self.sh("cp $ROOT/tests/data/format-3.h5 a.h5; sl-info a.h5 --case > case.ini; sl-plot a.h5 -o a.png; sl-export a.h5 -o a.pvd")
+        self.assertEqual(self.info("sl-info a.h5")["format_version"], 3)
+        self.close(self.table("sl-info a.h5 --figures")["value"], self.table("sl-probe a.h5 --boundary inner")["torque"], 1e-9)
+        self.sh("sl-run case.ini a.h5 --set time.end=2 -o fresh.h5; sl-run case.ini fresh.h5 --set time.end=2 -o a.h5 --resume")
+        self.sh("sl-err a.h5 --against fresh.h5 --field velocity --max 2e-3")
+
+
 class Adapting(ToolTest):
     def lengths(self, name):
         """Of the named boundaries, as the integrals of a flux of 1."""

@@ -1,5 +1,6 @@
 #include "support.h"
 
+#include "linear/lu.h"
 #include "linear/solver.h"
 #include "mesh/import.h"
 
@@ -123,7 +124,33 @@ TEST(a_negative_pivot_is_refused_in_either_form) {
     }
 }
 
-MAIN(ENTRY(a_negative_pivot_is_refused_in_either_form),
+TEST(block_lu_solves_a_system_without_symmetry) {
+    enum { SIZE = 8 };
+    const sl_space *space = space_on(grid_mesh(8, 0.25, "y", two_pieces), 1);
+    const sl_mesh *mesh = space->mesh;
+    sl_elimination plan;
+    assert_ok(sl_elimination_create(&pool, mesh, &plan, &error));
+    const sl_lu lu = sl_lu_create(&pool, &plan, space->kernels, SIZE, false);
+    const int count = mesh->triangle_count * SIZE;
+    double *x = sl_new(&pool, double, count), *b = sl_new(&pool, double, count);
+    for (int i = 0; i < count; i++)
+        x[i] = cos(i);
+    sl_lu_clear(&lu);
+    for (int k = 0; k < 4 * mesh->triangle_count; k++) {
+        const int t = k / 4, side = k % 4 == 3 ? 3 * t : mesh->across[3 * t + k % 4];
+        for (int e = 0; side != SL_NO_SIDE && e < SIZE * SIZE; e++) {
+            const double entry = sin(k * 0.7 + e * e) + (k % 4 == 3 && e % (SIZE + 1) == 0) * 20;
+            sl_lu_block(&lu, t, side / 3)[e] += entry;
+            b[side / 3 * SIZE + e % SIZE] += x[t * SIZE + e / SIZE] * entry;
+        }
+    }
+    sl_lu_factor(&lu);
+    sl_lu_solve(&lu, b);
+    assert_near(greatest_difference((size_t)count, b, x), 0, 1e-13);
+}
+
+MAIN(ENTRY(block_lu_solves_a_system_without_symmetry),
+     ENTRY(a_negative_pivot_is_refused_in_either_form),
      ENTRY(a_factor_in_single_precision_meets_its_tolerance),
      ENTRY(cg_and_direct_agree_and_solve_the_system), ENTRY(a_solve_that_does_not_converge_says_so),
      ENTRY(the_laplacian_has_one_zero_eigenvalue_and_then_about_one))
