@@ -3,8 +3,8 @@
 #include "base/output.h"
 #include "base/text.h"
 #include "cli/tool.h"
+#include "io/journal.h"
 
-#include <errno.h>
 #include <ftw.h>
 #include <inttypes.h>
 #include <string.h>
@@ -146,11 +146,19 @@ static bool run(const sl_call *call) {
     int format = SL_TSV;
     if (!sl_option_choice(call, "format", sl_table_formats, &format) || !read_ladder(call, &ladder))
         return false;
+    for (const char *const *other =
+             (const char *[]){call->operands[0], call->operands[1], paths[0], NULL};
+         paths[1] && *other; other++)
+        if (strcmp(*other, paths[1]) == 0 || sl_path_same(*other, paths[1]))
+            return sl_fail_usage(call->error, "%s: --ladder would overwrite it", *other);
     for (int i = 0; i < 2; i++)
         if (paths[i] && !(outputs[i] = sl_output_open(call->pool, paths[i], call->error)))
             return false;
-    if (mkdir(ladder.setup.folder, 0777) != 0 && errno != EEXIST)
-        return sl_fail(call->error, "%s: %s", ladder.setup.folder, strerror(errno));
+    const bool was_there = sl_path_exists(ladder.setup.folder);
+    if (!sl_journal_claim(&(sl_journal){call->pool, call->error, ladder.setup.folder, 0}))
+        return false;
+    if (was_there)
+        sl_notice(call->error, "going on from %s", ladder.setup.folder);
     const bool ok = sl_ladder_climb(call->pool, &ladder, call->error);
     const sl_error cause = *call->error;
     if (ladder.best && outputs[1])
@@ -159,7 +167,7 @@ static bool run(const sl_call *call) {
                          (!outputs[1] || sl_output_commit(outputs[1], call->error)) &&
                          write_figures(call, &ladder, format)))
         return false;
-    if (!ladder.may_go_on)
+    if (!ladder.may_go_on && (ladder.best || !was_there))
         nftw(ladder.setup.folder, remove_entry, 8, FTW_DEPTH | FTW_PHYS);
     *call->error = cause;
     return ok;

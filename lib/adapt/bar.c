@@ -29,8 +29,11 @@ double sl_error_bar(int count, const double *changes, double noise) {
 }
 
 bool sl_has_stalled(int count, const double *changes) {
-    if (count < PATIENCE + 2)
-        return false;
+    int missing = 0;
+    while (missing < count && isnan(changes[count - 1 - missing]))
+        missing++;
+    if (missing >= PATIENCE || count < PATIENCE + 2)
+        return missing >= PATIENCE;
     const double *late = changes + count - 2, *early = late - PATIENCE;
     return !(2 * (late[0] + late[1]) <= early[0] + early[1]) && !isnan(early[0] + early[1]);
 }

@@ -130,7 +130,8 @@ static bool give_up(const sl_tracked *figure, sl_error *error) {
     return sl_fail(
         error,
         "%s does not converge: its changes have stopped falling. That is so at a singular "
-        "point, in chaos, and for a figure that is zero, which needs the key 'error'",
+        "point, in chaos, for a flow that does not come to rest by time.end, and for a figure that "
+        "is zero, which needs the key 'error'",
         figure->name);
 }
 

@@ -197,9 +197,9 @@ bool sl_rung_climb(sl_pool *pool, const sl_ladder_setup *setup, const sl_rung *b
     if (!sl_pool_ok(pool, error))
         return false;
     command c = run_command(pool, setup, below, rung, operators);
-    if (!sl_path_exists(rung->path) &&
-        !(make_operators(pool, setup, below, rung, operators, error) &&
-          perform(&c, setup->deadline, &outcome, error)))
+    const bool is_done = sl_path_exists(rung->path);
+    if (((!is_done || !below) && !make_operators(pool, setup, below, rung, operators, error)) ||
+        (!is_done && !perform(&c, setup->deadline, &outcome, error)))
         return false;
     if (!outcome.succeeded && sl_wall_seconds() > setup->deadline)
         return sl_fail(error, "the time is up in rung %d; the same command goes on from %s",
@@ -209,5 +209,12 @@ bool sl_rung_climb(sl_pool *pool, const sl_ladder_setup *setup, const sl_rung *b
     if (rung->failure && !strstr(rung->failure, "the last good state is in"))
         return sl_fail(error, "%s", rung->failure);
     rung->run = sl_result_open(pool, rung->path, SL_HAS_RUN, quiet);
-    return rung->run || sl_fail(error, "%s", quiet->message);
+    const sl_result *first =
+        rung->run && !below ? sl_result_open(pool, operators, SL_HAS_MESH, quiet) : rung->run;
+    if (!first)
+        return sl_fail(error, "%s", quiet->message);
+    /* A .geo file may include others. */
+    return below || sl_mesh_same(&first->mesh, &rung->run->mesh) ||
+           sl_fail(error, "%s has changed since the runs in %s; remove that folder",
+                   setup->geometry, setup->folder);
 }

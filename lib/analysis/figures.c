@@ -47,7 +47,16 @@ static call next_reduction(const char *text) {
     return (call){NULL, NULL};
 }
 
+static bool names(const char *text, const char *name) {
+    for (const char *at = text; (at = strstr(at, name)); at++)
+        if ((at == text || !is_letter(at[-1])) && !is_letter(at[strlen(name)]))
+            return true;
+    return false;
+}
+
 bool sl_figure_is_final(const sl_figure_section *figure) {
+    if (names(figure->value->value, "t"))
+        return false;
     if (figure->wall || figure->line)
         return true;
     for (call c = next_reduction(figure->value->value); c.start; c = next_reduction(c.end))

@@ -171,10 +171,28 @@ class Converging(ToolTest):
         self.assertEqual(self.sh(f"{command} --ladder ladder.tsv"), whole)
         self.assertEqual((self.folder / "runs").read_text(), "$(date)\n" * (len(self.table("cat ladder.tsv")["rung"]) + 1))
 
+    def test_its_folder_outlasts_a_bad_call_and_serves_no_other_geometry_or_second_call(self):
+        self.case(**LAYER, figure_flux="value = wall_scalar_flux")
+        self.write("a.geo", 'Include "b.geo"; Mesh.MeshSizeMax = 0.3;')
+        self.sh(f"cp {BARE} b.geo")
+        self.write("twice", '[ -e once ] && exit 1; touch once; sl-converge case.ini a.geo 2> second; exec "$@"')
+        self.assertIn("it was killed", self.attempt("sl-converge case.ini a.geo --launch 'sh twice'").stderr)
+        self.assertIn("another run", (self.folder / "second").read_text())
+        self.sh("sed -i 's/0, 1, 1}/0, 2, 1}/' b.geo")
+        self.refused("sl-converge -q case.ini a.geo", "a.geo has changed")
+        self.assertEqual(len(list(self.folder.glob("*.ladder/0.h5"))), 1)
+
+    def test_a_figure_without_a_value_ends_it_early(self):
+        self.case(model="equations = advection-diffusion", time="end = 1", initial="c = 1", boundary_any="", figure_f="value = max(t); where = t > 5")
+        done = self.attempt(f"sl-converge case.ini {BOX} --set size=0.8")
+        self.assertTrue(done.returncode == 1 and "f has no value" in done.stderr and "rung 5" not in done.stderr, done.stderr)
+
     def test_bad_input_is_told_once_and_leaves_nothing(self):
         self.case(**LAYER, figure_flux="value = wall_flux")
         self.refused(f"sl-converge case.ini {BARE} -o a.h5", "case.ini:", "wall_flux")
         self.refused(f"sl-converge case.ini {BARE} --set n=2", "no parameter 'n'")
+        self.refused(f"sl-converge case.ini {BARE} --ladder ./case.ini", "would overwrite", status=2)
+        self.refused(f"sl-converge case.ini {BARE} -o a.h5 --ladder a.h5", "would overwrite", status=2)
         self.refused("sl-converge case.ini none.geo", "none.geo")
         self.refused("sl-converge case.ini", "a case and a geometry", status=2)
         self.assertEqual([path.name for path in self.folder.iterdir()], ["case.ini"])
