@@ -10,7 +10,7 @@ void sl_mean_slopes(const sl_law_book *book, const double *before, const double 
     const sl_space *space = book->sources->projector.space;
     const int n = book->spec->carried;
     double totals[SL_MAX_FIELDS] = {0}, values[SL_FIRST_FIELD + SL_MAX_FIELDS][BATCH],
-           weights[SL_MAX_FIELDS][BATCH], at[BATCH];
+           weights[SL_MAX_FIELDS][BATCH] = {{0}}, at[BATCH];
     const double *columns[SL_FIRST_FIELD + SL_MAX_FIELDS];
     memset(slopes, 0, (size_t)(n * n) * sizeof *slopes);
     for (int v = 0; v < SL_FIRST_FIELD + n; v++)

@@ -247,7 +247,7 @@ sl_outlook sl_signals_look_ahead(const sl_signals *signals, double time, double 
     double end = time + horizon;
     for (int look = 0; look < MOST_LOOKS; look++) {
         const sl_signal_fit fit = sl_signals_fit(signals, time, end, is_first);
-        if (fit.error <= accuracy)
+        if (!fit.signal || fit.error <= accuracy)
             break;
         const double jump = find_break(signals, fit, time, end);
         if (jump < end) {

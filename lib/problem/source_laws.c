@@ -87,13 +87,14 @@ static void load(const sl_source_laws *laws, const double *fields, int t, bool f
         at->values[SL_Y][q] = point.y;
         at->values[SL_T][q] = book->sources->time;
     }
+    memset(at->deficits, 0, (size_t)laws->count * sizeof *at->deficits);
     for (int f = 0, j = 0; f < book->spec->carried; f++) {
         double *values = at->values[SL_FIRST_FIELD + f];
         const double least = !clips(laws, f) ? -INFINITY : for_slopes ? book->least[f] : 0;
         const bool is_own = j < laws->count && laws->fields[j] == f;
         space->kernels->multiply(to_points(laws, t), 1, fields + sl_at(space, f, t), 0, values);
-        for (int q = 0; is_own && q < rule->count; q++)
-            at->deficits[j][q] = clips(laws, f) ? sl_min(values[q], 0) : 0;
+        for (int q = 0; is_own && clips(laws, f) && q < rule->count; q++)
+            at->deficits[j][q] = sl_min(values[q], 0);
         for (int q = 0; q < rule->count; q++)
             values[q] = sl_max(least, values[q]);
         j += is_own;

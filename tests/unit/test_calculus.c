@@ -101,7 +101,7 @@ TEST(the_timed_parts_hold_no_field) {
     const sl_formula **parts =
         sl_formula_timed_parts(&pool, compiled("x * sin(t) + c * exp(-(x - t)^2) + t * y"), &error);
     assert_true(parts && parts[0] && parts[1] && !parts[2]);
-    assert_true(!sl_formula_uses_fields(parts[0]) && sl_formula_uses(parts[0], SL_X) &&
+    assert_true(parts && !sl_formula_uses_fields(parts[0]) && sl_formula_uses(parts[0], SL_X) &&
                 !sl_formula_uses(parts[1], SL_X));
 }
 

@@ -181,7 +181,8 @@ TEST(a_zigzag_cuts_the_step_while_it_is_still_small) {
 }
 
 TEST(the_change_to_come_is_the_rate_over_its_decay) {
-    for (double rate = 1e-9; rate < 1e10; rate *= 1e9) {
+    for (int power = -9; power < 10; power += 9) {
+        const double rate = pow(10, power);
         const sl_gauge gauge = {.span = 1};
         sl_settling settling = {0};
         double to_come = 0;
@@ -197,7 +198,8 @@ TEST(the_change_to_come_is_the_rate_over_its_decay) {
 }
 
 TEST(the_means_errors_follow_their_sources) {
-    for (double slope = -1; slope < 2; slope++) {
+    for (int sign = -1; sign < 2; sign++) {
+        const double slope = sign;
         sl_ledger ledger = {.means = {{1e-6}, {1e-6 * exp(-0.01 * slope)}}};
         const sl_reading r = {.step = 0.01,
                               .order = 2,
