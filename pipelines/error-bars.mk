@@ -18,13 +18,13 @@ ladders := $(foreach problem,cylinder-2d1 lid-cavity heated-cavity \
 	$(foreach error,1e-2 $(if $(QUICK),,1e-3 1e-4),$(out)/$(problem)/$(error).bar))
 
 # A ladder that runs out of time still gives its bars, and says so in its log.
-$(out)/%.bar: $(TOOLS) error-bars.mk $(CASES)/error-bars.tsv
+$(out)/%.bar: $(TOOLS) error-bars.mk error-bars.tsv
 	@echo "  RUN $@"
 	@mkdir -p $(@D)
 	@sl-converge $(LADDER.$(*D)) --error $(*F) --seconds $(SECONDS) -o $(@:.bar=.h5) --ladder $(@:.bar=.ladder.tsv) \
 		$(if $(RANKS),--ranks $(RANKS)) $(if $(LAUNCH),--launch '$(LAUNCH)') > $(@:.bar=.tsv) 2> $(@:.bar=.log) || \
 		grep -q 'the time is up' $(@:.bar=.log) || { tail -n 1 $(@:.bar=.log) >&2; false; }
-	@sl-table $(@:.bar=.tsv) --label goal=$(*F) --label problem=$(*D) --join $(CASES)/error-bars.tsv \
+	@sl-table $(@:.bar=.tsv) --label goal=$(*F) --label problem=$(*D) --join error-bars.tsv \
 		--label seconds=$$(sl-table $(@:.bar=.ladder.tsv) --reduce 'last(seconds)' | tail -n 1) -o $@
 
 $(out)/bars.tsv: $(ladders)
