@@ -58,7 +58,8 @@ static bool measure(sl_result *run, double *errors) {
 
 static double smallest_feature(const sl_mesh *mesh, double area) {
     double least = sqrt(area);
-    for (const sl_group *g = mesh->groups; g < mesh->groups + mesh->group_count; g++) {
+    for (int group = 0; group < mesh->group_count; group++) {
+        const sl_group *g = &mesh->groups[group];
         double length = 0;
         for (int i = 0; i < g->side_count; i++)
             length += sl_norm(sl_side_vector(mesh, g->sides[i]));

@@ -41,7 +41,8 @@ bool sl_editor_reserve(sl_editor *e, int more, sl_error *error) {
 static void set_origins(const sl_mesh *mesh, int *origin, int *successor) {
     for (int side = 0; side < sl_side_count(mesh); side++)
         origin[side] = -1;
-    for (const sl_group *g = mesh->groups; g < mesh->groups + mesh->group_count; g++) {
+    for (int group = 0; group < mesh->group_count; group++) {
+        const sl_group *g = &mesh->groups[group];
         for (int i = 0; i < g->side_count; i++)
             successor[1 + origin[g->sides[i]]] = -1;
         for (int i = 0; i < g->side_count; i++) {
