@@ -85,7 +85,7 @@ $(out)/accuracy.tsv:
 $(out)/warnings.tsv: $(call untuned,gresho,4,time,--set time.dt=0.066) $(call untuned,dipole,1,space)
 	@for run in $(runs); do \
 		printf '%s\t%s\t%s\t%s\n' "$$(basename "$${run%/*}")" "$$(basename $$run .h5)" "$$(grep -c warning $${run%.h5}.log)" \
-			"$$(tail -n 1 $${run%.h5}.log | grep -c "too coarse in $$(basename $$run .h5)")"; \
+			"$$(grep warning $${run%.h5}.log | grep -c "too coarse in $$(basename $$run .h5)")"; \
 	done | cat <(printf 'problem\ttoo_coarse_in\twarnings\tof_that_kind\n') - | \
 		sl-table --check 'warnings == 1 && of_that_kind == 1' --no-fail -o $@
 
