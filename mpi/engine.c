@@ -132,7 +132,10 @@ const sl_ranks *sl_engine_start(int count, char **arguments) {
                        .refresh = refresh,
                        .matrix = sl_matrix_share_create,
                        .prepare = sl_shared_prepare,
-                       .solve = sl_shared_solve};
+                       .solve = sl_shared_solve,
+                       .factors = sl_shared_factors_create,
+                       .factor = sl_shared_factor,
+                       .substitute = sl_shared_substitute};
     if (MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided) ||
         PetscOptionsSetValue(NULL, "-no_signal_handler", NULL) ||
         PetscInitialize(&count, &arguments, NULL, NULL) ||

@@ -27,4 +27,11 @@ sl_shared_matrix *sl_matrix_share_create(sl_pool *pool, const sl_matrix_share *s
 bool sl_shared_prepare(sl_shared_matrix *matrix, double mass, double weight, sl_error *error);
 bool sl_shared_solve(sl_shared_matrix *matrix, double *x, sl_error *error);
 
+/* Of factors.c, likewise. */
+sl_shared_factors *sl_shared_factors_create(sl_pool *pool, int owned, int size, const int *others,
+                                            sl_error *error);
+bool sl_shared_factor(sl_shared_factors *factors, sl_block_source *source, void *context, int width,
+                      sl_error *error);
+bool sl_shared_substitute(sl_shared_factors *factors, double *x, sl_error *error);
+
 #endif

@@ -27,6 +27,10 @@ typedef struct {
     double (*values)[2]; /* in M and in K */
 } sl_matrix_share;
 
+/* The LU factors of a matrix with four blocks in each triangle's row; see linear/block_matrix.h. */
+typedef struct sl_shared_factors sl_shared_factors;
+typedef const double *sl_block_source(void *context, int t, int k);
+
 typedef struct {
     int rank, count;
     void (*reduce)(sl_reduction reduction, int count, double *values);
@@ -47,6 +51,15 @@ typedef struct {
     /* In place, from a rank's terms of the right-hand side to the solution, in the rows that it
      * touches. */
     bool (*solve)(sl_shared_matrix *matrix, double *x, sl_error *error);
+
+    /* `others` is [owned][4], each block's triangle in the whole or -1, and must outlive them. */
+    sl_shared_factors *(*factors)(sl_pool *pool, int owned, int size, const int *others,
+                                  sl_error *error);
+    /* A block is [trial][width]. */
+    bool (*factor)(sl_shared_factors *factors, sl_block_source *source, void *context, int width,
+                   sl_error *error);
+    /* In place, on [owned][size]. */
+    bool (*substitute)(sl_shared_factors *factors, double *x, sl_error *error);
 } sl_ranks;
 
 static inline bool sl_ranks_leads(const sl_ranks *ranks) {

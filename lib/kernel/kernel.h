@@ -133,6 +133,10 @@ typedef struct {
     const char *name;
     /* Each of `count` rows of y is that row of x times the matrix. */
     void (*multiply)(const sl_matrix *matrix, int count, const double *x, int x_stride, double *y);
+    /* Likewise y += factor times that. */
+    void (*add_product)(const sl_matrix *matrix, int count, double factor, const double *x,
+                        int x_stride, double *y, int y_stride);
+
     /* y = a x + b y; `size` is a multiple of 8. */
     void (*combine)(size_t size, double a, const double *x, double b, double *y);
     /* The sum over rows of weight (or 1 if NULL) times x . y */

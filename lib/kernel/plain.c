@@ -14,6 +14,15 @@ static void multiply(const sl_matrix *matrix, int count, const double *x, int x_
     }
 }
 
+static void add_product(const sl_matrix *matrix, int count, double factor, const double *x,
+                        int x_stride, double *y, int y_stride) {
+    for (int row = 0; row < count; row++, x += x_stride, y += y_stride)
+        for (int k = 0; k < matrix->rows; k++)
+#pragma omp simd
+            for (int j = 0; j < matrix->columns; j++)
+                y[j] += factor * x[k] * matrix->values[k * matrix->columns + j];
+}
+
 static void combine(size_t size, double a, const double *x, double b, double *y) {
     for (size_t i = 0; i < size; i++)
         y[i] = a * x[i] + (b == 0 ? 0 : b * y[i]);
@@ -255,7 +264,8 @@ static double burn(long rounds, double *sink) {
     return 2.0 * CHAINS * (double)rounds;
 }
 
-const sl_kernels sl_kernels_plain = {
-    "plain",     multiply, combine,        dot,      add_weighted,     add_blocks,
-    scatter,     gather,   stiffness_rows, claim,    evaluate,         differentiate,
-    newton_step, tabulate, place,          displace, integrate_pieces, burn};
+const sl_kernels sl_kernels_plain = {"plain",       multiply,         add_product, combine,
+                                     dot,           add_weighted,     add_blocks,  scatter,
+                                     gather,        stiffness_rows,   claim,       evaluate,
+                                     differentiate, newton_step,      tabulate,    place,
+                                     displace,      integrate_pieces, burn};

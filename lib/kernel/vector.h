@@ -6,9 +6,9 @@
 #include "kernel/vector_pieces.h"
 #include "kernel/vector_sweeps.h"
 
-const sl_kernels KERNELS = {
-    KERNELS_NAME, multiply, combine,        dot,      add_weighted,     add_blocks,
-    scatter,      gather,   stiffness_rows, claim,    evaluate,         differentiate,
-    newton_step,  tabulate, place,          displace, integrate_pieces, burn};
+const sl_kernels KERNELS = {KERNELS_NAME, multiply,   add_product,      combine,     dot,
+                            add_weighted, add_blocks, scatter,          gather,      stiffness_rows,
+                            claim,        evaluate,   differentiate,    newton_step, tabulate,
+                            place,        displace,   integrate_pieces, burn};
 
 #endif

@@ -7,38 +7,59 @@
 
 enum { TILE_ROWS = 4, TILE_WIDTH = LANES == 8 ? 6 : 3 }; /* what the registers hold */
 
+/* y = x A; or if it `adds`, y += factor x A. */
+typedef struct {
+    ptrdiff_t x_stride, y_stride;
+    double factor;
+    bool adds;
+} product;
+
 INLINE void multiply_tile(int rows, int width, const sl_matrix *matrix, const double *a,
-                          const double *x, ptrdiff_t x_stride, double *y) {
+                          const double *x, product p, double *y) {
     const ptrdiff_t columns = matrix->columns;
     lanes sums[2 * TILE_ROWS][TILE_WIDTH];
     UNROLL for (int r = 0; r < rows; r++) UNROLL for (int v = 0; v < width; v++) sums[r][v] =
         (lanes){0};
     for (int k = 0; k < matrix->rows; k++, a += columns)
         UNROLL for (int r = 0; r < rows; r++) UNROLL for (int v = 0; v < width; v++) sums[r][v] +=
-            x[r * x_stride + k] * load(a + v * LANES);
-    UNROLL for (int r = 0; r < rows; r++) UNROLL for (int v = 0; v < width; v++)
-        store(y + r * columns + v * LANES, sums[r][v]);
+            x[r * p.x_stride + k] * load(a + v * LANES);
+    UNROLL for (int r = 0; r < rows; r++) UNROLL for (int v = 0; v < width; v++) {
+        double *to = y + r * p.y_stride + v * LANES;
+        if (p.adds)
+            sums[r][v] = load(to) + p.factor * sums[r][v];
+        store(to, sums[r][v]);
+    }
 }
 
 INLINE void multiply_strip(int width, const sl_matrix *matrix, int column, int count,
-                           const double *x, ptrdiff_t x_stride, double *y) {
+                           const double *x, product p, double *y) {
     const int tallest = 2 * width <= TILE_WIDTH ? 2 * TILE_ROWS : TILE_ROWS;
     ptrdiff_t row = 0;
     UNROLL for (int halvings = 0; halvings < 4; halvings++) {
         const int rows = tallest >> halvings;
         for (; rows && row + rows <= count; row += rows)
-            multiply_tile(rows, width, matrix, matrix->values + column, x + row * x_stride,
-                          x_stride, y + row * matrix->columns + column);
+            multiply_tile(rows, width, matrix, matrix->values + column, x + row * p.x_stride, p,
+                          y + row * p.y_stride + column);
     }
 }
 
-static void multiply(const sl_matrix *matrix, int count, const double *x, int x_stride, double *y) {
+INLINE void multiply_strips(const sl_matrix *matrix, int count, const double *x, product p,
+                            double *y) {
     for (int column = 0, width; column < matrix->columns; column += width * LANES) {
         int left = (matrix->columns - column) / LANES;
         width = left <= TILE_WIDTH ? left : left < 2 * TILE_WIDTH ? left / 2 : TILE_WIDTH;
         UNROLL for (int constant = 1; constant <= TILE_WIDTH; constant++) if (width == constant)
-            multiply_strip(constant, matrix, column, count, x, x_stride, y);
+            multiply_strip(constant, matrix, column, count, x, p, y);
     }
+}
+
+static void multiply(const sl_matrix *matrix, int count, const double *x, int x_stride, double *y) {
+    multiply_strips(matrix, count, x, (product){x_stride, matrix->columns, 1, false}, y);
+}
+
+static void add_product(const sl_matrix *matrix, int count, double factor, const double *x,
+                        int x_stride, double *y, int y_stride) {
+    multiply_strips(matrix, count, x, (product){x_stride, y_stride, factor, true}, y);
 }
 
 static void combine(size_t size, double a, const double *x, double b, double *y) {

@@ -1,122 +1,228 @@
 #include "linear/lu.h"
 
+#include "element/basis.h"
+
 #include <string.h>
 
-enum { TILE = 4096 }; /* doubles, and at least a row of the largest block */
+enum { MOST_WIDTH = SL_MAX_FIELDS * SL_MAX_BASIS };
+
+static size_t plane_of(const sl_lu *lu) {
+    return (size_t)lu->size * (size_t)lu->width;
+}
 
 static size_t area_of(const sl_lu *lu) {
-    return (size_t)lu->size * (size_t)lu->size;
+    return (size_t)lu->parts * plane_of(lu);
 }
 
-double sl_lu_bytes(const sl_elimination *plan, int size) {
-    return (2.0 * (double)plan->start[plan->size] + plan->size) * size * size * sizeof(double);
+double sl_lu_bytes(const sl_elimination *plan, int size, sl_lu_kind kind) {
+    const double blocks =
+        kind == SL_LU_LOCAL ? plan->size : 2.0 * (double)plan->start[plan->size] - plan->size;
+    return (blocks + plan->segment_count) * size * sl_padded(size) * (1 + (kind == SL_LU_COMPLEX)) *
+           sizeof(double);
 }
 
-sl_lu sl_lu_create(sl_pool *pool, const sl_elimination *plan, const sl_kernels *kernels, int size,
-                   bool is_local) {
-    const size_t area = (size_t)size * (size_t)size,
-                 others = is_local ? 0 : plan->start[plan->size] * area;
-    return (sl_lu){plan,
-                   kernels,
-                   size,
-                   is_local,
-                   sl_new(pool, double, (size_t)plan->size *area),
-                   sl_new(pool, double, others),
-                   sl_new(pool, double, others)};
+static int length_of(const sl_lu *lu, int column) {
+    return lu->kind == SL_LU_LOCAL ? 1 : sl_column_length(lu->plan, column);
+}
+
+static void list_by_rows(const sl_lu *lu) {
+    const sl_elimination *plan = lu->plan;
+    for (int k = 0; k < plan->size; k++)
+        for (int i = 1; i < length_of(lu, k); i++)
+            lu->row_start[plan->rows[plan->start[k] + (size_t)i] + 2]++;
+    for (int j = 0; j < plan->size; j++)
+        lu->row_start[j + 2] += lu->row_start[j + 1];
+    for (int k = 0; k < plan->size; k++)
+        for (int i = 1; i < length_of(lu, k); i++) {
+            const size_t at = lu->row_start[plan->rows[plan->start[k] + (size_t)i] + 1]++;
+            lu->row_columns[at] = k;
+            lu->row_places[at] = i;
+        }
+}
+
+static double factoring_cost(const void *context, int j) {
+    const sl_lu *lu = context;
+    double products = length_of(lu, j);
+    for (size_t e = lu->row_start[j]; e < lu->row_start[j + 1]; e++)
+        products += 2 * (length_of(lu, lu->row_columns[e]) - lu->row_places[e]) - 1;
+    return products * lu->size;
+}
+
+static double solving_cost(const void *context, int j) {
+    const sl_lu *lu = context;
+    return (double)(lu->row_start[j + 1] - lu->row_start[j]) + length_of(lu, j);
+}
+
+sl_lu sl_lu_create(sl_pool *pool, const sl_elimination *plan, int size, sl_lu_kind kind) {
+    const size_t others = kind == SL_LU_LOCAL ? 0 : plan->start[plan->size] - (size_t)plan->size;
+    sl_lu lu = {.plan = plan,
+                .kernels = sl_kernels_best(),
+                .kind = kind,
+                .size = size,
+                .width = sl_padded(size),
+                .parts = 1 + (kind == SL_LU_COMPLEX),
+                .row_start = sl_new(pool, size_t, plan->size + 2),
+                .row_columns = sl_new(pool, int, others),
+                .row_places = sl_new(pool, int, others),
+                .factoring = sl_schedule_create(pool, plan),
+                .solving = sl_schedule_create(pool, plan)};
+    lu.own = sl_new(pool, double, (size_t)plan->size *area_of(&lu));
+    lu.lower = sl_new(pool, double, others *area_of(&lu));
+    lu.upper = sl_new(pool, double, others *area_of(&lu));
+    lu.work = sl_new(pool, double, (size_t)plan->segment_count *area_of(&lu));
+    if (pool->failed)
+        return lu;
+    list_by_rows(&lu);
+    sl_schedule_balance(lu.factoring, factoring_cost, &lu);
+    sl_schedule_balance(lu.solving, solving_cost, &lu);
+    return lu;
+}
+
+static double *own_of(const sl_lu *lu, int column) {
+    return lu->own + (size_t)column * area_of(lu);
+}
+
+/* Where the block at a place of a column starts, in `lower` and in `upper`. Place 0 has none. */
+static size_t entry_of(const sl_lu *lu, int column, int place) {
+    return (lu->plan->start[column] - (size_t)column + (size_t)place - 1) * area_of(lu);
+}
+
+static int row_of(const sl_lu *lu, int column, int place) {
+    return lu->plan->rows[lu->plan->start[column] + (size_t)place];
 }
 
 void sl_lu_clear(const sl_lu *lu) {
     const size_t bytes = area_of(lu) * sizeof(double);
-    memset(lu->own, 0, (size_t)lu->plan->size * bytes);
-    if (lu->is_local)
-        return;
-    memset(lu->lower, 0, lu->plan->start[lu->plan->size] * bytes);
-    memset(lu->upper, 0, lu->plan->start[lu->plan->size] * bytes);
-}
-
-/* By the places in the order of elimination. */
-static double *block_at(const sl_lu *lu, int row, int column) {
-    const int first = row < column ? row : column, second = row + column - first;
-    if (row == column || lu->is_local)
-        return row == column ? lu->own + (size_t)row * area_of(lu) : NULL;
-    size_t low = lu->plan->start[first], high = lu->plan->start[first + 1];
-    while (high - low > 1) {
-        const size_t middle = (low + high) / 2;
-        *(lu->plan->rows[middle] <= second ? &low : &high) = middle;
+#pragma omp parallel for
+    for (int j = 0; j < lu->plan->size; j++) {
+        memset(own_of(lu, j), 0, bytes);
+        if (length_of(lu, j) == 1)
+            continue;
+        memset(lu->lower + entry_of(lu, j, 1), 0, (size_t)(length_of(lu, j) - 1) * bytes);
+        memset(lu->upper + entry_of(lu, j, 1), 0, (size_t)(length_of(lu, j) - 1) * bytes);
     }
-    return (row > column ? lu->lower : lu->upper) + low * area_of(lu);
 }
 
 double *sl_lu_block(const sl_lu *lu, int trial_triangle, int test_triangle) {
-    return block_at(lu, lu->plan->column[trial_triangle], lu->plan->column[test_triangle]);
+    const int row = lu->plan->column[trial_triangle], column = lu->plan->column[test_triangle],
+              first = row < column ? row : column, second = row + column - first;
+    if (row == column || lu->kind == SL_LU_LOCAL)
+        return row == column ? own_of(lu, row) : NULL;
+    int place = 1;
+    while (row_of(lu, first, place) != second)
+        place++;
+    return (row > column ? lu->lower : lu->upper) + entry_of(lu, first, place);
+}
+
+/* to += sign rows B. `count` is 1 for rows of a vector, and the size for those of a block. */
+static void add_product(const sl_lu *lu, int count, double sign, const double *rows, double *B,
+                        double *to) {
+    for (int i = 0; i < lu->parts; i++)
+        for (int k = 0; k < lu->parts; k++)
+            lu->kernels->add_product(
+                &(sl_matrix){lu->size, lu->width, B + (size_t)i * plane_of(lu)}, count,
+                i && k ? -sign : sign, rows + k * count * lu->width, lu->width,
+                to + (i ^ k) * count * lu->width, lu->width);
+}
+
+/* rows = rows B */
+static void multiply(const sl_lu *lu, int count, double *rows, double *B, double *work) {
+    const size_t bytes = (size_t)(lu->parts * count * lu->width) * sizeof *rows;
+    memcpy(work, rows, bytes);
+    memset(rows, 0, bytes);
+    add_product(lu, count, 1, work, B, rows);
 }
 
 /* Gauss and Jordan's method, in place. */
 static void invert(const sl_lu *lu, double *block) {
-    const size_t n = (size_t)lu->size;
-    for (size_t k = 0; k < n; k++) {
-        double *pivot = block + k * n;
-        const double inverse = 1 / pivot[k];
-        pivot[k] = 1;
-        lu->kernels->combine(n, inverse, pivot, 0, pivot);
-        for (double *row = block; row < block + n * n; row += n) {
-            const double factor = row[k];
-            if (row == pivot || factor == 0)
-                continue;
-            row[k] = 0;
-            lu->kernels->combine(n, -factor, pivot, 1, row);
+    const int n = lu->size, width = lu->width, parts = lu->parts;
+    double row[2][MOST_WIDTH], column[2][MOST_WIDTH];
+    for (int k = 0; k < n; k++) {
+        double *planes[] = {block, block + (size_t)(parts - 1) * plane_of(lu)};
+        const double re = planes[0][k * width + k], im = parts > 1 ? planes[1][k * width + k] : 0,
+                     size = parts > 1 ? hypot(re, im) : fabs(re),
+                     inverse[] = {re / size / size, -im / size / size};
+        for (int part = 0; part < parts; part++) {
+            for (int i = 0; i < n; i++) {
+                column[part][i] = planes[part][i * width + k];
+                planes[part][i * width + k] = 0;
+            }
+            planes[part][k * width + k] = part == 0;
+            column[part][k] = 0;
+        }
+        for (int i = 0; i < parts; i++)
+            for (int part = 0; part < parts; part++)
+                lu->kernels->combine((size_t)width, i && part ? -inverse[i] : inverse[i],
+                                     planes[part] + k * width, i, row[i ^ part]);
+        for (int i = 0; i < parts; i++)
+            for (int part = 0; part < parts; part++)
+                lu->kernels->add_product(&(sl_matrix){1, width, row[i]}, n, i && part ? 1 : -1,
+                                         column[part], 1, planes[i ^ part], width);
+        for (int part = 0; part < parts; part++)
+            memcpy(planes[part] + k * width, row[part], (size_t)width * sizeof(double));
+    }
+}
+
+/* With D the pivot of an earlier column k, its lower blocks are A[r][k] D^-1, and A[r][c] loses
+ * that times A[k][c]. Column j gathers its own losses, so no two threads write one block. */
+static void factor_column(const sl_lu *lu, int j, double *work) {
+    for (size_t e = lu->row_start[j]; e < lu->row_start[j + 1]; e++) {
+        const int k = lu->row_columns[e], first = lu->row_places[e];
+        double *left = lu->lower + entry_of(lu, k, first), *up = lu->upper + entry_of(lu, k, first);
+        add_product(lu, lu->size, -1, left, up, own_of(lu, j));
+        for (int i = first + 1, place = 1; i < length_of(lu, k); i++) {
+            while (row_of(lu, j, place) != row_of(lu, k, i))
+                place++;
+            const size_t from = entry_of(lu, k, i), to = entry_of(lu, j, place);
+            add_product(lu, lu->size, -1, lu->lower + from, up, lu->lower + to);
+            add_product(lu, lu->size, -1, left, lu->upper + from, lu->upper + to);
         }
     }
+    invert(lu, own_of(lu, j));
+    for (int place = 1; place < length_of(lu, j); place++)
+        multiply(lu, lu->size, lu->lower + entry_of(lu, j, place), own_of(lu, j), work);
 }
 
-/* to = sign rows B + keep to, for `count` rows. They may be those of `to`. */
-static void add_product(const sl_lu *lu, int count, const double *rows, double *B, double sign,
-                        double keep, double *to) {
-    const int n = lu->size, most = TILE / n;
-    double tile[TILE + SL_SLACK];
-    for (int first = 0; first < count; first += most) {
-        const int part = count - first < most ? count - first : most;
-        lu->kernels->multiply(&(sl_matrix){n, n, B}, part, rows + first * n, n, tile);
-        lu->kernels->combine((size_t)part * (size_t)n, sign, tile, keep, to + first * n);
-    }
+typedef struct {
+    const sl_lu *lu;
+    double *x;
+} job;
+
+static void factor_segment(void *context, int segment) {
+    const sl_lu *lu = ((job *)context)->lu;
+    for (int i = lu->plan->segment_start[segment]; i < lu->plan->segment_start[segment + 1]; i++)
+        factor_column(lu, lu->plan->columns[i], lu->work + (size_t)segment * area_of(lu));
 }
 
-/* With D the pivot, the lower blocks become A[r][p] D^-1, and A[r][c] loses that times A[p][c]. */
 void sl_lu_factor(const sl_lu *lu) {
-    const sl_elimination *plan = lu->plan;
-    const size_t area = area_of(lu);
-    if (lu->is_local) {
-#pragma omp parallel for
-        for (int p = 0; p < plan->size; p++)
-            invert(lu, lu->own + (size_t)p * area);
-        return;
+    sl_schedule_run(lu->factoring, factor_segment, NULL, &(job){lu, NULL});
+}
+
+static double *x_of(const job *solve, int column) {
+    const sl_lu *lu = solve->lu;
+    return solve->x + (size_t)lu->plan->triangle[column] * (size_t)(lu->parts * lu->width);
+}
+
+static void sweep_up(void *context, int segment) {
+    const sl_lu *lu = ((job *)context)->lu;
+    for (int i = lu->plan->segment_start[segment]; i < lu->plan->segment_start[segment + 1]; i++) {
+        const int j = lu->plan->columns[i];
+        for (size_t e = lu->row_start[j]; e < lu->row_start[j + 1]; e++)
+            add_product(lu, 1, -1, x_of(context, lu->row_columns[e]),
+                        lu->upper + entry_of(lu, lu->row_columns[e], lu->row_places[e]),
+                        x_of(context, j));
+        multiply(lu, 1, x_of(context, j), own_of(lu, j), lu->work + (size_t)segment * area_of(lu));
     }
-    for (int p = 0; p < plan->size; p++) {
-        const size_t first = plan->start[p] + 1, end = plan->start[p + 1];
-        invert(lu, lu->own + (size_t)p * area);
-#pragma omp parallel for
-        for (size_t r = first; r < end; r++) {
-            double *lower = lu->lower + r * area;
-            add_product(lu, lu->size, lower, lu->own + (size_t)p * area, 1, 0, lower);
-            for (size_t c = first; c < end; c++)
-                add_product(lu, lu->size, lower, lu->upper + c * area, -1, 1,
-                            block_at(lu, plan->rows[r], plan->rows[c]));
-        }
-    }
+}
+
+static void sweep_down(void *context, int segment) {
+    const sl_lu *lu = ((job *)context)->lu;
+    for (int i = lu->plan->segment_start[segment + 1]; i-- > lu->plan->segment_start[segment];)
+        for (int j = lu->plan->columns[i], place = 1; place < length_of(lu, j); place++)
+            add_product(lu, 1, -1, x_of(context, row_of(lu, j, place)),
+                        lu->lower + entry_of(lu, j, place), x_of(context, j));
 }
 
 void sl_lu_solve(const sl_lu *lu, double *x) {
-    const sl_elimination *plan = lu->plan;
-    const size_t area = area_of(lu), n = (size_t)lu->size;
-    for (int p = 0; p < plan->size; p++) {
-        double *own = x + (size_t)plan->triangle[p] * n;
-        add_product(lu, 1, own, lu->own + (size_t)p * area, 1, 0, own);
-        for (size_t c = plan->start[p] + 1; !lu->is_local && c < plan->start[p + 1]; c++)
-            add_product(lu, 1, own, lu->upper + c * area, -1, 1,
-                        x + (size_t)plan->triangle[plan->rows[c]] * n);
-    }
-    for (int p = plan->size - 1; !lu->is_local && p >= 0; p--)
-        for (size_t r = plan->start[p] + 1; r < plan->start[p + 1]; r++)
-            add_product(lu, 1, x + (size_t)plan->triangle[plan->rows[r]] * n, lu->lower + r * area,
-                        -1, 1, x + (size_t)plan->triangle[p] * n);
+    sl_schedule_run(lu->solving, sweep_up, sweep_down, &(job){lu, x});
 }

@@ -122,7 +122,7 @@ static void place(const sl_lu *lu, const sl_space *space, int test, int trial, d
                   const double *block, double *to) {
     for (int n = 0; to && n < space->count; n++)
         for (int m = 0; m < space->count; m++)
-            to[(trial * space->count + n) * lu->size + test * space->count + m] +=
+            to[(trial * space->count + n) * lu->width + test * space->count + m] +=
                 factor * block[n * space->stride + m];
 }
 
@@ -132,7 +132,7 @@ static void assemble_on(const sl_jacobian *j, const sl_lu *lu, int t) {
     const int n = j->laws->count, owned = t < space->triangles ? n : 0;
     double block[SL_MAX_BASIS * SL_MAX_BASIS], *own = sl_lu_block(lu, t, t);
     for (int k = owned * space->count; k < lu->size; k++)
-        own[k * (lu->size + 1)] = 1;
+        own[k * (lu->width + 1)] = 1;
     for (int e = 0; e < owned * n; e++) {
         if (!sl_source_laws_block(j->laws, t, e / n, e % n, block))
             continue;
@@ -151,7 +151,7 @@ static void assemble_on(const sl_jacobian *j, const sl_lu *lu, int t) {
         for (int e = 0; other == SL_NO_SIDE && j->walls && e < n * n; e++)
             place(lu, space, e / n, e % n, j->weight.a,
                   wall_block(j, sl_boundary_index(space, side), e / n, e % n), own);
-        if (other == SL_NO_SIDE || other / 3 >= space->triangles || lu->is_local)
+        if (other == SL_NO_SIDE || other / 3 >= space->triangles || lu->kind == SL_LU_LOCAL)
             continue;
         sl_stiffness_side_block(j->problem->stiffness, side, block);
         for (int i = 0; i < n; i++)
@@ -175,16 +175,19 @@ static uint64_t digest_of(const sl_jacobian *j) {
  * memory, the local ones stand in. */
 static bool factor(sl_jacobian *j, sl_error *error) {
     const sl_space *space = j->laws->space;
-    const int size = sl_padded(j->laws->count * space->count);
-    if (!j->packed && (!sl_elimination_create(j->pool, space->mesh, &j->plan, error) ||
-                       !(j->packed = sl_new(j->pool, double, (size_t)j->plan.size *(size_t)size))))
+    const int size = j->laws->count * space->count;
+    if (!j->packed &&
+        (!sl_elimination_create(j->pool, space->mesh, &j->plan, error) ||
+         !(j->packed = sl_new(j->pool, double, (size_t)j->plan.size *(size_t)sl_padded(size)))))
         return sl_pool_ok(j->pool, error) && false;
     const bool whole = j->method == SL_WHOLE;
     sl_lu *lu = &j->factors[whole];
     if (!lu->plan)
-        *lu =
-            sl_lu_create(j->pool, &j->plan, space->kernels, size,
-                         !whole || sl_lu_bytes(&j->plan, size) > FACTOR_SHARE * sl_memory_limit());
+        *lu = sl_lu_create(j->pool, &j->plan, size,
+                           whole && sl_lu_bytes(&j->plan, size, SL_LU_REAL) <=
+                                        FACTOR_SHARE * sl_memory_limit()
+                               ? SL_LU_REAL
+                               : SL_LU_LOCAL);
     if (!sl_pool_ok(j->pool, error))
         return false;
     const uint64_t digest = whole ? digest_of(j) : j->digest;
@@ -205,13 +208,13 @@ static void solve_by_factors(const sl_jacobian *j, const double *residual, doubl
     const sl_lu *lu = &j->factors[j->method == SL_WHOLE];
     const size_t bytes = (size_t)space->count * sizeof(double);
     sl_field_mass(space, j->laws->count, residual, x);
-    memset(j->packed, 0, (size_t)j->plan.size * (size_t)lu->size * sizeof(double));
+    memset(j->packed, 0, (size_t)j->plan.size * (size_t)lu->width * sizeof(double));
     for (int back = 0; back < 2; back++) {
         if (back)
             sl_lu_solve(lu, j->packed);
         for (int t = 0; t < space->triangles; t++)
             for (int i = 0; i < j->laws->count; i++) {
-                double *packed = j->packed + (ptrdiff_t)t * lu->size + i * space->count,
+                double *packed = j->packed + (ptrdiff_t)t * lu->width + i * space->count,
                        *own = x + sl_at(space, i, t);
                 memcpy(back ? own : packed, back ? packed : own, bytes);
             }

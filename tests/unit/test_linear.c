@@ -130,7 +130,7 @@ TEST(block_lu_solves_a_system_without_symmetry) {
     const sl_mesh *mesh = space->mesh;
     sl_elimination plan;
     assert_ok(sl_elimination_create(&pool, mesh, &plan, &error));
-    const sl_lu lu = sl_lu_create(&pool, &plan, space->kernels, SIZE, false);
+    const sl_lu lu = sl_lu_create(&pool, &plan, SIZE, SL_LU_REAL);
     const int count = mesh->triangle_count * SIZE;
     double *x = sl_new(&pool, double, count), *b = sl_new(&pool, double, count);
     for (int i = 0; i < count; i++)
