@@ -6,7 +6,7 @@ BUILD ?= build
 CFLAGS ?= -O2 -g
 
 # Each layer of lib/ includes only those before it.
-LAYERS := base cli mesh element kernel space linear transport case control io problem physics time leap monitor analysis run adapt plot
+LAYERS := base cli mesh element kernel space linear transport case control io problem physics newton time monitor analysis run adapt plot
 
 .DEFAULT_GOAL := all
 .DELETE_ON_ERROR:

@@ -33,7 +33,8 @@ static const char *tools_folder(sl_pool *pool) {
                : "";
 }
 
-static bool read_runner(const sl_call *call, sl_ladder_setup *setup) {
+static bool read_runner(const sl_call *call, const char *name, sl_ladder_setup *setup,
+                        const char *const **runner) {
     enum { OWN_WORDS = 7 };
     const char *launch = sl_option_text(call, "launch");
     int ranks = 0, threads = 0, count = 0;
@@ -52,9 +53,9 @@ static bool read_runner(const sl_call *call, sl_ladder_setup *setup) {
         words[count++] = "-n";
         words[count++] = sl_option_text(call, "ranks");
     }
-    words[count++] = sl_pool_format(call->pool, "%ssl-run%s", setup->tools, ranks ? "-mpi" : "");
+    words[count++] = sl_pool_format(call->pool, "%s%s%s", setup->tools, name, ranks ? "-mpi" : "");
     words[count] = threads ? sl_pool_format(call->pool, "--threads=%d", threads) : NULL;
-    setup->runner = words;
+    *runner = words;
     return sl_pool_ok(call->pool, call->error);
 }
 
@@ -106,7 +107,9 @@ static bool read_ladder(const sl_call *call, sl_ladder *ladder) {
     ladder->setup.deadline = sl_wall_seconds() + seconds;
     ladder->setup.case_path = call->operands[0];
     ladder->setup.geometry = call->operands[1];
-    return read_runner(call, &ladder->setup) && read_problem(call, &ladder->setup);
+    return read_runner(call, "sl-run", &ladder->setup, &ladder->setup.runner) &&
+           read_runner(call, "sl-steady", &ladder->setup, &ladder->setup.settler) &&
+           read_problem(call, &ladder->setup);
 }
 
 static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *walk) {

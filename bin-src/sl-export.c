@@ -1,11 +1,13 @@
 #include "analysis/vtk.h"
 #include "base/text.h"
 #include "cli/tool.h"
+#include "io/modes.h"
 
 static const sl_option options[] = {
     {"output", 'o', "NAME.pvd", "the series to write; its steps go into the folder NAME.vtus"},
     {"subdivide", 0, "[N]",
      "write N x N linear cells for each triangle (default: N is the degree)"},
+    SL_MODE_OPTIONS,
     {0},
 };
 
@@ -20,7 +22,8 @@ static bool run(const sl_call *call) {
     sl_result *result = sl_result_open(call->pool, call->operands[0], SL_HAS_RUN, call->error);
     if (result && subdivide && !cuts)
         cuts = result->space->degree > 1 ? result->space->degree : 1;
-    return result && sl_export_series(result, path, cuts, call->error);
+    return result && sl_result_take_mode(result, call) &&
+           sl_export_series(result, path, cuts, call->error);
 }
 
 int main(int argc, char **argv) {

@@ -2,6 +2,7 @@
 #include "analysis/query.h"
 #include "base/text.h"
 #include "cli/tool.h"
+#include "io/modes.h"
 #include "plot/curves.h"
 #include "plot/field.h"
 
@@ -16,7 +17,8 @@ static const sl_option options[] = {
     {"script", 0, "[FILE.gp]",
      "keep the gnuplot script with its data (default: beside the picture, as .gp)"},
     {"field", 0, "NAMES",
-     "u, v, p, c, theta, speed, vorticity, NAME_exact, NAME_error, a formula, mesh or dual; in a "
+     "u, v, p, c, theta, speed, vorticity, NAME_exact, NAME_error, wavemaker, a formula, mesh or "
+     "dual; in a "
      "table, the "
      "columns to draw, or the rows of one field"},
     {"time", 0, "TIMES", "times of snapshots, or first, last (default) or all"},
@@ -29,6 +31,8 @@ static const sl_option options[] = {
     {"window", 0, "X0,Y0,X1,Y1", "show only this part of the plane"},
     {"columns", 0, "N", "panels in a row"},
     {"transpose", 0, NULL, "fill the panels column by column"},
+    SL_MODE_OPTIONS,
+    {"spectrum", 0, NULL, "draw the eigenvalues that sl-modes has met"},
     {"history", 0, NULL, "draw a run's history"},
     {"x", 0, "COLUMN", "a table's column for the horizontal axis"},
     {"y", 0, "COLUMNS", "its columns to draw as curves"},
@@ -102,7 +106,8 @@ static bool draw_documents(const sl_call *call, const sl_script *script, int cou
 }
 
 static bool run(const sl_call *call) {
-    const bool history = sl_option_text(call, "history");
+    const bool spectrum = sl_option_text(call, "spectrum"),
+               history = spectrum || sl_option_text(call, "history");
     sl_result *documents[MOST_INPUTS];
     sl_table table = {.pool = call->pool};
     sl_script script;
@@ -115,17 +120,19 @@ static bool run(const sl_call *call) {
         if (!sl_result_or_table(call->pool, call->operands[i], history ? SL_HAS_RUN : SL_HAS_MESH,
                                 &documents[count], table.columns ? &more : &table, call->error))
             return false;
+        if (documents[count] && !sl_result_take_mode(documents[count], call))
+            return false;
         if (documents[count])
             count++;
         else if (i > count && !sl_table_append(&table, &more, call->error))
             return false;
     }
     if ((count && table.columns) || (history && count > 1))
-        return sl_fail_usage(call->error, history ? "--history takes one run"
+        return sl_fail_usage(call->error, history ? "--history and --spectrum take one run"
                                                   : "give documents or tables, not both");
     if (script.is_film && (history || table.columns))
         return sl_fail_usage(call->error, "a film is made of the fields of a run, not of a table");
-    if (history && count && !sl_info_history(documents[0], &table))
+    if (history && count && !(spectrum ? sl_spectrum_table : sl_info_history)(documents[0], &table))
         return false;
     return table.columns ? draw_table(call, &script, &table)
                          : draw_documents(call, &script, count, documents);

@@ -3,6 +3,7 @@
 #include "base/machine.h"
 #include "base/text.h"
 #include "cli/tool.h"
+#include "io/modes.h"
 
 #include <limits.h>
 
@@ -24,6 +25,7 @@ static const sl_option options[] = {
     {"integral", 0, "NAME=FORMULA",
      "the integral over the domain of a formula in x, y, t and the fields; may be repeated"},
     {"time", 0, "TIMES", "times of snapshots, or first, last (default) or all"},
+    SL_MODE_OPTIONS,
     SL_FORMAT_OPTION,
     SL_OUTPUT_OPTION,
     {0},
@@ -133,7 +135,8 @@ static bool run(const sl_call *call) {
     for (int r = 0; r == 0 || r < call->operand_count; r++) {
         sl_pool scratch = {0};
         sl_result *result = sl_result_open(&scratch, call->operands[r], SL_HAS_RUN, call->error);
-        const bool ok = result && probe_run(call, result, lists, list_count, &table);
+        const bool ok = result && sl_result_take_mode(result, call) &&
+                        probe_run(call, result, lists, list_count, &table);
         sl_pool_destroy(&scratch);
         if (!ok)
             return false;

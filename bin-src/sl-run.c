@@ -1,22 +1,10 @@
 #include "run/command.h"
 
-static void print_profile(const sl_profile *profile) {
-    double total = 0;
-    fputs("phase\tseconds\n", stderr);
-    for (int phase = 0; phase < SL_PHASES; phase++) {
-        fprintf(stderr, "%s\t%.4f\n", sl_phase_name(phase), profile->seconds[phase]);
-        total += profile->seconds[phase];
-    }
-    fprintf(stderr, "total\t%.4f\n# %s kernels, %d thread(s), %.0f MB at most\n", total,
-            sl_kernels_best()->name, sl_thread_count(), sl_memory_peak() / 1e6);
-}
-
 static bool run(const sl_call *call) {
     sl_profile profile;
-    if (!sl_run_command(call, NULL, &profile))
+    if (!sl_run_command(call, NULL, false, &profile))
         return false;
-    if (sl_option_text(call, "profile"))
-        print_profile(&profile);
+    sl_run_tell_profile(call, &profile);
     return true;
 }
 

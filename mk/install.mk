@@ -27,7 +27,7 @@ install-data: all
 		install -m 644 /dev/stdin "$(SHARE)/$(NAME)/pipelines/common/installed.mk"
 
 uninstall: ## remove what install put there
-	rm -f $(foreach t,$(TOOL_NAMES) sl-run-mpi,"$(DESTDIR)$(PREFIX)/bin/$t" "$(SHARE)/man/man1/$t.1" "$(COMPLETIONS)/$t")
+	rm -f $(foreach t,$(TOOL_NAMES) sl-run-mpi sl-steady-mpi,"$(DESTDIR)$(PREFIX)/bin/$t" "$(SHARE)/man/man1/$t.1" "$(COMPLETIONS)/$t")
 	rm -rf "$(SHARE)/$(NAME)" "$(SHARE)/doc/$(NAME)"
 
 dist: ## make the source archive, in build/

@@ -1,15 +1,15 @@
-# sl-run-mpi, which alone needs PETSc and MPI.
+# sl-run-mpi and sl-steady-mpi, one program under two names, which alone needs PETSc and MPI.
 
 MPI_CFLAGS = $(call once,MPI_CFLAGS,scripts/flags mpi-compile)
 MPI_LIBS = $(call once,MPI_LIBS,scripts/flags mpi-link)
 MPI_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(wildcard mpi/*.c))
-MPI_TOOL := $(BUILD)/bin/sl-run-mpi
+MPI_TOOL := $(BUILD)/bin/sl-run-mpi $(BUILD)/bin/sl-steady-mpi
 
 .PHONY: mpi
-mpi: all $(MPI_TOOL) ## build sl-run-mpi too
+mpi: all $(MPI_TOOL) ## build the tools for ranks too
 
 # Once it is there, it is kept up to date, tested and installed with the others.
-BUILT_MPI_TOOL := $(wildcard $(MPI_TOOL))
+BUILT_MPI_TOOL := $(if $(wildcard $(MPI_TOOL)),$(MPI_TOOL))
 all: $(BUILT_MPI_TOOL)
 
 $(MPI_OBJECTS): FILE_CFLAGS = $(MPI_CFLAGS)

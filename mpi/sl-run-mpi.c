@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 static const sl_ranks *ranks;
+static bool is_steady; /* it is called as sl-steady-mpi */
 
 static void print_row(const char *name, double value) {
     const double least = -sl_ranks_most(ranks, -value),
@@ -75,7 +76,7 @@ static bool check_not_terminal(const sl_call *call) {
 static bool run(const sl_call *call) {
     sl_profile profile;
     if (!sl_ranks_agree(ranks, check_not_terminal(call), call->error) ||
-        !sl_run_command(call, ranks, &profile))
+        !sl_run_command(call, ranks, is_steady, &profile))
         return false;
     sl_engine_tell_unused(call->error);
     if (sl_option_text(call, "profile"))
@@ -143,6 +144,7 @@ int main(int argc, char **argv) {
     char **theirs = calloc(2 * (size_t)argc + 1, sizeof *theirs);
     int their_count = 0;
     sl_memory_prepare();
+    is_steady = strstr(sl_path_name(argv[0]), "steady") != NULL;
     argc = theirs ? split(argc, argv, theirs, &their_count) : 0;
     ranks = theirs ? sl_engine_start(their_count, theirs) : NULL;
     if (!ranks) {
@@ -151,13 +153,15 @@ int main(int argc, char **argv) {
         return 1;
     }
     const sl_tool tool = {
-        .name = "sl-run-mpi",
-        .summary = "advance a case in time on several ranks",
+        .name = is_steady ? "sl-steady-mpi" : "sl-run-mpi",
+        .summary = is_steady ? "find a steady state on several ranks"
+                             : "advance a case in time on several ranks",
         .operands = "CASE.ini [DOCUMENT] [PETSC-OPTION...]",
-        .description = "Does what sl-run does, with the triangles dealt out among the ranks of "
-                       "MPI. It takes one thread for each unless told otherwise. "
-                       "Options of PETSc, such as -pc_type gamg or -ksp_view, reach the solver of "
-                       "the coarse level.",
+        .description =
+            "Does what sl-run or sl-steady does, with the triangles dealt out among the ranks of "
+            "MPI. It takes one thread for each unless told otherwise. "
+            "Options of PETSc, such as -pc_type gamg or -ksp_view, reach the solver of "
+            "the coarse level; with the prefix newton_, that of the Jacobian.",
         .example = "  mpirun -n 8 sl-run-mpi case.ini ops.h5 --resume -o run.h5",
         .most_operands = 2,
         .options = sl_run_tool_options,

@@ -1,10 +1,12 @@
 #include "adapt/rung.h"
 
 #include "analysis/figures.h"
+#include "analysis/info.h"
 #include "base/machine.h"
 #include "base/process.h"
 #include "base/text.h"
 #include "control/constants.h"
+#include "io/modes.h"
 
 #include <string.h>
 
@@ -24,7 +26,7 @@
 /* With either, a rung has about 1.7 times the unknowns of the last. */
 #define GROWTH_WITH_DEGREE 1.2
 #define GROWTH_ALONE 1.7
-enum { FIRST_DEGREE = 3, LAST_DEGREE = 6, SNAPSHOTS = 32, STRETCHES = 4 };
+enum { FIRST_DEGREE = 3, LAST_DEGREE = 6, SNAPSHOTS = 32, STRETCHES = 4, SEARCHES = 2 };
 
 sl_rung sl_rung_plan(int index) {
     const bool rises = FIRST_DEGREE + index <= LAST_DEGREE;
@@ -114,12 +116,26 @@ static bool make_operators(sl_pool *pool, const sl_ladder_setup *setup, const sl
     return (is_given || must_perform(&c, !below, error)) && must_perform(&ops, false, error);
 }
 
+static int modes_wanted(const sl_case *spec) {
+    int most = 0;
+    for (int f = 0; f < spec->figure_count; f++)
+        most = spec->figures[f].mode > most ? spec->figures[f].mode : most;
+    return most;
+}
+
 /* Whether only the steady state matters, so that one run can go on from another. */
 static bool seeks_rest(const sl_case *spec) {
-    bool seeks = spec->time.steady > 0 && !spec->averages;
+    bool seeks = (spec->time.steady > 0 || spec->time.accelerate) && !spec->averages;
     for (int f = 0; f < spec->figure_count; f++)
         seeks &= sl_figure_is_final(&spec->figures[f]);
     return seeks;
+}
+
+/* Newton's method would also find a state that a run leaves, such as a layer at rest that is heated
+ * from below. So a case with an end is first run until it rests. */
+static bool takes_newton(const sl_case *spec, const sl_rung *below) {
+    return !isfinite(spec->time.end) || modes_wanted(spec) ||
+           (below && below->is_steady && seeks_rest(spec));
 }
 
 static bool uses_time(int count, const sl_formula *const *formulas) {
@@ -135,14 +151,18 @@ static void set(command *c, const char *key, double value) {
 
 /* A coarse mesh may never come to rest, so each run takes a part of the time. Data that change
  * must be seen whole. */
-static void set_steady(command *c, const sl_case *spec, const sl_rung *below, sl_rung *rung) {
+static void set_steady(command *c, const sl_case *spec, const sl_rung *below, sl_rung *rung,
+                       bool can_leap) {
     const sl_timing *time = &spec->time;
     bool changes = uses_time(spec->field_count, spec->source) || uses_time(2, spec->wind);
     for (int b = 0; b < spec->boundary_count; b++)
         changes |= uses_time(spec->field_count, spec->boundaries[b].values);
     /* A run that goes on from another could stop at once, and so share its slowest error. */
-    set(c, "time.steady", time->steady * sl_min(1, rung->accuracy / time->accuracy));
-    if (changes)
+    if (time->steady > 0)
+        set(c, "time.steady", time->steady * sl_min(1, rung->accuracy / time->accuracy));
+    if (can_leap)
+        add_option(c, "--set", "time.accelerate=yes");
+    if (changes || time->steady == 0)
         return;
     rung->pause = rung->index + 1 < STRETCHES ? time->start + (time->end - time->start) / STRETCHES
                                               : INFINITY;
@@ -162,14 +182,53 @@ static void set_unsteady(command *c, const sl_timing *time, int index) {
         time->every > 0 && isfinite(time->every) ? time->every / ceil(time->every / every) : every);
 }
 
-static command run_command(sl_pool *pool, const sl_ladder_setup *setup, const sl_rung *below,
-                           sl_rung *rung, const char *operators) {
-    const sl_case *spec = setup->spec;
+static command begin(sl_pool *pool, const sl_ladder_setup *setup, const char *const *words) {
     command c = {.pool = pool};
-    for (const char *const *word = setup->runner; *word; word++)
-        add(&c, *word);
+    for (; *words; words++)
+        add(&c, *words);
     for (const char *const *setting = setup->settings; *setting; setting++)
         add_option(&c, "--set", *setting);
+    return c;
+}
+
+/* After the first rungs have searched, a leading mode is followed from one to the next. */
+static bool add_modes(sl_pool *pool, const sl_ladder_setup *setup, const sl_rung *below,
+                      const sl_rung *rung, const char *steady, sl_process_outcome *outcome,
+                      sl_error *error) {
+    const int wanted = modes_wanted(setup->spec);
+    command c = tool(pool, setup, "sl-modes", rung->path);
+    sl_table last = {.pool = pool};
+    add_option(&c, "-n", sl_pool_format(pool, "%d", wanted));
+    add(&c, "--adjoint");
+    if (wanted == 1 && rung->index >= SEARCHES && below->is_steady &&
+        sl_modes_table(below->run, &last))
+        add(&c, sl_pool_format(pool, "--near=%s,%s", sl_table_cell(&last, 0, 1),
+                               sl_table_cell(&last, 0, 2)));
+    add_option(&c, "--", steady);
+    return perform(&c, setup->deadline, outcome, error);
+}
+
+static bool settle(sl_pool *pool, const sl_ladder_setup *setup, const sl_rung *below,
+                   const sl_rung *rung, const char *operators, sl_process_outcome *outcome,
+                   sl_error *error) {
+    const char *steady = modes_wanted(setup->spec)
+                             ? sl_pool_format(pool, "%s/steady.h5", setup->folder)
+                             : rung->path;
+    command c = begin(pool, setup, setup->settler);
+    if (below && below->is_steady)
+        add_option(&c, "--from", below->path);
+    add_option(&c, "-o", steady);
+    add_option(&c, "--", setup->case_path);
+    add(&c, operators);
+    return perform(&c, setup->deadline, outcome, error) &&
+           (steady == rung->path || !outcome->succeeded ||
+            add_modes(pool, setup, below, rung, steady, outcome, error));
+}
+
+static command run_command(sl_pool *pool, const sl_ladder_setup *setup, const sl_rung *below,
+                           sl_rung *rung, const char *operators, bool can_leap) {
+    const sl_case *spec = setup->spec;
+    command c = begin(pool, setup, setup->runner);
     if (sl_step_is_fixed(&spec->time))
         add_option(&c, "--set", spec->time.dt > 0 ? "time.dt=" : "time.steps=");
     set(&c, "time.accuracy", rung->accuracy);
@@ -178,7 +237,7 @@ static command run_command(sl_pool *pool, const sl_ladder_setup *setup, const sl
             sl_max(LEAST_TOLERANCE,
                    (spec->time.steady > 0 ? STEADY_TOLERANCE : TOLERANCE) * rung->accuracy));
     if (seeks_rest(spec))
-        set_steady(&c, spec, below, rung);
+        set_steady(&c, spec, below, rung, can_leap);
     else
         set_unsteady(&c, &spec->time, rung->index);
     add(&c, "--resume");
@@ -186,6 +245,35 @@ static command run_command(sl_pool *pool, const sl_ladder_setup *setup, const sl
     add_option(&c, "--", setup->case_path);
     add(&c, operators);
     return c;
+}
+
+/* Whether a case may leap depends on its mesh too, so sl-run is asked. */
+static bool run(sl_pool *pool, const sl_ladder_setup *setup, const sl_rung *below, sl_rung *rung,
+                const char *operators, sl_process_outcome *outcome, sl_error *error) {
+    if (takes_newton(setup->spec, below) &&
+        !settle(pool, setup, below, rung, operators, outcome, error))
+        return false;
+    if (takes_newton(setup->spec, below) && (outcome->succeeded || takes_newton(setup->spec, NULL)))
+        return true;
+    command c = run_command(pool, setup, below, rung, operators, true);
+    if (!perform(&c, setup->deadline, outcome, error))
+        return false;
+    if (outcome->succeeded || !strstr(outcome->log, "'accelerate' cannot be used"))
+        return true;
+    c = run_command(pool, setup, below, rung, operators, false);
+    return perform(&c, setup->deadline, outcome, error);
+}
+
+/* Newton's method leaves no change. */
+static bool ends_steady(const sl_rung *rung, sl_pool *pool) {
+    sl_table history = {.pool = pool};
+    int column;
+    double change = NAN;
+    return !rung->failure && sl_info_history(rung->run, &history) &&
+           sl_table_column(&history, "change", &column, &(sl_error){0}) &&
+           sl_table_number(&history, sl_table_rows(&history) - 1, column, &change,
+                           &(sl_error){0}) &&
+           change == 0;
 }
 
 bool sl_rung_climb(sl_pool *pool, const sl_ladder_setup *setup, const sl_rung *below, sl_rung *rung,
@@ -196,10 +284,10 @@ bool sl_rung_climb(sl_pool *pool, const sl_ladder_setup *setup, const sl_rung *b
     rung->path = sl_pool_format(pool, "%s/%d.h5", setup->folder, rung->index);
     if (!sl_pool_ok(pool, error))
         return false;
-    command c = run_command(pool, setup, below, rung, operators);
+    run_command(pool, setup, below, rung, operators, false); /* for the pause */
     const bool is_done = sl_path_exists(rung->path);
     if (((!is_done || !below) && !make_operators(pool, setup, below, rung, operators, error)) ||
-        (!is_done && !perform(&c, setup->deadline, &outcome, error)))
+        (!is_done && !run(pool, setup, below, rung, operators, &outcome, error)))
         return false;
     if (!outcome.succeeded && sl_wall_seconds() > setup->deadline)
         return sl_fail(error, "the time is up in rung %d; the same command goes on from %s",
@@ -213,6 +301,9 @@ bool sl_rung_climb(sl_pool *pool, const sl_ladder_setup *setup, const sl_rung *b
         rung->run && !below ? sl_result_open(pool, operators, SL_HAS_MESH, quiet) : rung->run;
     if (!first)
         return sl_fail(error, "%s", quiet->message);
+    rung->is_steady =
+        (seeks_rest(setup->spec) || takes_newton(setup->spec, NULL)) && ends_steady(rung, pool);
+    rung->pause = rung->is_steady ? INFINITY : rung->pause;
     /* A .geo file may include others. */
     return below || sl_mesh_same(&first->mesh, &rung->run->mesh) ||
            sl_fail(error, "%s has changed since the runs in %s; remove that folder",

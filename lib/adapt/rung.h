@@ -10,6 +10,7 @@ typedef struct {
     const char *case_path, *geometry;
     const char *const *settings, *const *parameters; /* of the case, and of a .geo file */
     const char *const *runner;                       /* the words that start sl-run */
+    const char *const *settler;                      /* likewise sl-steady */
     const char *tools, *folder;                      /* the first ends in a slash, or is empty */
     double deadline;                                 /* by sl_wall_seconds */
 } sl_ladder_setup;
@@ -18,7 +19,8 @@ typedef struct {
     int index, degree;
     double accuracy;
     double mesh_error, growth; /* of sl-adapt, and the least of the count of triangles */
-    double pause; /* a run that gets so far is not at rest, and the case has time left */
+    double pause;   /* a run that gets so far is not at rest, and the case has time left */
+    bool is_steady; /* it has ended at a steady state, from which Newton's method can go on */
     const char *path;
     sl_result *run;      /* which is unfinished after a failure */
     const char *failure; /* or NULL */

@@ -1,5 +1,6 @@
 #include "adapt/sizes.h"
 
+#include "io/modes.h"
 #include "mesh/topology.h"
 #include "space/field.h"
 
@@ -26,7 +27,8 @@ static double scale_of(const sl_result *run, const sl_unknown *unknown) {
             : unknown->diffusivity / sqrt(space->total_area) +
                   sqrt(sl_field_spread(space, 1, sl_result_field(run, run->spec->pressure),
                                        &unused));
-    return sl_max(spread, FAINT * (hypot(means[0], means[1]) + speed));
+    return run->mode.number ? (spread > FAINT ? spread : 0)
+                            : sl_max(spread, FAINT * (hypot(means[0], means[1]) + speed));
 }
 
 static double highest_modes(const sl_result *run, const sl_unknown *unknown, int t) {
@@ -40,10 +42,13 @@ static double highest_modes(const sl_result *run, const sl_unknown *unknown, int
 
 static bool measure(sl_result *run, double *errors) {
     const sl_case *spec = run->spec;
-    const int first = spec->time.steady > 0 ? run->snapshot_count - 1 : 0;
+    const int first = (spec->time.steady > 0 || spec->time.accelerate) && !run->mode.number
+                          ? run->snapshot_count - 1
+                          : 0;
     double scales[SL_MAX_UNKNOWNS] = {0};
     for (int pass = 0; pass < 2; pass++)
-        for (int s = first; s < run->snapshot_count; s++) {
+        for (int s = first; s < run->snapshot_count;
+             s += run->mode.number ? SL_PHASES_SHOWN / 4 : 1) {
             if (!sl_result_load(run, s))
                 return false;
             for (int u = 0; pass == 0 && u < spec->unknown_count; u++)
@@ -54,6 +59,17 @@ static bool measure(sl_result *run, double *errors) {
                         sl_max(errors[t], highest_modes(run, &spec->unknowns[u], t) / scales[u]);
         }
     return true;
+}
+
+/* An eigenvalue's error is that of the mode times that of its adjoint, so both count. An unknown
+ * that takes no part in a mode holds only its rounding. */
+static bool measure_modes(const sl_result *run, double *errors) {
+    for (int i = 0; i < 2 * sl_mode_count(run); i += 2 - sl_has_adjoints(run)) {
+        sl_result view = *run;
+        if (!sl_result_show_mode(&view, 1 + i / 2, i % 2) || !measure(&view, errors))
+            return false;
+    }
+    return !run->document->failed;
 }
 
 static double smallest_feature(const sl_mesh *mesh, double area) {
@@ -83,7 +99,9 @@ bool sl_sizing_create(sl_pool *pool, sl_result *run, sl_sizing *sizing, sl_error
     if (!sl_pool_ok(pool, error))
         return false;
     sizing->vertex_count = sl_mesh_vertices(mesh, sizing->vertex);
-    return measure(run, sizing->errors);
+    const bool ok = measure(run, sizing->errors) && measure_modes(run, sizing->errors);
+    run->loaded = -1;
+    return ok;
 }
 
 static double wanted_size(const sl_sizing *sizing, int t, double target) {

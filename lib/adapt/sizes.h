@@ -15,7 +15,7 @@ typedef struct {
     double *sizes, *weights; /* [vertex] */
 } sl_sizing;
 
-/* A run that seeks a steady state counts only by its last snapshot. */
+/* A run that seeks a steady state counts only by its last snapshot. Its modes count too. */
 bool sl_sizing_create(sl_pool *pool, sl_result *run, sl_sizing *sizing, sl_error *error);
 
 /* Sets the sizes that bring the errors to `target`, and returns the triangles that this takes. */

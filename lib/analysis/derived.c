@@ -2,6 +2,7 @@
 
 #include "analysis/norm.h"
 #include "base/text.h"
+#include "io/modes.h"
 #include "space/field.h"
 
 #include <string.h>
@@ -13,6 +14,42 @@ static void add_choice(sl_derived *choices, int *count, sl_derived_kind kind, in
     choices[*count] = (sl_derived){.kind = kind, .field = field};
     snprintf(choices[*count].name, sizeof choices->name, "%s%s", name, suffix);
     ++*count;
+}
+
+/* Where a feedback moves the eigenvalue most (Giannetti and Luchini, J. Fluid Mech. 581, 2007): the
+ * size of a mode times that of its adjoint, over their product. */
+static bool prepare_wavemaker(const sl_result *run, sl_derived *derived, sl_error *error) {
+    const size_t im = sl_at(run->space, run->spec->field_count, 0);
+    double parts[4];
+    if (!run->mode.number)
+        return sl_fail_usage(error, "the wavemaker is that of a mode; give --mode");
+    *derived = (sl_derived){.kind = SL_DERIVED_WAVEMAKER, .name = "wavemaker"};
+    for (int i = 0; i < 2; i++)
+        if (!(derived->modes[i] = sl_load_mode(run, run->mode.number, i)))
+            return false;
+    for (size_t i = 0; i < 4; i++)
+        parts[i] = sl_field_dot(run->space, run->spec->carried, run->space->area,
+                                derived->modes[0] + i / 2 * im, derived->modes[1] + i % 2 * im);
+    derived->product = hypot(parts[0] + parts[3], parts[1] - parts[2]);
+    return true;
+}
+
+static double wavemaker_at(const sl_result *run, const sl_derived *derived, sl_location at) {
+    const sl_case *spec = run->spec;
+    double sum = 0;
+    for (const sl_unknown *u = spec->unknowns; u < spec->unknowns + spec->unknown_count; u++) {
+        double sizes[2] = {0, 0};
+        for (int i = 0; i < 4 * u->components; i++)
+            sizes[i % 2] =
+                hypot(sizes[i % 2],
+                      sl_field_value(run->space,
+                                     derived->modes[i % 2] +
+                                         sl_at(run->space,
+                                               i / 2 % 2 * spec->field_count + u->field + i / 4, 0),
+                                     at));
+        sum += sizes[0] * sizes[1];
+    }
+    return sum / derived->product;
 }
 
 bool sl_derived_find(const sl_result *run, const char *name, sl_derived *derived, sl_error *error) {
@@ -40,6 +77,8 @@ bool sl_derived_find(const sl_result *run, const char *name, sl_derived *derived
         *derived = choices[chosen];
         return true;
     }
+    if (sl_text_same(name, "wavemaker"))
+        return prepare_wavemaker(run, derived, error);
     /* A word that is no variable either is reported as a field. */
     const bool is_word = !name[strcspn(name, "+-*/^()<>=?&| ")];
     sl_error unused = {0};
@@ -73,6 +112,8 @@ static double computed_value(const sl_result *run, const sl_derived *derived, sl
     case SL_DERIVED_VORTICITY:
         return sl_field_gradient(space, field + space->size, at).x -
                sl_field_gradient(space, field, at).y;
+    case SL_DERIVED_WAVEMAKER:
+        return wavemaker_at(run, derived, at);
     case SL_DERIVED_EXACT:
         return 0;
     default:

@@ -11,7 +11,8 @@ typedef enum {
     SL_DERIVED_VORTICITY,
     SL_DERIVED_EXACT,
     SL_DERIVED_ERROR,
-    SL_DERIVED_FORMULA
+    SL_DERIVED_FORMULA,
+    SL_DERIVED_WAVEMAKER
 } sl_derived_kind;
 
 typedef struct {
@@ -19,11 +20,13 @@ typedef struct {
     int field;
     char name[100];
     sl_field_formula *formula;
-    const double *offsets; /* [triangle] taken from an error, or NULL */
+    const double *offsets;  /* [triangle] taken from an error, or NULL */
+    const double *modes[2]; /* of the wavemaker: the direct and the adjoint one, */
+    double product;         /* and the modulus of their product */
 } sl_derived;
 
-/* By name: u, v, p, c, theta, speed, vorticity, NAME_exact or NAME_error; or a formula. NULL gives
- * the scalar if there is one, and otherwise the speed. */
+/* By name: u, v, p, c, theta, speed, vorticity, NAME_exact, NAME_error, or of a mode wavemaker; or
+ * a formula. NULL gives the scalar if there is one, and otherwise the speed. */
 bool sl_derived_find(const sl_result *run, const char *name, sl_derived *derived, sl_error *error);
 
 /* Loads a snapshot. The error of the pressure is then without its mean, as in sl-err. */

@@ -6,6 +6,7 @@
 #include "analysis/reductions.h"
 #include "base/text.h"
 #include "case/parser.h"
+#include "io/modes.h"
 
 #include <ctype.h>
 #include <string.h>
@@ -57,7 +58,7 @@ static bool names(const char *text, const char *name) {
 bool sl_figure_is_final(const sl_figure_section *figure) {
     if (names(figure->value->value, "t"))
         return false;
-    if (figure->wall || figure->line)
+    if (figure->wall || figure->line || figure->mode)
         return true;
     for (call c = next_reduction(figure->value->value); c.start; c = next_reduction(c.end))
         if (strncasecmp(c.start, "last", 4) != 0)
@@ -120,13 +121,29 @@ static bool tabulate(sl_result *run, const sl_figure_section *figure, int snapsh
            sl_probe_points(&probing, &line, false, error);
 }
 
+static bool take_of_mode(sl_result *run, const sl_figure_section *figure, sl_pool *pool,
+                         double *value, sl_error *error) {
+    sl_table table = {.pool = pool};
+    *value = NAN;
+    if (sl_mode_count(run) < figure->mode)
+        return true;
+    const char *row = sl_pool_format(pool, "mode == %d", figure->mode);
+    if (!sl_modes_table(run, &table) || !sl_table_filter(&table, row, error))
+        return false;
+    table.label = figure->value->origin;
+    return reduce(table, run->spec, figure->value->value, value, error);
+}
+
 static bool check_figure(sl_result *run, const sl_figure_section *figure, const sl_history *columns,
                          sl_error *error) {
     sl_table table = {.pool = run->pool};
     sl_error quiet = {0};
     double unused;
-    if (!(figure->wall || figure->line ? tabulate(run, figure, 0, &table, error)
-                                       : sl_history_table(columns, &table, error)))
+    if (!(figure->wall || figure->line
+              ? tabulate(run, figure, 0, &table, error)
+              : sl_history_table(figure->mode ? &(sl_history){2, "growth\tomega", 0, NULL}
+                                              : columns,
+                                 &table, error)))
         return false;
     for (int c = 0; c < table.columns; c++)
         sl_table_add_number(&table, 0);
@@ -178,7 +195,9 @@ bool sl_figures_take(sl_result *run, double *values, sl_error *error) {
     sl_table history = {.pool = &scratch};
     bool ok = sl_info_history(run, &history);
     for (int f = 0; ok && f < run->spec->figure_count; f++)
-        ok = take(run, &run->spec->figures[f], &history, &values[f], error);
+        ok = run->spec->figures[f].mode
+                 ? take_of_mode(run, &run->spec->figures[f], &scratch, &values[f], error)
+                 : take(run, &run->spec->figures[f], &history, &values[f], error);
     sl_pool_destroy(&scratch);
     return ok;
 }

@@ -12,6 +12,8 @@ typedef struct {
 } setting;
 
 static bool prepare(sl_result *run, const char *name, setting *s, sl_error *error) {
+    if (run->mode.number)
+        return sl_fail_usage(error, "--mode goes with points and integrals, not with a boundary");
     if (!sl_boundary_part(run->space, name, &s->part, error))
         return sl_fail_at(error, "%s", run->label);
     s->boundary = sl_boundary_create(run->pool, run->space, run->spec, error);

@@ -3,6 +3,7 @@
 #include "analysis/derived.h"
 #include "base/escape.h"
 #include "base/machine.h"
+#include "io/modes.h"
 #include "mesh/curve.h"
 #include "mesh/refine.h"
 
@@ -131,6 +132,8 @@ static bool put_fields(const sl_result *run, const grid *g, FILE *stream, sl_err
     bool ok = !run->spec->has_flow || put_flow(run, g, stream, error);
     for (int s = 0; ok && s < run->spec->scalar_count; s++)
         ok = put_scalar(run, g, run->spec->scalars[s].name, stream, error);
+    ok = ok && (!run->mode.number || !sl_has_adjoints(run) ||
+                put_scalar(run, g, "wavemaker", stream, error));
     for (int i = 0; ok && run->spec->averages && i < 2 * run->spec->field_count; i++) {
         char name[SL_MAX_NAME + sizeof "_mean"];
         snprintf(name, sizeof name, "%s_%s", run->spec->names[i / 2], i % 2 ? "rms" : "mean");

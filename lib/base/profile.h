@@ -13,6 +13,7 @@ typedef enum {
     SL_FORMULAS,
     SL_MONITOR,
     SL_OUTPUT,
+    SL_NEWTON,
     SL_PHASES
 } sl_phase;
 
@@ -22,8 +23,9 @@ typedef struct {
 } sl_profile;
 
 static inline const char *sl_phase_name(int phase) {
-    static const char *const names[SL_PHASES] = {"setup",    "feet",     "transport", "diffusion",
-                                                 "pressure", "formulas", "monitor",   "output"};
+    static const char *const names[SL_PHASES] = {"setup",     "feet",     "transport",
+                                                 "diffusion", "pressure", "formulas",
+                                                 "monitor",   "output",   "newton"};
     return names[phase];
 }
 

@@ -121,6 +121,18 @@ static void read_model(sl_values *in, sl_case *c) {
     c->gravity = (sl_vec){gravity[0], gravity[1]};
 }
 
+static double span_of(const sl_timing *time) {
+    return isfinite(time->end) ? time->end - time->start : 0;
+}
+
+bool sl_case_check_end(const sl_case *spec, sl_error *error) {
+    sl_values in = {.ini = &spec->ini, .error = error};
+    enter(&in, "time");
+    if (!isfinite(spec->time.end))
+        sl_values_fail(&in, NULL, "[time] needs an 'end' that is later than %g", spec->time.start);
+    return !in.failed;
+}
+
 static void read_control(sl_values *in, sl_timing *time) {
     const char *names[SL_SCHEMES + 1] = {NULL};
     for (int s = 0; s < SL_SCHEMES; s++)
@@ -136,7 +148,7 @@ static void read_control(sl_values *in, sl_timing *time) {
                        time->accuracy);
     time->dt_max = INFINITY;
     entry = sl_values_number(in, "dt_max", SL_POSITIVE, &time->dt_max);
-    if (time->end - time->start > SL_MAX_STEPS * time->dt_max)
+    if (span_of(time) > SL_MAX_STEPS * time->dt_max)
         sl_values_fail(in, entry, "this step is past the limit of %d steps", SL_MAX_STEPS);
 }
 
@@ -151,8 +163,9 @@ static const sl_ini_entry *read_answer(sl_values *in, const char *key, bool *yes
 static void read_time(sl_values *in, sl_timing *time) {
     enter(in, "time");
     time->has_start = sl_values_number(in, "start", SL_ANY_NUMBER, &time->start);
+    time->end = INFINITY;
     const sl_ini_entry *end = sl_values_number(in, "end", SL_ANY_NUMBER, &time->end), *step = NULL;
-    if (!end || time->end <= time->start)
+    if (time->end <= time->start)
         sl_values_fail(in, end, "[time] needs an 'end' that is later than %g", time->start);
     double *values[] = {&time->dt, &time->steps, &time->cfl};
     for (int k = 0; step_keys[k]; k++) {
@@ -163,7 +176,7 @@ static void read_time(sl_values *in, sl_timing *time) {
         step = entry ? entry : step;
     }
 
-    if (time->dt > 0 && time->end - time->start > SL_MAX_STEPS * time->dt)
+    if (time->dt > 0 && span_of(time) > SL_MAX_STEPS * time->dt)
         sl_values_fail(in, step, "this step is past the limit of %d steps", SL_MAX_STEPS);
     sl_values_number(in, "steady", SL_POSITIVE, &time->steady);
     const sl_ini_entry *accelerate = read_answer(in, "accelerate", &time->accelerate);
@@ -174,21 +187,24 @@ static void read_time(sl_values *in, sl_timing *time) {
     time->checkpoint_seconds = 60;
     sl_values_number(in, "checkpoint_seconds", SL_NOT_NEGATIVE, &time->checkpoint_seconds);
     const sl_ini_entry *every = sl_values_number(in, "every", SL_POSITIVE, &time->every);
-    if (every && time->end - time->start > (SL_MAX_SNAPSHOTS - 2) * time->every)
+    if (every && span_of(time) > (SL_MAX_SNAPSHOTS - 2) * time->every)
         sl_values_fail(in, every, "this interval is past the limit of %d snapshots",
                        SL_MAX_SNAPSHOTS);
 }
 
-static void read_numerics(sl_values *in, sl_numerics *numerics) {
-    static const char *const transports[] = {"overlap", "gauss", NULL}, *const solvers[] = {
-                                                                            "auto", "cg", "direct",
-                                                                            NULL};
+static void read_numerics(sl_values *in, const sl_scheme *scheme, sl_numerics *numerics) {
+    static const char *const transports[] = {"overlap", "gauss", "upwind", NULL},
+                             *const solvers[] = {"auto", "cg", "direct", NULL};
     int transport = SL_OVERLAP, solver = SL_SOLVER_AUTO;
     double tolerance = 1e-10, iterations = 5000;
     enter(in, "numerics");
-    sl_values_choice(in, "transport", transports, &transport);
+    const sl_ini_entry *entry = sl_values_choice(in, "transport", transports, &transport);
+    if (transport == SL_UPWIND && scheme->stages)
+        sl_values_fail(in, entry,
+                       "the scheme %s follows the paths; with upwind, take auto or a bdf scheme",
+                       scheme->name);
     sl_values_choice(in, "solver", solvers, &solver);
-    const sl_ini_entry *entry = sl_values_number(in, "tolerance", SL_POSITIVE, &tolerance);
+    entry = sl_values_number(in, "tolerance", SL_POSITIVE, &tolerance);
     if (tolerance >= 1)
         sl_values_fail(in, entry, "'tolerance' must be less than 1");
     sl_values_number(in, "max_iterations", SL_COUNT, &iterations);
@@ -222,6 +238,13 @@ static void read_formulas(sl_values *in, const char *kind, const char *const *na
     enter(in, kind);
     for (int f = 0; names[f]; f++)
         sl_values_formula(in, names[f], &formulas[f]);
+}
+
+static void read_wind(sl_values *in, sl_case *c) {
+    read_formulas(in, "velocity", (const char *[]){"u", "v", NULL}, c->wind);
+    c->wind_from = sl_values_entry(in, "from");
+    if (c->wind_from && (c->wind[0] || c->wind[1]))
+        sl_values_fail(in, c->wind_from, "give 'from' or the formulas 'u' and 'v', not both");
 }
 
 static void read_average(sl_values *in, sl_case *c) {
@@ -281,9 +304,9 @@ static sl_case *parse(sl_pool *pool, char *text, const char *label, const char *
     read_constants(&in, c);
     read_model(&in, c);
     read_time(&in, &c->time);
-    read_numerics(&in, &c->numerics);
+    read_numerics(&in, c->time.scheme, &c->numerics);
     read_scalars(&in, c);
-    read_formulas(&in, "velocity", (const char *[]){"u", "v", NULL}, c->wind);
+    read_wind(&in, c);
     read_formulas(&in, "initial", c->names, c->initial);
     sl_read_sources(&in, c);
     read_formulas(&in, "exact", c->names, c->exact);

@@ -60,12 +60,13 @@ typedef struct {
     const sl_ini_entry *wall, *line; /* with neither, it is of the history */
     double ends[4];                  /* of the line */
     double error;                    /* that is small enough whatever the value; or 0 */
+    int mode;                        /* of which it is the growth or the frequency; or 0 */
 } sl_figure_section;
 
 typedef struct {
     const sl_scheme *scheme;
     bool has_start;
-    double start, end;
+    double start, end;     /* the second is infinite if it is absent */
     double dt, steps, cfl; /* at most one is given, and the others are 0 */
     double accuracy, dt_max;
     bool has_accuracy;
@@ -110,7 +111,9 @@ typedef struct {
     sl_numerics numerics;
     const sl_formula *initial[SL_MAX_FIELDS], *source[SL_MAX_FIELDS], *exact[SL_MAX_FIELDS];
     const sl_formula *wind[2];
-    const sl_formula *region; /* where errors are measured; NULL for everywhere */
+    const sl_ini_entry *wind_from;       /* names a run in their place, or is NULL; */
+    const struct sl_result *stored_wind; /* see io/stored_wind.h */
+    const sl_formula *region;            /* where errors are measured; NULL for everywhere */
     int boundary_count, probe_count, figure_count;
     sl_boundary_section *boundaries;
     sl_probe_section *probes;
@@ -129,6 +132,11 @@ static inline double sl_case_viscosity(const sl_case *spec) {
     return spec->has_flow ? spec->unknowns[0].diffusivity : 0;
 }
 
+/* Of a carried field. */
+static inline const sl_unknown *sl_case_unknown_of(const sl_case *spec, int f) {
+    return &spec->unknowns[spec->has_flow && f > 0 ? f - 1 : f];
+}
+
 static inline bool sl_case_is_buoyant(const sl_case *spec) {
     bool expands = false;
     for (int s = 0; s < spec->scalar_count; s++)
@@ -139,6 +147,12 @@ static inline bool sl_case_is_buoyant(const sl_case *spec) {
 /* The field of another case that stands for field f of this one, or -1. c and theta stand for each
  * other. */
 int sl_case_counterpart(const sl_case *spec, int f, const sl_case *other);
+
+/* Of the file that an entry names: from the case's folder, or under --set from the present one. */
+const char *sl_case_path_of(sl_pool *pool, const sl_ini_entry *entry, const char *case_path);
+
+/* Refuses a case without an end. */
+bool sl_case_check_end(const sl_case *spec, sl_error *error);
 
 /* Refuses sections and keys that are unknown, or that these equations do not use. */
 bool sl_case_check_keys(const sl_ini *ini, int equations, sl_error *error);

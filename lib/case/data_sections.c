@@ -3,9 +3,16 @@
 #include "base/file.h"
 #include "base/limits.h"
 #include "base/text.h"
+#include "case/case.h"
 #include "case/parser.h"
 
 #include <string.h>
+
+const char *sl_case_path_of(sl_pool *pool, const sl_ini_entry *entry, const char *case_path) {
+    const bool is_here = strncmp(entry->origin, "--set ", 6) == 0 || *entry->value == '/';
+    return sl_pool_format(pool, "%.*s%s", is_here ? 0 : (int)(sl_path_name(case_path) - case_path),
+                          case_path, entry->value);
+}
 
 bool sl_inline_data_files(sl_ini *ini, const char *case_path, sl_error *error) {
     for (int s = 0; s < ini->section_count; s++) {
@@ -17,9 +24,8 @@ bool sl_inline_data_files(sl_ini *ini, const char *case_path, sl_error *error) {
         const bool set = strncmp(origin, "--set ", 6) == 0;
         if (!set && sl_ini_find(ini, s, "values"))
             return sl_fail(error, "%s: give 'file' or 'values', not both", origin);
-        const int folder =
-            set || *file->value == '/' ? 0 : (int)(sl_path_name(case_path) - case_path);
-        const char *path = sl_pool_format(ini->pool, "%.*s%s", folder, case_path, file->value),
+
+        const char *path = sl_case_path_of(ini->pool, file, case_path),
                    *values =
                        sl_pool_ok(ini->pool, error)
                            ? sl_data_text(ini->pool, path, columns ? columns->value : NULL, error)

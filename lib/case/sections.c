@@ -77,6 +77,12 @@ static void read_figure(sl_values *in, sl_figure_section *figure) {
     figure->wall = sl_values_entry(in, "wall");
     figure->line = sl_values_list(in, "line", 4, figure->ends);
     sl_values_number(in, "error", SL_POSITIVE, &figure->error);
+    double mode = 0;
+    const sl_ini_entry *entry = sl_values_number(in, "mode", SL_COUNT, &mode);
+    figure->mode = (int)mode;
+    if (entry && (figure->wall || figure->line || figure->where))
+        sl_values_fail(in, entry,
+                       "a figure of a mode takes only 'value', of growth and omega, and 'error'");
     if (!figure->value)
         sl_values_fail(in, NULL, "a figure needs a value, as in 'value = peak(body_force_x)'");
     if (figure->wall && figure->line)

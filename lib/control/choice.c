@@ -19,31 +19,35 @@ typedef struct {
     sl_bound bound;
 } limit;
 
+/* The frequency of gravity waves, as far as drag and viscosity leave any. */
+static double wave_rate(const sl_rates *r) {
+    return sl_min(damped(r->buoyancy, r->drag),
+                  r->friction > 0 ? r->overturning / r->friction : INFINITY);
+}
+
 /* The list of limits. A step may sit on one that never moves, and keeps clear of the others. */
 static limit longest(const sl_control *control, const sl_situation *now, double safety) {
     const sl_timing *timing = now->timing;
     const sl_rates *r = &now->rates;
-    const double waves = sl_min(damped(r->buoyancy, r->drag),
-                                r->friction > 0 ? r->overturning / r->friction : INFINITY),
-                 steps[] = {
-                     [SL_BY_START] = control->age ? INFINITY : 1 / r->courant,
-                     [SL_BY_ACCURACY] = control->age ? control->proposal : INFINITY,
-                     [SL_BY_DATA] = now->data_step,
-                     [SL_BY_CFL] = timing->cfl > 0 ? timing->cfl / r->courant : INFINITY,
-                     [SL_BY_BUOYANCY] = SL_WAVE_LIMIT / waves,
-                     [SL_BY_DEFORMATION] =
-                         timing->scheme->stages ? SL_CROSSING / r->deformation
-                         : now->has_wind
-                             ? SL_WIND_LIMIT / r->deformation
-                             : SL_SHEAR_LIMIT / damped(r->mean_deformation, r->friction + r->drag),
-                     [SL_BY_STABILITY] = control->stable > 0 ? control->stable : INFINITY,
-                     [SL_BY_DT_MAX] = timing->dt_max,
-                     [SL_BY_SNAPSHOTS] = timing->every > 0 ? timing->every : INFINITY,
-                     [SL_BY_DURATION] = (timing->end - now->start) / SL_FEWEST_STEPS,
-                 };
+    const double steps[] = {
+        [SL_BY_START] = control->age ? INFINITY : 1 / r->courant,
+        [SL_BY_ACCURACY] = control->age ? control->proposal : INFINITY,
+        [SL_BY_DATA] = now->data_step,
+        [SL_BY_CFL] = timing->cfl > 0 ? timing->cfl / r->courant : INFINITY,
+        [SL_BY_BUOYANCY] = SL_WAVE_LIMIT / wave_rate(r),
+        [SL_BY_DEFORMATION] =
+            timing->scheme->stages ? SL_CROSSING / r->deformation
+            : now->has_wind        ? SL_WIND_LIMIT / r->deformation
+                            : SL_SHEAR_LIMIT / damped(r->mean_deformation, r->friction + r->drag),
+        [SL_BY_STABILITY] = control->stable > 0 ? control->stable : INFINITY,
+        [SL_BY_DT_MAX] = timing->dt_max,
+        [SL_BY_SNAPSHOTS] = timing->every > 0 ? timing->every : INFINITY,
+        [SL_BY_DURATION] = (timing->end - now->start) / SL_FEWEST_STEPS,
+    };
     limit l = {INFINITY, SL_BY_START};
     for (sl_bound b = 0; b < SL_BY_FAILURE; b++)
-        if (steps[b] * (b < SL_BY_DT_MAX ? safety : 1) < l.step)
+        if (!(now->at_fixed_points && b >= SL_BY_BUOYANCY && b <= SL_BY_STABILITY) &&
+            steps[b] * (b < SL_BY_DT_MAX ? safety : 1) < l.step)
             l = (limit){steps[b] * (b < SL_BY_DT_MAX ? safety : 1), b};
     return l;
 }
@@ -96,8 +100,7 @@ void sl_control_choose(sl_control *control, const sl_situation *now) {
         control->bound = SL_BY_START;
         control->patience = control->held = control->drop = control->votes = 0;
         control->grew = false;
-    } else if (control->unheeded) {
-        return;
+
     } else if (control->wanted > (fixed ? safe : longest(control, now, 1)).step) {
         shrink(control, now, safe);
     } else {
@@ -109,8 +112,12 @@ int sl_control_order(const sl_control *control, const sl_situation *now) {
     const sl_scheme *scheme = now->timing->scheme;
     if (scheme->stages) /* a flow's feet are of second order at best */
         return now->has_wind || scheme->order < 2 ? scheme->order : 2;
-    return scheme->order - control->drop < now->levels ? scheme->order - control->drop
-                                                       : now->levels;
+    /* Only up to the second order is the formula stable for waves that it passes over. */
+    const int order = now->at_fixed_points && scheme->chooses_order &&
+                              control->wanted * wave_rate(&now->rates) > SL_WAVE_LIMIT
+                          ? 2
+                          : scheme->order - control->drop;
+    return order < now->levels ? order : now->levels;
 }
 
 bool sl_control_is_starting(const sl_control *control, const sl_timing *timing) {
@@ -148,7 +155,7 @@ bool sl_control_rejects(sl_control *control, const sl_situation *now, double ste
                         const sl_estimates *estimates, int attempt) {
     const int order = sl_control_order(control, now);
     const double error = estimates->orders[order].size;
-    if (sl_step_is_fixed(now->timing) || control->unheeded || !can_shrink(now, step, attempt) ||
+    if (sl_step_is_fixed(now->timing) || !can_shrink(now, step, attempt) ||
         error <= SL_REJECTION * now->timing->accuracy)
         return false;
     shrink(control, now,
@@ -162,11 +169,13 @@ bool sl_control_rejects(sl_control *control, const sl_situation *now, double ste
  * stable. One difference alone may just be passing through zero, so it takes several steps. */
 static void choose_order(sl_control *control, const sl_situation *now, const sl_estimate *errors) {
     const int k = sl_control_order(control, now);
-    const double better = SL_LOWER_ORDER * errors[k].size;
+    const double size = errors[k].size,
+                 lower = now->at_fixed_points ? SL_LOWER_UPWIND : SL_LOWER_ORDER,
+                 higher = now->at_fixed_points ? SL_HIGHER_UPWIND : SL_LOWER_ORDER;
     const bool counts = errors[k].size > SL_SIGNIFICANT * now->timing->accuracy;
-    const int vote = k > 2 && counts && errors[k - 1].size < better      ? -1
-                     : control->drop > 0 && errors[k + 1].size <= better ? 1
-                                                                         : 0;
+    const int vote = k > 2 && counts && errors[k - 1].size < lower * size       ? -1
+                     : control->drop > 0 && errors[k + 1].size <= higher * size ? 1
+                                                                                : 0;
     control->votes = vote * control->votes > 0 ? control->votes + vote : vote;
     if (abs(control->votes) < SL_PATIENCE)
         return;
@@ -220,14 +229,10 @@ void sl_control_learn(sl_control *control, const sl_situation *now, const sl_rea
     control->stalls =
         error.size > now->timing->accuracy && !can_shrink(now, step, 0) ? control->stalls + 1 : 0;
     watch_stability(control, now, reading, estimates->change * step);
-    if (control->unheeded) {
-        control->unheeded--;
-    } else {
-        if (now->timing->scheme->chooses_order && !sl_control_is_starting(control, now->timing))
-            choose_order(control, now, estimates->orders);
-        const int order = sl_control_order(control, now);
-        control->proposal = propose(now, step, estimates->orders[order].size, order);
-    }
+    if (now->timing->scheme->chooses_order && !sl_control_is_starting(control, now->timing))
+        choose_order(control, now, estimates->orders);
+    const int order = sl_control_order(control, now);
+    control->proposal = propose(now, step, estimates->orders[order].size, order);
     control->usual = sl_max(step, sl_min(control->usual, SL_BRISK * step / estimates->flow_turn));
     control->age++;
 }

@@ -42,7 +42,6 @@ typedef struct {
     int zigzags;              /* steps in a row */
     int stalls;     /* steps in a row whose error asked for one shorter than the clock can tell */
     bool impulsive; /* the initial velocity did not fit the boundary */
-    int unheeded;   /* steps whose errors a leap towards the steady state still spoils */
     /* For the summary. The culprit is where most of the errors that bounded a step were. */
     int bounded[SL_BOUNDS], retaken;
     int culprit, culprit_lead, place, place_lead;
@@ -56,7 +55,8 @@ typedef struct {
     double last_step;
     int levels; /* that a multistep formula can use */
     sl_rates rates;
-    double data_step; /* the longest that follows the data */
+    double data_step;     /* the longest that follows the data */
+    bool at_fixed_points; /* the steps are implicit, and follow no path */
 } sl_situation;
 
 /* The step that dt or steps asks for, or 0. */

@@ -55,7 +55,8 @@ static void update_scales(const sl_unknown_reading *now, double accuracy, const 
                  faint = SL_FAINT * (now->revives ? sl_min(gauge->span, most) : gauge->span),
                  least =
                      sl_max(sl_max(faint, now->revives ? sl_min(gauge->reach, most) : gauge->reach),
-                            sl_max(now->noise / accuracy, SL_DRIVEN * now->driven));
+                            sl_max(sl_max(now->noise, SL_MESH_SHARE * gauge->roughness) / accuracy,
+                                   SL_DRIVEN * now->driven));
     gauge->scale[SL_REST] = sl_max(least, sl_min(most, gauge->sizes[SL_REST]));
     gauge->scale[SL_MEAN] = sl_max(gauge->scale[SL_REST], now->is_amount ? sl_min(most, gauge->span)
                                                                          : gauge->sizes[SL_MEAN]);
@@ -122,7 +123,9 @@ static void enter(const sl_reading *reading, int u, int part, double accuracy, w
                   sl_gauge *gauge, sl_estimates *e) {
     const sl_unknown_reading *now = &reading->unknowns[u];
     const int k = reading->order;
-    const double wanted = (part == SL_MEAN && gauge->amplifies ? SL_AMPLIFIED : 1) * accuracy /
+    /* At fixed points the difference is the whole error, with no share for the feet. */
+    const double wanted = (reading->at_fixed_points ? k + 1 : 1) *
+                          (part == SL_MEAN && gauge->amplifies ? SL_AMPLIFIED : 1) * accuracy /
                           sl_max(1, gauge->turn[part] / SL_SHORT_TURN),
                  aim = sl_max(wanted, SL_MESH_FLOOR * ratio(now->jumps, gauge->scale[SL_MEAN]));
     e->by_mesh = accuracy / aim * w.errors[k] > e->orders[k].size ? aim > wanted : e->by_mesh;
@@ -149,6 +152,10 @@ sl_estimates sl_weigh(const sl_reading *reading, double accuracy, bool is_starti
         for (int part = 0; part < SL_PARTS; part++)
             left[part] =
                 exp(-reading->step * (now->fading[part] + (gauge->amplifies ? 0 : by_sources)));
+        /* A fluid at rest is stirred by the mesh's errors, and the waves that this leaves are no
+         * flow. */
+        const bool is_idle = reading->at_fixed_points && size_of(now) < SL_IDLE * now->forced;
+        gauge->roughness = is_idle ? sl_max(gauge->roughness, now->jumps) : 0;
         update_scales(now, accuracy, left, is_starting, gauge);
         keep_worse(&e.space, ratio(now->jumps, sl_space_scale(now, gauge)), u, now->space_triangle);
         e.change =
@@ -171,6 +178,7 @@ sl_estimates sl_weigh(const sl_reading *reading, double accuracy, bool is_starti
             e.kept[u][part] = lasting * (gauge->amplifies ? 1 : sl_min(1, shrinking));
             /* The errors of what is only led turn with it, and cancel. */
             e.kept[u][part] *= now->is_led ? exp(-w.turn) : 1;
+            gauge->turn[part] *= now->is_led && reading->at_fixed_points ? exp(-w.turn) : 1;
         }
     }
     return e;

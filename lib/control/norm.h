@@ -13,6 +13,7 @@ typedef struct {
     double sizes[SL_PARTS]; /* half the mean's way from the origin, and the spread, as recalled */
     double span;            /* the greatest of those so far */
     double scale[SL_PARTS]; /* what the errors were last measured against */
+    double roughness;       /* the greatest jumps so far of an idle velocity, at fixed points */
     double reach;           /* how far the longest first attempt moved it */
     double turn[SL_PARTS];  /* radians, over which errors have added up and not yet faded */
     bool amplifies;         /* its source has been seen to rise with it */

@@ -1,5 +1,5 @@
 /* What the control is told of a state and of a step: numbers, and no mesh. time/measure.c and
- * time/rates.c take them. */
+ * problem/rates.c take them. */
 #ifndef SL_CONTROL_READING_H
 #define SL_CONTROL_READING_H
 
@@ -14,6 +14,7 @@ typedef struct {
     double buoyancy;         /* the frequency of gravity waves */
     double mean_deformation; /* over the domain, so that a thin layer hardly counts */
     double overturning;      /* the square of that frequency, for the domain as a whole */
+    double passage;          /* the greatest speed over the size of the domain */
     double friction, drag; /* the least damping of the velocity: by viscosity, and by its sources */
 } sl_rates;
 
@@ -50,6 +51,7 @@ typedef struct {
     /* The velocity's change at fixed points, summed over the triangles with a few sets of random
      * signs. Two changes are about as alike as their sketches. */
     double sketch[SL_SKETCH];
+    bool at_fixed_points;
     double wind_turn; /* the step times the mean deformation of a prescribed wind */
     int count, fields;
     sl_unknown_reading unknowns[SL_MAX_UNKNOWNS];

@@ -2,14 +2,16 @@
 
 #include "base/text.h"
 #include "io/journal.h"
+#include "io/stored_wind.h"
 #include "space/field.h"
 
 #include <string.h>
 
 static bool read_run(sl_result *result) {
     sl_document *document = result->document;
-    result->spec = sl_load_case(document, result->pool);
-    if (!result->spec)
+    sl_case *spec = sl_load_case(document, result->pool);
+    result->spec = spec;
+    if (!spec || !sl_load_wind(document, result->pool, spec))
         return false;
     result->finished = sl_read_integer(document, "/solution", "finished", 0, 1);
     result->snapshot_count =
@@ -123,9 +125,20 @@ bool sl_result_or_table(sl_pool *pool, const char *path, sl_contents needed, sl_
                 : sl_fail(error, "%s: this is neither a document nor a table", label);
 }
 
+static void turn_mode(const sl_result *result, double degrees) {
+    const int count = result->spec->field_count;
+    sl_field_combine(result->space, count, cos(degrees * M_PI / 180), result->mode.fields, 0,
+                     result->fields);
+    sl_field_combine(result->space, count, -sin(degrees * M_PI / 180),
+                     result->mode.fields + sl_at(result->space, count, 0), 1, result->fields);
+}
+
 bool sl_result_load(sl_result *result, int snapshot) {
-    if (snapshot != result->loaded && !sl_load_snapshot(result->document, snapshot, result->space,
-                                                        result->spec->stored, result->fields))
+    if (result->mode.number)
+        turn_mode(result, result->times[snapshot]);
+    else if (snapshot != result->loaded &&
+             !sl_load_snapshot(result->document, snapshot, result->space, result->spec->stored,
+                               result->fields))
         return false;
     result->loaded = snapshot;
     return true;
@@ -153,7 +166,7 @@ bool sl_result_select(const sl_result *result, const char *time, int *first, int
     const int last = result->snapshot_count - 1;
     double wanted;
     *count = time && sl_text_same(time, "all") ? last + 1 : 1;
-    *first = !time || sl_text_same(time, "last") ? last : 0;
+    *first = (time ? sl_text_same(time, "last") : !result->mode.number) ? last : 0;
     if (!time || sl_names_find((const char *[]){"first", "last", "all", NULL}, time) >= 0)
         return true;
     if (!sl_text_number(time, &wanted))
@@ -163,6 +176,11 @@ bool sl_result_select(const sl_result *result, const char *time, int *first, int
             *first = s;
     if (fabs(result->times[*first] - wanted) <= 1e-6 * (result->times[last] - result->times[0]))
         return true;
+    if (result->mode.number)
+        return sl_fail(
+            error,
+            "%s: for a mode --time is the phase in degrees, and the nearest that it shows is %g",
+            result->label, result->times[*first]);
     return sl_fail(error,
                    "%s: there is no snapshot at t = %g; the nearest is at %.10g, and output.every "
                    "sets their times",

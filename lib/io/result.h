@@ -7,7 +7,14 @@
 
 typedef enum { SL_HAS_MESH, SL_HAS_OPERATORS, SL_HAS_RUN } sl_contents;
 
+/* See modes.h. */
 typedef struct {
+    int number; /* or 0 */
+    bool is_adjoint;
+    const double *fields;
+} sl_shown_mode;
+
+typedef struct sl_result {
     sl_pool *pool;
     sl_document *document;
     const char *label;
@@ -21,6 +28,7 @@ typedef struct {
     double *times;
     double *fields; /* those of the snapshot that was loaded last */
     int loaded;
+    sl_shown_mode mode;
 } sl_result;
 
 /* Fails if the document has less than `needed`. If there is no file at `path` but a run has begun

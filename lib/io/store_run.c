@@ -1,5 +1,6 @@
 /* /case and /solution. */
 #include "io/store.h"
+#include "io/stored_wind.h"
 
 #include <string.h>
 
@@ -9,6 +10,8 @@ void sl_store_case(sl_document *document, const sl_case *spec) {
     sl_document_group(document, "/case");
     sl_write_text(document, "/case", "text", text);
     sl_write_text(document, "/case", "scheme", spec->time.scheme->name);
+    if (spec->stored_wind)
+        sl_store_wind(document, spec->stored_wind);
 }
 
 sl_case *sl_load_case(sl_document *document, sl_pool *pool) {

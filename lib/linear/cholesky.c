@@ -2,12 +2,12 @@
 
 #include "base/machine.h"
 #include "linear/cholmod_library.h"
+#include "linear/library.h"
 
 #include <math.h>
 #include <omp.h>
 
 enum { KEPT = 2 }; /* r1 alternates between two weights */
-enum { BLAS_BUFFER = 140 << 20 };
 
 typedef struct {
     cholmod_factor *factor;
@@ -150,7 +150,7 @@ bool sl_cholesky_factor(sl_cholesky *cholesky, double mass, double weight, sl_er
     cholmod_sparse *matrix = combine(cholesky, mass, weight);
     /* OpenBLAS would wait for its buffer for ever. */
     if (kept[0].factor && cholesky->pattern->is_super && !cholesky->has_used_blas &&
-        !sl_memory_is_free(BLAS_BUFFER + (size_t)(16 * cholesky->factor_entries))) {
+        !sl_memory_is_free(SL_BLAS_BUFFER + (size_t)(16 * cholesky->factor_entries))) {
         sl_cholmod.free_factor(&kept[0].factor, common);
         common->status = CHOLMOD_OUT_OF_MEMORY;
     }

@@ -1,5 +1,4 @@
-/* CHOLMOD, loaded at its first use. With its BLAS it takes longer to load than a small run takes.
- */
+/* The functions of CHOLMOD that are used; see library.h. */
 #ifndef SL_LINEAR_CHOLMOD_LIBRARY_H
 #define SL_LINEAR_CHOLMOD_LIBRARY_H
 

@@ -114,9 +114,25 @@ double *sl_lu_block(const sl_lu *lu, int trial_triangle, int test_triangle) {
     return (row > column ? lu->lower : lu->upper) + entry_of(lu, first, place);
 }
 
+/* Both parts of a vector meet each part of B at once, since a solve waits for the memory. */
+static void add_complex_row(const sl_lu *lu, double sign, const double *row, double *B,
+                            double *to) {
+    const int width = lu->width;
+    double turned[2 * MOST_WIDTH]; /* i times the row */
+    lu->kernels->combine((size_t)width, -1, row + width, 0, turned);
+    memcpy(turned + width, row, (size_t)width * sizeof *row);
+    lu->kernels->add_product(&(sl_matrix){lu->size, width, B}, 2, sign, row, width, to, width);
+    lu->kernels->add_product(&(sl_matrix){lu->size, width, B + plane_of(lu)}, 2, sign, turned,
+                             width, to, width);
+}
+
 /* to += sign rows B. `count` is 1 for rows of a vector, and the size for those of a block. */
 static void add_product(const sl_lu *lu, int count, double sign, const double *rows, double *B,
                         double *to) {
+    if (count == 1 && lu->parts == 2) {
+        add_complex_row(lu, sign, rows, B, to);
+        return;
+    }
     for (int i = 0; i < lu->parts; i++)
         for (int k = 0; k < lu->parts; k++)
             lu->kernels->add_product(

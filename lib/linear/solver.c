@@ -40,11 +40,8 @@ static bool plan_direct(sl_solver *solver, sl_error *error) {
         !sl_elimination_create(solver->pool, solver->system.stiffness->space->mesh, plan, error))
         return false;
     if (!solver->direct)
-        solver->direct =
-            sl_direct_create(solver->pool, &solver->system, nullspace_of(solver), plan,
-                             sl_max(solver->context->options.tolerance,
-                                    solver->context->rough_factors ? SL_SINGLE_FROM : 0),
-                             error);
+        solver->direct = sl_direct_create(solver->pool, &solver->system, nullspace_of(solver), plan,
+                                          solver->context->options.tolerance, error);
     return solver->direct != NULL;
 }
 

@@ -16,7 +16,6 @@ typedef struct {
 /* What the solvers of one space share. */
 typedef struct {
     sl_solver_options options;
-    bool rough_factors;  /* in single precision, whatever the tolerance */
     int systems;         /* that may each want a factor, if more than five */
     double *work;        /* SL_SOLVER_WORK fields for each component */
     sl_elimination plan; /* made when the first solver needs it */

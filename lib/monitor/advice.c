@@ -1,4 +1,5 @@
 #include "monitor/advice.h"
+#include "control/constants.h"
 
 static void warn_if(bool applies, const char *text, const sl_error *error) {
     if (applies)
@@ -84,4 +85,26 @@ void sl_advise(const sl_problem *problem, const sl_error *error) {
         advise_on_flow(problem, error);
     for (int s = 0; s < spec->scalar_count; s++)
         advise_on_scalar(problem->boundary->whole, &spec->scalars[s], error);
+}
+
+/* A step at fixed points costs about four along the paths, and covers accuracy^(1/4) of a radian.
+ */
+void sl_watch_pace(sl_pace_watch *watch, const sl_stepper *stepper, const sl_error *error) {
+    const double cost = 4, gain = 10, window = 500;
+    const sl_case *spec = stepper->problem->spec;
+    const sl_clock *clock = &stepper->state.clock;
+    watch->travel += stepper->state.change * clock->last_step;
+    if (++watch->steps < window)
+        return;
+    const double steps = clock->steps + (spec->time.end - clock->time) / clock->last_step,
+                 fewer = 2 * SL_FEWEST_STEPS +
+                         steps / window * watch->travel / pow(spec->time.accuracy, 0.25);
+    const bool gains = !stepper->upwind && !spec->time.scheme->stages &&
+                       !sl_step_is_fixed(&spec->time) && steps > gain * cost * fewer;
+    if (gains && !watch->has_told)
+        sl_notice(error,
+                  "at t = %.4g the fields change so slowly that numerics.transport = upwind would "
+                  "be ten times as fast or more%s",
+                  clock->time, spec->time.steady > 0 ? ", and sl-steady faster still" : "");
+    *watch = (sl_pace_watch){.has_told = watch->has_told || gains};
 }

@@ -57,7 +57,7 @@ static void tell_bounds(const sl_stepper *stepper, const sl_error *error) {
 static void tell_steadiness(const sl_stepper *stepper, const sl_error *error) {
     const sl_state *state = &stepper->state;
     const sl_timing *timing = &stepper->problem->spec->time;
-    if (sl_stepper_is_steady(stepper))
+    if (stepper->report.order == 0 || sl_stepper_is_steady(stepper))
         sl_notice(error, "steady at t = %.10g, after %d steps", state->clock.time,
                   state->clock.steps);
     else if (state->change >= timing->steady)
@@ -130,11 +130,63 @@ static void tell_errors(const sl_stepper *stepper, const sl_error *error) {
     sl_notice(error, "%s", text.message);
 }
 
+static void tell_steady_error(const sl_stepper *stepper, const sl_error *error) {
+    const sl_error_record *space = &stepper->state.ledger.space;
+    sl_error place = {0};
+    sl_notice(error, "the relative error is about %.2g in space", space->last);
+    if (space->last <= SL_TOO_COARSE)
+        return;
+    append_place(&place, stepper->problem, space->unknown, space->triangle);
+    sl_notice(error,
+              "warning: too coarse in space: the error is greatest %s; refine the mesh there, as "
+              "by sl-adapt",
+              place.message);
+}
+
+void sl_give_steady_verdict(const sl_stepper *stepper, const sl_steady_report *report,
+                            const char *memory, const sl_error *error) {
+    sl_error changes = {0};
+    for (int i = SL_TOLD_CHANGES - 1; i >= 0; i--)
+        if (report->last.changes[i] > 0)
+            sl_error_append(&changes, "%.2g, ", report->last.changes[i]);
+    sl_notice(error,
+              "steady after %d factorisations at lower degrees and %d at degree %d; the last "
+              "relative changes were %s%.2g",
+              report->cheap, report->last.factorisations, stepper->problem->space->degree,
+              changes.message, report->last.left);
+    if (sl_problem_is_timed(stepper->problem))
+        sl_notice(error, "the data are those of t = %g", stepper->state.clock.time);
+    if (report->last.drifts)
+        sl_notice(error,
+                  "it can still drift very slowly, as a pattern does along a periodic direction");
+    if (*memory)
+        sl_notice(error, "%s", memory);
+    if (stepper->problem->spec->has_flow || stepper->problem->has_laws)
+        sl_notice(error,
+                  "this state may be unstable, and there may be others; sl-modes tells the first");
+    tell_steady_error(stepper, error);
+}
+
+bool sl_explain_unsteadiness(const sl_problem *problem, const sl_steady_report *report,
+                             sl_error *error) {
+    if (!report->is_lost)
+        return false;
+    sl_error_append(error,
+                    "; if there is one, start from a nearer state with --from, or refine the mesh");
+    return sl_fail_at(error, "%s: found no steady state", problem->spec->ini.label);
+}
+
 void sl_give_verdict(const sl_stepper *stepper, const sl_error *error) {
     const sl_timing *timing = &stepper->problem->spec->time;
     const sl_control *control = &stepper->state.control;
+    if (stepper->report.order == 0 && stepper->state.change == 0) { /* it has leapt */
+        tell_steadiness(stepper, error);
+        tell_steady_error(stepper, error);
+    }
     if (stepper->report.order == 0)
-        return; /* it took no step */
+        return;
+    if (timing->accelerate && stepper->signals.quiet >= stepper->state.clock.time)
+        sl_notice(error, "time.accelerate had no effect, since the data change until the end");
     if (!sl_step_is_fixed(timing))
         tell_bounds(stepper, error);
     else if (control->impulsive && control->bounded[SL_BY_FAILURE])

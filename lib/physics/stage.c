@@ -13,7 +13,7 @@ sl_physics *sl_physics_create(sl_pool *pool, sl_problem *problem, sl_profile *pr
         .problem = problem,
         .profile = profile,
         .solvers = {.options = spec->numerics.solver,
-                    .rough_factors = spec->time.accelerate,
+
                     .systems = spec->field_count,
                     .work = sl_field_create(pool, problem->space,
                                             SL_SOLVER_WORK * (1 + spec->has_flow))},

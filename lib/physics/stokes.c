@@ -12,9 +12,6 @@
  * on thin cells. A stiff source would magnify it too, and a pressure that is driven would lag. */
 #define CLOSE_REDUCTION 0.003
 
-/* On the way to a steady state, what is left hardly matters. */
-#define ROUGH_REDUCTION 0.4
-
 /* What follows from a potential, in the header's letters. */
 typedef struct {
     double *P, *G, *v;
@@ -242,8 +239,8 @@ bool sl_stokes_solve(sl_stokes *stokes, const sl_stage *stage, sl_solve_tally *t
                          (problem->boundary->has_opening && problem->boundary->depends_on_time) ||
                          (stage->stretch > 0 && stage->stretch < 0.45)
                      ? CLOSE_REDUCTION
-                 : problem->spec->time.accelerate ? ROUGH_REDUCTION
-                                                  : REDUCTION))
+
+                     : REDUCTION))
         return false;
     finish(stokes, stage);
     /* Where viscosity governs, a short step adds no noise to the pressure. */

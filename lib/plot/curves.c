@@ -234,9 +234,44 @@ static void put_plot(const figure *f, int first, int last) {
     fputc('\n', stream);
 }
 
+/* A table of modes that does not sweep anything, drawn in the complex plane. */
+static bool is_spectrum(const sl_table *table, const sl_curves_request *request) {
+    return table->columns >= 3 && strcmp(table->names[0], "mode") == 0 &&
+           strcmp(table->names[1], "growth") == 0 && strcmp(table->names[2], "omega") == 0 &&
+           !request->x && !request->y[0];
+}
+
+static bool plot_spectrum(const sl_script *script, const sl_table *table,
+                          const sl_curves_request *request, sl_error *error) {
+    sl_script_begin(script, 720, 440);
+    sl_script_style(script, SL_STYLE_CURVES);
+    fputs("$modes << END\n", script->stream);
+    for (size_t cell = 0; cell < 3 * sl_table_rows(table); cell++) {
+        double value;
+        if (!sl_table_number(table, cell / 3, (int)(cell % 3), &value, error))
+            return false;
+        fprintf(script->stream, "%.12g%c", cell % 3 || isfinite(value) ? value : 0,
+                cell % 3 < 2 ? ' ' : '\n');
+    }
+    fputs("END\nunset key\nset xzeroaxis linestyle 100\nset offsets graph 0.05, graph 0.05, graph "
+          "0.08, graph 0.05\n",
+          script->stream);
+    sl_script_text(script, "set title ", request->title ? request->title : "", "\n");
+    sl_script_text(script, "set xlabel ", request->x_label ? request->x_label : "omega", "\n");
+    sl_script_text(script, "set ylabel ", request->y_label ? request->y_label : "growth", "\n");
+    fputs(
+        "plot $modes using 3:2 with points linestyle 101, \\\n"
+        "    $modes using 3:($1 > 0 ? $2 : NaN) with points linetype 1 pointtype 7, \\\n"
+        "    $modes using 3:2:($1 > 0 ? sprintf(\"%d\", $1) : \"\") with labels offset 1.2, 0.6\n",
+        script->stream);
+    return sl_script_run(script, error);
+}
+
 bool sl_plot_curves(const sl_script *script, sl_table *table, const sl_curves_request *request,
                     sl_error *error) {
     const int most_curves = 200;
+    if (is_spectrum(table, request))
+        return plot_spectrum(script, table, request, error);
     figure f = {.script = script, .table = table, .request = *request};
     const char **y = sl_new(table->pool, const char *, table->columns + 1), *by[8] = {NULL},
                *marks[2] = {NULL};

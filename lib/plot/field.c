@@ -145,11 +145,19 @@ static void put_heading(const figure *f, const sl_panel *panel) {
                       : schemes_differ  ? run->spec->time.scheme->name
                                         : sl_path_name(run->label);
     const int length = (int)strnlen(who, 200) - (sl_text_ends(who, ".h5") ? 3 : 0);
-    char text[300];
-    if (panel->has_field)
-        snprintf(text, sizeof text, "%.*s%s%s%st = %g", length, who, *who ? ", " : "",
-                 views_differ ? panel->derived.name : "", views_differ ? ", " : "",
+    char text[300], when[64] = "";
+    if (run->mode.number) {
+        const bool turns = run->snapshot_count > 1 && panel->derived.kind != SL_DERIVED_WAVEMAKER;
+        snprintf(when, sizeof when, turns ? "%smode %d, phase %g" : "%smode %d",
+                 run->mode.is_adjoint ? "adjoint " : "", run->mode.number,
                  run->times[panel->snapshot]);
+    } else if (panel->has_field) {
+        snprintf(when, sizeof when, run->finished && run->steps == 0 ? "steady" : "t = %g",
+                 run->times[panel->snapshot]);
+    }
+    if (panel->has_field)
+        snprintf(text, sizeof text, "%.*s%s%s%s%s", length, who, *who ? ", " : "",
+                 views_differ ? panel->derived.name : "", views_differ ? ", " : "", when);
     else
         snprintf(text, sizeof text, "%.*s%s%d triangles", length, who, *who ? ", " : "",
                  run->mesh.triangle_count);

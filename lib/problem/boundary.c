@@ -1,6 +1,7 @@
 #include "problem/boundary.h"
 
 #include "mesh/curve.h"
+#include "problem/stored_flow.h"
 
 #include <string.h>
 
@@ -288,6 +289,32 @@ static bool update_patch(sl_boundary *boundary, const sl_boundary_patch *patch, 
     return true;
 }
 
+static bool take_stored_wind(const sl_boundary *boundary, sl_error *error) {
+    const sl_space *space = boundary->space;
+    sl_pool scratch = {0};
+    sl_stored_flow flow;
+    const bool ok = sl_stored_flow_create(&scratch, boundary->spec->stored_wind, &flow, error);
+    for (int b = 0; ok && b < space->boundary_count; b++) {
+        double samples[2][SL_MAX_LINE_POINTS];
+        for (int q = 0; q < boundary->rule.count; q++) {
+            const sl_vec wind = sl_stored_flow_on_boundary(
+                &flow,
+                sl_curve_point(space->mesh, space->boundary_sides[b], boundary->rule.point[q]));
+            samples[0][q] = wind.x;
+            samples[1][q] = wind.y;
+        }
+        for (int d = 0; d < 2; d++) {
+            side_modes found = {0};
+            add_modes(boundary, space->boundary_sides[b], (sl_range){0, 1}, samples[d], &found);
+            memcpy(sl_boundary_row(boundary, d, b), found.plain,
+                   (size_t)space->modes * sizeof(double));
+            memcpy(tilted_row(boundary, d, b), found.tilted, (size_t)space->modes * sizeof(double));
+        }
+    }
+    sl_pool_destroy(&scratch);
+    return ok;
+}
+
 static void copy_patch(sl_boundary *boundary, const sl_boundary_patch *patch) {
     const sl_space *space = boundary->space;
     const size_t bytes = (size_t)space->modes * sizeof(double);
@@ -309,6 +336,10 @@ static bool is_stale(const sl_boundary *boundary, const sl_boundary_patch *patch
 
 bool sl_boundary_update(sl_boundary *boundary, double time, sl_error *error) {
     sl_boundary *whole = boundary->whole;
+    if (boundary->spec->stored_wind && isnan(boundary->time) &&
+        !(take_stored_wind(boundary, error) &&
+          (whole == boundary || take_stored_wind(whole, error))))
+        return false;
     for (int p = 0; p < whole->patch_count; p++)
         if (is_stale(whole, &whole->patches[p], time) &&
             !update_patch(whole, &whole->patches[p], time, error))

@@ -20,7 +20,7 @@ sl_source_laws *sl_source_laws_create(sl_pool *pool, const sl_law_book *book, in
         .count = count,
         .width = width,
         .slopes = sl_new(pool, double, size),
-        .below = sl_new(pool, double, book->spec->has_flow &&*fields == 0 ? 0 : size),
+        .below = sl_new(pool, double, book->spec->has_flow &&fields[count - 1] < 2 ? 0 : size),
         .to_points = sl_matrix_to_points(pool, space->degree, &space->reference->rule),
         .to_bent_points = sl_new(pool, sl_matrix, space->cell_count)};
     memcpy(made.fields, fields, (size_t)count * sizeof *fields);
@@ -59,7 +59,8 @@ static size_t row_of(const sl_source_laws *laws, int t, int i, int j) {
 }
 
 static bool clips(const sl_source_laws *laws, int f) {
-    return laws->book->is_amount[f] && !(laws->book->spec->has_flow && *laws->fields == 0);
+    return laws->book->is_amount[f] &&
+           !(laws->book->spec->has_flow && laws->fields[laws->count - 1] < 2);
 }
 
 /* The variables at the points of one triangle, as the laws see them. */
@@ -215,8 +216,12 @@ static sl_source_rates linearise_on(const sl_source_laws *laws, const double *fi
     }
     for (int q = 0; q < at.count; q++) {
         double here = 0, unused[MOST] = {0};
-        for (int e = 0; e < n * n; e++)
-            here = sl_max(here, fabs(J[e * width + q] * J[(e % n * n + e / n) * width + q]));
+        for (int e = 0; e < n * n; e++) {
+            const double product = J[e * width + q] * J[(e % n * n + e / n) * width + q];
+            here = sl_max(here, fabs(product));
+            rates.swing =
+                sl_max(rates.swing, e % (n + 1) ? sqrt(sl_max(0, -product)) : J[e * width + q]);
+        }
         for (int i = 0; i < n; i++)
             rates.drag = sl_min(rates.drag, sl_max(0, -J[i * (n + 1) * width + q]));
         const bool outruns = a * a * here * n * n >= 1 && solve_at(laws, t, q, a, 0, unused) <= 0;
@@ -231,18 +236,19 @@ static sl_source_rates linearise_on(const sl_source_laws *laws, const double *fi
 
 sl_source_rates sl_source_laws_linearise(const sl_source_laws *laws, const double *fields,
                                          double a) {
-    double rate = 0, drag = INFINITY;
+    double rate = 0, swing = 0, drag = INFINITY;
     bool outruns = false;
-#pragma omp parallel for reduction(max : rate) reduction(min : drag) reduction(|| : outruns)
+#pragma omp parallel for reduction(max : rate, swing) reduction(min : drag) reduction(|| : outruns)
     for (int t = 0; t < laws->space->triangles; t++) {
         const sl_source_rates here = linearise_on(laws, fields, t, a);
         rate = sl_max(rate, here.rate);
+        swing = sl_max(swing, here.swing);
         drag = sl_min(drag, here.drag);
         outruns = outruns || here.outruns;
     }
     const sl_ranks *ranks = laws->space->ranks;
     return (sl_source_rates){sl_ranks_most(ranks, rate), -sl_ranks_most(ranks, -drag),
-                             sl_ranks_any(ranks, outruns)};
+                             sl_ranks_any(ranks, outruns), sl_ranks_most(ranks, swing)};
 }
 
 static void sample(const sl_source_laws *laws, const double *x, int t,

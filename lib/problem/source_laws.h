@@ -47,6 +47,7 @@ typedef struct {
     double rate;  /* the greatest root of |J_ij J_ji| */
     double drag;  /* the least of the -J_ii, or 0 */
     bool outruns; /* somewhere the determinant of 1 - a J is not positive */
+    double swing; /* the fastest growth or oscillation that one field or two can have */
 } sl_source_rates;
 
 /* Takes J at a state, for the functions below. Where the fields outrun the step it is taken as

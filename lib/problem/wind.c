@@ -1,8 +1,34 @@
 #include "problem/wind.h"
 
+#include "io/result.h"
 #include "space/field.h"
 
 enum { LEAST_DEGREE = 4 };
+
+typedef struct {
+    const sl_result *run;
+    sl_locator locator;
+    int component;
+} stored;
+
+static bool sample(const void *context, size_t count, const sl_vec *points, double *values,
+                   sl_error *error) {
+    const stored *flow = context;
+    return sl_result_sample(flow->run, &flow->locator, flow->component, count, points, values,
+                            error);
+}
+
+static bool take_stored(const sl_wind *wind, const sl_case *spec, sl_error *error) {
+    sl_pool scratch = {0};
+    stored flow = {.run = spec->stored_wind};
+    bool ok = sl_locator_create(&scratch, &flow.run->mesh, &flow.locator, error);
+    for (; ok && flow.component < 2; flow.component++)
+        ok = sl_project_function(&wind->velocity.projector, sample, &flow,
+                                 wind->velocity.fields + sl_at(wind->space, flow.component, 0),
+                                 error);
+    sl_pool_destroy(&scratch);
+    return ok || sl_fail_at(error, "%s", spec->wind_from->origin);
+}
 
 sl_wind *sl_wind_create(sl_pool *pool, const sl_space *space, const sl_case *spec,
                         sl_error *error) {
@@ -20,7 +46,12 @@ sl_wind *sl_wind_create(sl_pool *pool, const sl_space *space, const sl_case *spe
     wind->sampler = sl_sampler_create(pool, wind->space, wind->space->degree);
     wind->steady = !sl_formula_uses(spec->wind[0], SL_T) && !sl_formula_uses(spec->wind[1], SL_T);
 
-    return sl_locator_create(pool, space->whole->mesh, &wind->locator, error) ? wind : NULL;
+    if (!sl_locator_create(pool, space->whole->mesh, &wind->locator, error) ||
+        (spec->stored_wind && !take_stored(wind, spec, error)))
+        return NULL;
+    wind->velocity.count =
+        spec->stored_wind ? 0 : wind->velocity.count; /* no formula replaces it */
+    return wind;
 }
 
 bool sl_wind_update(sl_wind *wind, double time, sl_error *error) {

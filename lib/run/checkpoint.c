@@ -146,6 +146,11 @@ static void transfer_numbers(transfer way, const sl_space *space, const sl_case 
     if (state->lacks_gauges) /* version 2, whose control was another */
         return;
     real(way, "to_come", &state->to_come);
+    if (spec->numerics.transport == SL_UPWIND) {
+        real(way, "roughness", &state->gauges->roughness);
+        real(way, "anchor_time", &state->anchor.time);
+        real(way, "anchor_weight", &state->anchor.weight);
+    }
     count(way, "ledger_order", 0, SL_MAX_LEVELS, &state->ledger.order);
     transfer_control(within(way, "control"), space, spec, &state->control);
     transfer_error(within(way, "time_error"), space, spec, &state->ledger.time);

@@ -1,6 +1,8 @@
 #include "run/command.h"
 
 #include "base/cleanup.h"
+#include "io/modes.h"
+#include "io/stored_wind.h"
 #include "run/stored_mesh.h"
 
 #include <stdatomic.h>
@@ -14,6 +16,7 @@ const sl_option sl_run_tool_options[] = {
      "go on from the last checkpoint of the output, or extend a finished run; start afresh if "
      "there is none"},
     {"from", 0, "RUN", "start from the last state and time of another run, on any mesh and degree"},
+    {"perturb", 0, "K,AMPLITUDE", "add so much of mode K to the state of --from"},
     {"threads", 0, "N", "use N threads (default: as many as pay, and one under make -j)"},
     {"profile", 0, NULL, "print the time of each phase on standard error"},
     {"output", 'o', "PATH",
@@ -116,15 +119,32 @@ static bool check_copies(const sl_ranks *ranks, sl_error *error) {
                    ranks ? "use the launcher of the MPI that it was built with" : "use sl-run-mpi");
 }
 
-bool sl_run_command(const sl_call *call, const sl_ranks *ranks, sl_profile *profile) {
+static bool read_perturbation(const sl_call *call, double perturb[2]) {
+    if (!sl_option_numbers(call, "perturb", 2, perturb))
+        return false;
+    if (perturb[0] < 1 || perturb[0] > SL_MAX_MODES || perturb[0] != floor(perturb[0]))
+        return sl_fail_usage(call->error,
+                             "--perturb takes the number of a mode, from 1, and an amplitude");
+    return !sl_option_text(call, "perturb") || sl_option_text(call, "from") ||
+           sl_fail_usage(call->error, "--perturb needs --from, with a document from sl-modes");
+}
+
+bool sl_run_command(const sl_call *call, const sl_ranks *ranks, bool steady, sl_profile *profile) {
+    double perturb[2] = {1, 0};
     const char **settings = sl_option_all(call, "set");
     int threads = ranks && !getenv("OMP_NUM_THREADS"); /* the other cores have ranks of their own */
     *profile = (sl_profile){.since = sl_wall_seconds()};
-    const sl_case *spec = check_copies(ranks, call->error) && check_operands(call, ranks) &&
-                                  settings && sl_option_integer(call, "threads", 1, 1024, &threads)
-                              ? sl_case_read(call->pool, call->operands[0], settings, call->error)
-                              : NULL;
-    if (!sl_ranks_agree(ranks, spec, call->error))
+    sl_case *spec = read_perturbation(call, perturb) && check_copies(ranks, call->error) &&
+                            check_operands(call, ranks) && settings &&
+                            sl_option_integer(call, "threads", 1, 1024, &threads)
+                        ? sl_case_read(call->pool, call->operands[0], settings, call->error)
+                        : NULL;
+    const bool is_read =
+        spec && (steady || sl_case_check_end(spec, call->error)) &&
+        (!sl_option_text(call, "resume") ||
+         sl_wind_for_resuming(call->pool, spec, sl_option_text(call, "output"), call->error)) &&
+        sl_read_wind(call->pool, spec, call->operands[0], call->error);
+    if (!sl_ranks_agree(ranks, is_read, call->error))
         return false;
     const sl_result *input = open_input(call, ranks);
     if (input && sl_option_text(call, "resume"))
@@ -140,6 +160,8 @@ bool sl_run_command(const sl_call *call, const sl_ranks *ranks, sl_profile *prof
         .output = sl_option_text(call, "output"),
         .command = call->command,
         .from = sl_option_text(call, "from"),
+        .perturb = sl_option_text(call, "perturb") ? perturb : NULL,
+        .steady = steady,
         .resume = sl_option_text(call, "resume"),
         .interrupted = &interrupted,
         .progress = !call->error->notify    ? NULL
@@ -152,4 +174,17 @@ bool sl_run_command(const sl_call *call, const sl_ranks *ranks, sl_profile *prof
         return false;
     sl_profile_enter(profile, SL_OUTPUT);
     return true;
+}
+
+void sl_run_tell_profile(const sl_call *call, const sl_profile *profile) {
+    double total = 0;
+    if (!sl_option_text(call, "profile"))
+        return;
+    fputs("phase\tseconds\n", stderr);
+    for (int phase = 0; phase < SL_PHASES; phase++) {
+        fprintf(stderr, "%s\t%.4f\n", sl_phase_name(phase), profile->seconds[phase]);
+        total += profile->seconds[phase];
+    }
+    fprintf(stderr, "total\t%.4f\n# %s kernels, %d thread(s), %.0f MB at most\n", total,
+            sl_kernels_best()->name, sl_thread_count(), sl_memory_peak() / 1e6);
 }

@@ -1,7 +1,10 @@
 #include "run/run.h"
 
+#include "io/modes.h"
 #include "space/field.h"
 #include "time/start.h"
+
+#include <string.h>
 
 enum { BLOCK = 8192 }; /* triangles */
 
@@ -96,25 +99,40 @@ static void tell_what_is_left(const sl_case *spec, const sl_case *given, const c
     if (*dropped.message)
         sl_notice(error, "%s: this case has no place for its %s, which is not carried over%s", from,
                   dropped.message,
-                  given->has_flow && !spec->has_flow ? "; the wind is that of [velocity]" : "");
+                  given->has_flow && !spec->has_flow
+                      ? "; the wind is that of [velocity], whose key from takes a run"
+                      : "");
     if (*missing.message)
         sl_notice(error, "%s: it has no %s, which starts from [initial]", from, missing.message);
     if (given->averages)
         sl_notice(error, "%s: its averages are not carried over", from);
 }
 
-static bool set_unknowns(sl_pool *scratch, const sl_problem *problem, const char *from,
+static bool perturb(const donor *from, sl_result *run, const double *perturb) {
+    const double *mode = sl_load_mode(run, (int)perturb[0], false);
+    if (!mode || !sl_result_load(run, run->snapshot_count - 1))
+        return false;
+    sl_field_combine(run->space, run->spec->field_count, perturb[1], mode, 1, run->fields);
+    memset(from->loaded, true, (size_t)(run->spec->stored_count * blocks_of(run)) * sizeof(bool));
+    return true;
+}
+
+static bool set_unknowns(sl_pool *scratch, const sl_problem *problem, const sl_run_options *options,
                          sl_state *state, double *time, bool *has_pressure, sl_error *error) {
+    const char *from = options->from;
     const sl_case *spec = problem->spec;
     sl_result *run = from ? sl_result_open(scratch, from, SL_HAS_RUN, error) : NULL;
     donor source = {.run = run,
                     .loaded = run ? sl_new(scratch, bool, run->spec->stored_count *blocks_of(run))
                                   : NULL};
-    if (from && !sl_ranks_agree(
-                    problem->space->ranks,
-                    run && sl_locator_create(scratch, &run->mesh, &source.locator, error), error))
+    if (from &&
+        !sl_ranks_agree(problem->space->ranks,
+                        run && sl_locator_create(scratch, &run->mesh, &source.locator, error) &&
+                            (!options->perturb || perturb(&source, run, options->perturb)),
+                        error))
         return false;
-    *time = run && !spec->time.has_start ? run->times[run->snapshot_count - 1] : spec->time.start;
+    *time = run && !spec->time.has_start && !options->steady ? run->times[run->snapshot_count - 1]
+                                                             : spec->time.start;
     if (run && *time >= spec->time.end)
         return sl_fail(error,
                        "%s: it ends at t = %g, which is not before time.end; set a later end, or "
@@ -143,11 +161,11 @@ static bool set_unknowns(sl_pool *scratch, const sl_problem *problem, const char
     return true;
 }
 
-bool sl_initial_state(sl_stepper *stepper, const char *from, sl_error *error) {
+bool sl_initial_state(sl_stepper *stepper, const sl_run_options *options, sl_error *error) {
     sl_pool scratch = {0};
     double time = 0;
     bool has_pressure = false;
-    const bool ok = set_unknowns(&scratch, stepper->problem, from, &stepper->state, &time,
+    const bool ok = set_unknowns(&scratch, stepper->problem, options, &stepper->state, &time,
                                  &has_pressure, error);
     sl_pool_destroy(&scratch);
     return ok && sl_stepper_start(stepper, time, has_pressure, error);

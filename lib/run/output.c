@@ -15,16 +15,24 @@ static bool agree(const sl_run_output *output, bool ok) {
     return sl_ranks_agree(output->space->ranks, ok, output->error);
 }
 
-/* For the checkpoint or a snapshot, and for the mesh with its operators and the case; the last
- * term is for the commands, and for HDF5's own. */
-static size_t most_bytes(const sl_run_output *output) {
-    const sl_space *whole = output->space->whole;
-    const int fields =
-        output->spec->stored_count + SL_MAX_LEVELS * output->spec->carried + 2 + SL_MAX_STAGES;
+/* The last term is for the commands, and for HDF5's own. */
+static size_t most_bytes_of(const sl_space *whole, const sl_case *spec, int fields) {
     return (size_t)whole->triangles * (size_t)(9 * fields * whole->count + 200) +
            300 * (size_t)whole->boundary_count + 20 * (size_t)whole->mesh->node_count +
-           4096 * (size_t)whole->mesh->group_count + 2 * sl_ini_size(&output->spec->ini) +
+           4096 * (size_t)whole->mesh->group_count + 2 * sl_ini_size(&spec->ini) +
            ((size_t)1 << 23);
+}
+
+/* For the checkpoint or a snapshot, and for the mesh with its operators and the case. */
+static size_t most_bytes(const sl_run_output *output) {
+    const sl_space *whole = output->space->whole;
+    const int fields = output->spec->stored_count + (SL_MAX_LEVELS + 1) * output->spec->carried +
+                       3 + SL_MAX_STAGES;
+    return (output->spec->stored_wind
+                ? most_bytes_of(output->spec->stored_wind->space, output->spec->stored_wind->spec,
+                                output->spec->stored_wind->spec->stored_count)
+                : 0) +
+           most_bytes_of(whole, output->spec, fields);
 }
 
 static bool open_detour(sl_pool *pool, sl_run_output *output) {
@@ -170,6 +178,15 @@ static bool resume(sl_run_output *output, sl_pool *scratch, bool from_journal, s
     sl_document *base = load(output, scratch, from_journal, state, recorder);
     if (!agree(output, base))
         return false;
+    if (output->is_steady)
+        return (*complete = state->clock.steps == 0) ||
+               sl_fail(output->error,
+                       "%s: cannot resume: it is a run in time; use --from, and another -o",
+                       output->path);
+    if (state->clock.steps == 0 && !from_journal)
+        return sl_fail(output->error,
+                       "%s: cannot resume: it is a steady state; use --from, and another -o",
+                       output->path);
     if (state->clock.time > output->spec->time.end)
         return sl_fail(output->error,
                        "%s: cannot resume: the run has reached t = %.10g, which is past time.end",
@@ -197,7 +214,8 @@ bool sl_run_output_resume(sl_run_output *output, sl_stepper *stepper, sl_recorde
     if (!output->is_file)
         return sl_fail_usage(output->error, "--resume needs -o FILE");
     const bool from_journal =
-        sl_ranks_any(ranks, leads(output) && sl_journal_has(&output->journal, SL_PART_CHECKPOINT));
+        sl_ranks_any(ranks, leads(output) && !output->is_steady &&
+                                sl_journal_has(&output->journal, SL_PART_CHECKPOINT));
     *found = from_journal || sl_ranks_any(ranks, leads(output) && sl_path_exists(output->path));
     sl_pool scratch = {0};
     const bool ok = !*found || resume(output, &scratch, from_journal, stepper, recorder, complete);
@@ -269,8 +287,9 @@ static void tell_figures(const sl_run_output *output) {
     if (!ok)
         sl_notice(&error, "warning: no figures: %s", error.message);
     for (size_t row = 0; ok && row < sl_table_rows(&table); row++)
-        sl_notice(&error, "%s = %.8g", sl_table_cell(&table, row, 0),
-                  strtod(sl_table_cell(&table, row, 1), NULL));
+        if (!output->spec->figures[row].mode)
+            sl_notice(&error, "%s = %.8g", sl_table_cell(&table, row, 0),
+                      strtod(sl_table_cell(&table, row, 1), NULL));
     sl_pool_destroy(&scratch);
 }
 

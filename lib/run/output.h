@@ -16,6 +16,7 @@ typedef struct {
     const sl_case *spec;
     const char *path, *command;
     sl_error *error;
+    bool is_steady; /* it saves only at its end */
     bool is_file;
     sl_document *stream;  /* or NULL */
     sl_output *recipient; /* on ranks, of the temporary file */

@@ -2,21 +2,22 @@
 
 #include "analysis/figures.h"
 #include "base/team.h"
-#include "leap/accelerator.h"
 #include "monitor/advice.h"
 #include "monitor/verdict.h"
+#include "newton/memory.h"
 #include "run/output.h"
 #include "time/bounds.h"
+#include "time/settle.h"
 
 typedef struct {
     const sl_run_options *options;
     sl_stepper *stepper;
-    sl_state *state;             /* the stepper's */
-    sl_accelerator *accelerator; /* or NULL */
+    sl_state *state; /* the stepper's */
     sl_recorder recorder;
     sl_run_output output;
     double saved_at;   /* wall-clock seconds */
     bool has_snapshot; /* of the present state */
+    sl_pace_watch watch;
 } run;
 
 static bool save(run *r, int kinds) {
@@ -66,9 +67,12 @@ static bool advance(run *r, sl_error *error) {
     while (!sl_stepper_is_finished(r->stepper)) {
         if (sl_ranks_any(ranks, *r->options->interrupted))
             return stop_interrupted(r, error);
-        if (!(r->accelerator ? sl_accelerator_advance(r->accelerator, error)
-                             : sl_stepper_advance(r->stepper, error)))
+        bool has_leapt = false;
+        if ((sl_leap_is_due(r->stepper) &&
+             !sl_leap(r->stepper, r->options->interrupted, &has_leapt, error)) ||
+            (!has_leapt && !sl_stepper_advance(r->stepper, error)))
             return stop_failed(r, error);
+        sl_watch_pace(&r->watch, r->stepper, error);
         r->has_snapshot = false;
         if (!record(r, error))
             return false;
@@ -84,8 +88,7 @@ static bool advance(run *r, sl_error *error) {
                                      : (clock->time - clock->start) / (timing->end - clock->start),
                                  clock);
     }
-    if (r->accelerator)
-        sl_accelerator_tell(r->accelerator, error);
+
     sl_give_verdict(r->stepper, error);
     return save(r, SL_SAVE_SNAPSHOT | SL_SAVE_CHECKPOINT);
 }
@@ -100,6 +103,44 @@ static bool ends_in_snapshot(run *r, sl_error *error) {
     return true;
 }
 
+static bool check_case(const sl_problem *problem, const sl_run_options *options, sl_error *error) {
+    const sl_case *spec = problem->spec;
+    if (!options->steady)
+        return !spec->time.accelerate || sl_leap_check(problem, error);
+    if (spec->has_flow && sl_case_viscosity(spec) == 0)
+        return sl_fail(
+            error,
+            "%s: a flow without viscosity has no one steady state; give [model] a 'viscosity'",
+            spec->ini.label);
+    return !sl_problem_is_timed(problem) || isfinite(spec->time.end) ||
+           sl_fail(error, "%s: its data depend on t; give time.end, at which they are taken",
+                   spec->ini.label);
+}
+
+static bool settle(run *r, sl_error *error) {
+    const sl_problem *problem = r->stepper->problem;
+    sl_steady_report report;
+    sl_error memory = {0};
+    sl_advise(problem, error);
+    if (!sl_stepper_settle(r->stepper, r->options->from != NULL, r->options->interrupted, &report,
+                           error))
+        return sl_explain_unsteadiness(problem, &report, error);
+    if (!sl_find_memory(problem, r->state->clock.time, &memory, error))
+        return false;
+    sl_give_steady_verdict(r->stepper, &report, memory.message, error);
+    return record(r, error) && sl_run_output_start(&r->output) &&
+           save(r, SL_SAVE_SNAPSHOT | SL_SAVE_CHECKPOINT);
+}
+
+static bool march(run *r, bool resumed, sl_error *error) {
+    if ((!resumed && !record(r, error)) || !sl_run_output_start(&r->output) ||
+        !(resumed ? ends_in_snapshot(r, error) : save(r, SL_SAVE_SNAPSHOT | SL_SAVE_CHECKPOINT)))
+        return false;
+    if (!resumed)
+        sl_advise(r->stepper->problem, error);
+    return advance(r, error);
+}
+
 static bool run_whole(sl_pool *pool, const sl_result *input, const sl_case *spec,
                       const sl_run_options *options, sl_error *error) {
     const sl_space *space = sl_space_share(pool, input->space, options->ranks, error);
@@ -112,13 +153,13 @@ static bool run_whole(sl_pool *pool, const sl_result *input, const sl_case *spec
                           .spec = spec,
                           .path = options->output,
                           .command = options->command,
-                          .error = error},
+                          .error = error,
+                          .is_steady = options->steady},
                .saved_at = sl_wall_seconds()};
     sl_problem *problem =
         sl_run_output_open(pool, &r->output) ? sl_problem_create(pool, space, spec, error) : NULL;
     r->stepper = problem ? sl_stepper_create(pool, problem, options->profile, error) : NULL;
-    if (!r->stepper || (spec->time.accelerate &&
-                        !(r->accelerator = sl_accelerator_create(pool, r->stepper, error))))
+    if (!r->stepper || !check_case(problem, options, error))
         return false;
     r->state = &r->stepper->state;
     bool resumed = false, complete = false;
@@ -135,14 +176,9 @@ static bool run_whole(sl_pool *pool, const sl_result *input, const sl_case *spec
                   options->output);
         return true;
     }
-    if (!resumed && (!sl_initial_state(r->stepper, options->from, error) || !record(r, error)))
-        return false;
-    if (!sl_run_output_start(&r->output) ||
-        !(resumed ? ends_in_snapshot(r, error) : save(r, SL_SAVE_SNAPSHOT | SL_SAVE_CHECKPOINT)))
-        return false;
-    if (!resumed)
-        sl_advise(problem, error);
-    return advance(r, error) && sl_run_output_finish(&r->output, r->state, &r->recorder.history);
+    return (resumed || sl_initial_state(r->stepper, options, error)) &&
+           (options->steady ? settle(r, error) : march(r, resumed, error)) &&
+           sl_run_output_finish(&r->output, r->state, &r->recorder.history);
 }
 
 typedef struct {

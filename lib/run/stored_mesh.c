@@ -1,6 +1,7 @@
 #include "run/stored_mesh.h"
 
 #include "io/journal.h"
+#include "io/stored_wind.h"
 #include "mesh/likeness.h"
 
 #include <string.h>
@@ -49,4 +50,11 @@ const sl_result *sl_input_for_resuming(sl_pool *pool, const sl_result *input, co
               "with its own",
               path);
     return open_stored(pool, path, error);
+}
+
+bool sl_wind_for_resuming(sl_pool *pool, sl_case *spec, const char *path, sl_error *error) {
+    const sl_result *stored =
+        !spec->wind_from || sl_output_is_direct(path) ? NULL : open_stored(pool, path, error);
+    return !stored || !sl_document_has(stored->document, "/case/wind") ||
+           sl_load_wind(stored->document, pool, spec);
 }

@@ -33,6 +33,16 @@ void sl_field_zero(const sl_space *space, int fields, double *x) {
     }
 }
 
+/* The basis is ordered by degree. */
+void sl_field_regrade(const sl_space *space, int fields, const double *from, const sl_space *other,
+                      double *to) {
+    const size_t count = (size_t)(space->count < other->count ? space->count : other->count);
+    sl_field_zero(other, fields, to);
+    for (int f = 0; f < fields; f++)
+        for (int t = 0; t < space->triangles; t++)
+            memcpy(to + sl_at(other, f, t), from + sl_at(space, f, t), count * sizeof *to);
+}
+
 void sl_field_shift(const sl_space *space, double constant, double *x) {
 #pragma omp parallel for
     for (int t = 0; t < space->triangles; t++)

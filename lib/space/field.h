@@ -11,6 +11,10 @@ void sl_field_combine(const sl_space *space, int fields, double a, const double 
                       double *y);
 void sl_field_copy(const sl_space *space, int fields, const double *from, double *to);
 void sl_field_zero(const sl_space *space, int fields, double *x);
+/* The same fields on the same triangles at another degree: cut off, or filled with zeros. */
+void sl_field_regrade(const sl_space *space, int fields, const double *from, const sl_space *other,
+                      double *to);
+
 /* Adds a constant to one field. */
 void sl_field_shift(const sl_space *space, double constant, double *x);
 /* y = a x + b y, with x times a weight for each triangle. */

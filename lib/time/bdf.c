@@ -5,6 +5,10 @@
 #include "control/constants.h"
 #include "space/field.h"
 
+static bool needs_guess(const sl_problem *problem) {
+    return problem->has_laws || problem->spec->numerics.transport == SL_UPWIND;
+}
+
 sl_bdf *sl_bdf_create(sl_pool *pool, const sl_problem *problem, sl_transport *transport,
                       sl_error *error) {
     sl_bdf *bdf = sl_new(pool, sl_bdf, 1);
@@ -12,7 +16,7 @@ sl_bdf *sl_bdf_create(sl_pool *pool, const sl_problem *problem, sl_transport *tr
         return NULL;
     *bdf = (sl_bdf){.problem = problem,
                     .guess = sl_field_create(pool, problem->space,
-                                             problem->has_laws ? problem->spec->carried : 0),
+                                             needs_guess(problem) ? problem->spec->carried : 0),
                     .oldest = sl_field_create(pool, problem->space, problem->spec->carried),
                     .right = sl_field_create(pool, problem->space, problem->spec->carried)};
     if (problem->wind) {
@@ -21,8 +25,6 @@ sl_bdf *sl_bdf_create(sl_pool *pool, const sl_problem *problem, sl_transport *tr
     } else {
         bdf->velocity = bdf->right;
         bdf->paths = sl_new(pool, sl_vec, transport->points);
-        if (problem->spec->time.accelerate)
-            bdf->flicker.paths = sl_new(pool, sl_vec, transport->points);
     }
     return sl_pool_ok(pool, error) ? bdf : NULL;
 }
@@ -81,11 +83,7 @@ static bool find_feet(sl_bdf *bdf, const sl_attempt *step, const double *alpha, 
         sl_field_combine(bdf->problem->space, 2, alpha[j], level(bdf, step, j), j > 0,
                          bdf->velocity);
     calm_singularities(bdf, step);
-    if (!sl_transport_find_feet(step->transport, bdf->velocity, step->plan.step, bdf->paths))
-        return false;
-    if (bdf->flicker.paths)
-        sl_still_flicker(&bdf->flicker, step->transport, step->plan.step, bdf->paths);
-    return true;
+    return sl_transport_find_feet(step->transport, bdf->velocity, step->plan.step, bdf->paths);
 }
 
 static bool carry_levels(const sl_bdf *bdf, const sl_attempt *step) {
@@ -117,12 +115,11 @@ bool sl_bdf_step(sl_bdf *bdf, const sl_attempt *step, sl_error *error) {
     const sl_clock *clock = &step->now->clock;
     const sl_multistep_weights weights = sl_multistep(step->order, clock->ages, step->plan.step);
 
-    /* X = x - dt u(X), with u = sum alpha_j W_j */
-    if (!find_feet(bdf, step, weights.mean, error))
-        return false;
-
-    /* W~_j = Pi W_j(X) */
-    if (!carry_levels(bdf, step))
+    /* X = x - dt u(X), with u = sum alpha_j W_j, and W~_j = Pi W_j(X); at fixed points X = x */
+    for (int j = 0; step->upwind && j < clock->levels; j++)
+        sl_field_copy(bdf->problem->space, bdf->problem->spec->carried, level(bdf, step, j),
+                      carried(bdf, step, j));
+    if (!step->upwind && !(find_feet(bdf, step, weights.mean, error) && carry_levels(bdf, step)))
         return false;
 
     /* r = sum beta_j W~_j */
@@ -131,7 +128,7 @@ bool sl_bdf_step(sl_bdf *bdf, const sl_attempt *step, sl_error *error) {
                          carried(bdf, step, j), j > 0, bdf->right);
 
     /* q = r + a H(q), from the extrapolation of the W~_j if H is not linear */
-    for (int j = 0; bdf->problem->has_laws && j < step->order; j++)
+    for (int j = 0; needs_guess(bdf->problem) && j < step->order; j++)
         sl_field_combine(bdf->problem->space, bdf->problem->spec->carried, weights.end[j],
                          carried(bdf, step, j), j > 0, bdf->guess);
     sl_note_weight(step->next, weights.implicit);

@@ -5,14 +5,13 @@
 
 #include "time/measure.h"
 #include "time/trajectories.h"
-#include "transport/flicker.h"
+#include "transport/transport.h"
 
 typedef struct {
     const sl_problem *problem;
     sl_trajectories trajectories; /* in a wind */
     double *velocity;             /* u, in a flow; r takes its place once the feet are found */
     sl_vec *paths;                /* X - x */
-    sl_flicker_guard flicker;     /* under time.accelerate */
     double *oldest;               /* the carried level that the next state has no room for */
     double *right;                /* r */
     double *guess;                /* of q */

@@ -3,6 +3,7 @@
 #include "control/constants.h"
 #include "problem/inflow.h"
 #include "problem/mean_slopes.h"
+#include "problem/rates.h"
 #include "space/field.h"
 #include "space/side.h"
 #include "time/singularities.h"
@@ -241,13 +242,6 @@ static void measure_fading(const sl_meter *meter, const sl_attempt *step, const 
     r->fading[SL_MEAN] = flushing + sl_min(diffusion, conductance(meter->problem, unknown));
 }
 
-/* The speed that a force can give the fluid, against inertia or against viscosity. */
-static double speed_from(const sl_problem *problem, double force) {
-    const double area = problem->space->total_area, nu = sl_case_viscosity(problem->spec),
-                 falling = sqrt(force * sqrt(area));
-    return nu > 0 ? sl_min(falling, force * area / (SL_SLOWEST * nu)) : falling;
-}
-
 /* A velocity is solved for to the tolerance, and is also what rounding leaves of the forces less
  * the pressure. A scalar is solved for less its mean. */
 static void measure_floors(const sl_meter *meter, const sl_attempt *step, int u,
@@ -263,14 +257,11 @@ static void measure_floors(const sl_meter *meter, const sl_attempt *step, int u,
     if (r->components == 1)
         return;
     const double lift = step->rates.overturning * sqrt(problem->space->total_area),
-                 force = sl_norm(spec->gravity) +
-                         (problem->sources.fields
-                              ? root_mean_square(problem->space, 2, problem->sources.fields)
-                              : 0),
+                 force = sl_force_of(problem),
                  tolerance =
                      sl_min(spec->numerics.solver.tolerance, SL_FAINT * spec->time.accuracy);
     r->noise = sl_max(tolerance, SL_ROUNDING) * size + CANCELLATION * span * (force + lift);
-    r->forced = speed_from(problem, lift) + SL_IDLE * speed_from(problem, force) + size;
+    r->forced = sl_forced_speed(problem, lift) + SL_IDLE * sl_forced_speed(problem, force) + size;
 }
 
 void sl_measure(const sl_meter *meter, const sl_attempt *step, const sl_step_trail *trail,
@@ -282,6 +273,7 @@ void sl_measure(const sl_meter *meter, const sl_attempt *step, const sl_step_tra
                             .levels = !trail ? 0 : trail->levels + !trail->levels,
                             .wind_turn =
                                 problem->wind ? step->plan.step * step->rates.mean_deformation : 0,
+                            .at_fixed_points = step->upwind != NULL,
                             .count = spec->unknown_count,
                             .fields = spec->carried};
     if (trail && trail->levels)

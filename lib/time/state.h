@@ -5,6 +5,7 @@
 #include "control/choice.h"
 #include "control/ledger.h"
 #include "control/settling.h"
+#include "newton/upwind.h"
 #include "time/clock.h"
 
 typedef struct {
@@ -30,6 +31,7 @@ typedef struct {
     double *tendency;          /* [carried field]: the rate of change along a path */
     double *pressure_gradient; /* on the main grid */
     double *pressure_change;   /* [stage]: what it was in the last step, for the next guess */
+    sl_anchor anchor;          /* its fields come last, and only under upwind */
 } sl_state;
 
 sl_state sl_state_create(sl_pool *pool, const sl_space *space, const sl_case *spec);

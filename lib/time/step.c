@@ -30,7 +30,10 @@ bool sl_solve_implicit(const sl_attempt *step, int index, double time, double a,
     };
     for (int u = 0; u < problem->spec->unknown_count; u++)
         stage.scales[problem->spec->unknowns[u].field] = step->now->gauges[u].scale[SL_REST];
-    if (!sl_stage_solve(step->physics, &stage, step->tally, error))
+    if (step->upwind)
+        sl_profile_enter(step->physics->profile, SL_NEWTON);
+    if (!(step->upwind ? sl_upwind_solve(step->upwind, &stage, &next->anchor, step->tally, error)
+                       : sl_stage_solve(step->physics, &stage, step->tally, error)))
         return false;
     sl_raise_ceilings(problem, next, &stage, step->plan.step);
     return sl_problem_check_closed(problem, step->rates.courant, error);

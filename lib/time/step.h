@@ -3,7 +3,7 @@
 #define SL_TIME_STEP_H
 
 #include "physics/stage.h"
-#include "time/rates.h"
+#include "problem/rates.h"
 #include "time/state.h"
 
 /* A scheme reads `now` and fills the arrays of `next`, which starts with the numbers and the
@@ -19,6 +19,7 @@ typedef struct {
     sl_transport *transport;
     sl_inflow *inflow; /* with the data of this step */
     sl_solve_tally *tally;
+    sl_upwind *upwind; /* or NULL */
 } sl_attempt;
 
 /* Tells the solvers the implicit weight that is typical of this step. */

@@ -36,7 +36,8 @@ sl_stepper *sl_stepper_create(sl_pool *pool, sl_problem *problem, sl_profile *pr
         .problem = problem,
         .physics = sl_physics_create(pool, problem, profile, error),
         .profile = profile,
-        .transport = sl_transport_create(pool, space, spec->numerics.transport, error),
+        .transport = sl_transport_create(
+            pool, space, spec->numerics.transport == SL_GAUSS ? SL_GAUSS : SL_OVERLAP, error),
         .inflow = sl_inflow_create(pool, problem->boundary->whole),
         .state = sl_state_create(pool, space, spec),
         .next = sl_state_create(pool, space, spec),
@@ -73,6 +74,8 @@ static void begin_next(sl_stepper *stepper) {
     const sl_case *spec = stepper->problem->spec;
     const sl_state *now = &stepper->state;
     sl_state_copy_numbers(now, &stepper->next);
+    if (stepper->upwind)
+        sl_field_copy(space, spec->field_count, now->anchor.fields, stepper->next.anchor.fields);
     if (!spec->has_flow)
         return;
     const size_t pressure = sl_at(space, spec->pressure, 0);
@@ -123,7 +126,8 @@ static sl_outcome attempt_once(sl_stepper *stepper, const sl_situation *now, sl_
     begin_next(stepper);
     const sl_attempt step = {&stepper->state,    &stepper->next,   plan,
                              report->order,      report->rates,    stepper->physics,
-                             stepper->transport, &stepper->inflow, &report->solves};
+                             stepper->transport, &stepper->inflow, &report->solves,
+                             stepper->upwind};
     if (!(stepper->bdf ? sl_bdf_step(stepper->bdf, &step, error)
                        : sl_imex_step(stepper->imex, &step, error)))
         return stepper->transport->lost >= 0 ? SL_LOST
@@ -211,9 +215,15 @@ static bool look_ahead(sl_stepper *stepper, sl_situation *now, sl_error *error) 
     sl_profile_enter(stepper->profile, SL_MONITOR);
     if (!sl_measure_rates(stepper->problem, state->fields, time, &stepper->report.rates, error))
         return false;
-    *now = (sl_situation){
-        timing,        stepper->problem->wind != NULL, clock->start, clock->time, clock->last_step,
-        clock->levels, stepper->report.rates,          INFINITY};
+    *now = (sl_situation){timing,
+                          stepper->problem->wind != NULL,
+                          clock->start,
+                          clock->time,
+                          clock->last_step,
+                          clock->levels,
+                          stepper->report.rates,
+                          INFINITY,
+                          stepper->upwind != NULL};
     sl_profile_enter(stepper->profile, SL_FORMULAS);
     const sl_outlook outlook = fixed
                                    ? (sl_outlook){INFINITY, NAN}
@@ -248,6 +258,10 @@ static bool find_next(sl_stepper *stepper, sl_error *error) {
 bool sl_stepper_advance(sl_stepper *stepper, sl_error *error) {
     const sl_state before = stepper->state;
     stepper->report = (sl_step_report){0};
+    if (stepper->problem->spec->numerics.transport == SL_UPWIND && !stepper->upwind &&
+        !(stepper->upwind =
+              sl_upwind_create(stepper->pool, stepper->problem, &stepper->physics->limiter, error)))
+        return false;
     if (!find_next(stepper, error)) {
         stepper->state = before;
         return sl_fail_at(error, "step %d, t = %.10g", before.clock.steps + 1, before.clock.time);

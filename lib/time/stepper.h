@@ -30,6 +30,7 @@ typedef struct {
     sl_averager averager;
     sl_bdf *bdf; /* one of these two */
     sl_imex *imex;
+    sl_upwind *upwind; /* for the first, if it follows no path */
     sl_state state, next;
     double *limited; /* see bounds.h */
     sl_step_report report;

@@ -13,7 +13,8 @@
 #include "transport/patches.h"
 #include "transport/sampler.h"
 
-typedef enum { SL_OVERLAP, SL_GAUSS } sl_transport_method;
+/* The last follows no path, and is that of newton/upwind.h. */
+typedef enum { SL_OVERLAP, SL_GAUSS, SL_UPWIND } sl_transport_method;
 
 /* Where the boundary's velocity jumps, as at the end of a lid. Within the distance that the jump
  * covers in a step the gradient is too large for feet to be unique, however small the step. */

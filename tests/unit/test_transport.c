@@ -1,7 +1,5 @@
 #include "support.h"
 
-#include "transport/flicker.h"
-
 static sl_vec absolute(const sl_space *space, sl_location at) {
     return sl_triangle_point(space->mesh, at.triangle, at.reference);
 }
@@ -213,23 +211,7 @@ TEST(feet_solve_their_equation_or_are_refused) {
     assert_false(sl_transport_find_feet(transport, velocity, 1.1, paths));
 }
 
-TEST(a_foot_that_jumps_alone_is_held_back_and_no_other) {
-    const sl_space *space = space_on(grid_mesh(2, 0, "xy", NULL), 3);
-    const sl_transport *transport = sl_transport_create(&pool, space, SL_OVERLAP, &error);
-    sl_flicker_guard guard = {sl_new(&pool, sl_vec, transport->points), 0};
-    sl_vec *paths = sl_new(&pool, sl_vec, transport->points);
-    const double steps[] = {0.1, 0.1, 0.2}, expected[] = {1, 1 + 3e-3, 3};
-    for (int i = 0; i < 3; i++) {
-        for (size_t q = 0; q < transport->points; q++)
-            paths[q] = (sl_vec){q == 5 ? 1 + i : 1e-3 * i, 0};
-        sl_still_flicker(&guard, transport, steps[i], paths);
-        for (size_t q = 0; q < transport->points; q++)
-            assert_true(fabs(paths[q].x - (q == 5 ? expected[i] : 1e-3 * i)) < 1e-14);
-    }
-}
-
-MAIN(ENTRY(a_foot_that_jumps_alone_is_held_back_and_no_other),
-     ENTRY(walking_agrees_with_brute_force), ENTRY(a_path_slides_along_walls_and_round_corners),
+MAIN(ENTRY(walking_agrees_with_brute_force), ENTRY(a_path_slides_along_walls_and_round_corners),
      ENTRY(overlap_is_the_exact_projection_of_a_shift),
      ENTRY(a_constant_survives_walls_holes_and_curved_images),
      ENTRY(rough_rules_miss_little_of_the_change_and_do_not_amplify),

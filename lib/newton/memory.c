@@ -1,4 +1,4 @@
-#include "leap/invariants.h"
+#include "newton/memory.h"
 
 #include "case/derivative.h"
 #include "case/enclosure.h"
@@ -55,7 +55,9 @@ static bool has_one_rest(const sl_problem *problem, const sl_unknown *scalar) {
     const sl_case *spec = problem->spec;
     const sl_box box = sl_mesh_box(problem->space->whole->mesh);
     sl_range at[SL_FIRST_FIELD + SL_MAX_FIELDS] = {
-        {box.low.x, box.high.x}, {box.low.y, box.high.y}, {spec->time.end, spec->time.end}};
+        {box.low.x, box.high.x},
+        {box.low.y, box.high.y},
+        {problem->boundary->time, problem->boundary->time}};
     bool acts[VALUES] = {false}, ok = true;
     sl_pool scratch = {0};
     for (int i = 0; ok && i <= spec->boundary_count; i++) {
@@ -132,40 +134,20 @@ static const char *other_memory(const sl_problem *problem, const sl_unknown *unk
                                      : NULL;
 }
 
-bool sl_invariants_find(sl_pool *pool, const sl_problem *problem, sl_invariants *invariants,
-                        sl_error *error) {
+bool sl_find_memory(const sl_problem *problem, double time, sl_error *reason, sl_error *error) {
     const sl_case *spec = problem->spec;
-    *invariants = (sl_invariants){.problem = problem};
-    if (!sl_boundary_update(problem->boundary, spec->time.end, error))
-        return false;
-    for (int u = 0; u < spec->unknown_count; u++) {
-        const sl_unknown *unknown = &spec->unknowns[u];
-        const sl_nullspace *pieces = find_loose_pieces(pool, problem, unknown, error);
-        if (!pieces)
-            return false;
-        if (!has_loose_piece(pieces))
-            continue;
-        if (other_memory(problem, unknown))
-            return sl_fail(error,
-                           "%s: 'accelerate' cannot be used: no boundary fixes the field %s, and "
-                           "%s, so its steady state may depend on the way there",
-                           spec->time.accelerate_origin, unknown->name,
-                           other_memory(problem, unknown));
-        if (!is_fed_by(spec, unknown, unknown))
-            invariants->means[u] = pieces;
+    sl_pool scratch = {0};
+    bool ok = sl_boundary_update(problem->boundary, time, error);
+    for (const sl_unknown *u = spec->unknowns; ok && u < spec->unknowns + spec->unknown_count;
+         u++) {
+        const sl_nullspace *pieces = find_loose_pieces(&scratch, problem, u, error);
+        ok = pieces != NULL;
+        if (ok && !*reason->message && has_loose_piece(pieces) && other_memory(problem, u))
+            sl_error_set(reason,
+                         "no boundary fixes the field %s, and %s, so its steady state may depend "
+                         "on the way there",
+                         u->name, other_memory(problem, u));
     }
-    return true;
-}
-
-void sl_invariants_restore(const sl_invariants *invariants, const double *reference,
-                           double *fields) {
-    const sl_space *space = invariants->problem->space;
-    const sl_case *spec = invariants->problem->spec;
-    for (int u = 0; u < spec->unknown_count; u++)
-        for (int d = 0; invariants->means[u] && d < spec->unknowns[u].components; d++) {
-            const size_t at = sl_at(space, spec->unknowns[u].field + d, 0);
-            sl_field_combine(space, 1, -1, reference + at, 1, fields + at);
-            sl_nullspace_match(invariants->means[u], NULL, fields + at);
-            sl_field_combine(space, 1, 1, reference + at, 1, fields + at);
-        }
+    sl_pool_destroy(&scratch);
+    return ok;
 }

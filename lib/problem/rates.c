@@ -1,4 +1,4 @@
-#include "time/rates.h"
+#include "problem/rates.h"
 
 #include "control/constants.h"
 #include "space/field.h"
@@ -42,8 +42,8 @@ bool sl_measure_rates(sl_problem *problem, const double *fields, double time, sl
         return false;
     const sl_space *space = wind ? wind->space : problem->space;
     const double *velocity = wind ? wind->velocity.fields : fields;
-    double courant = 0, deformation = 0, stratification = 0;
-#pragma omp parallel for reduction(max : courant, deformation, stratification)
+    double speed = 0, courant = 0, deformation = 0, stratification = 0;
+#pragma omp parallel for reduction(max : speed, courant, deformation, stratification)
     for (int c = 0; c < space->chunks; c++) {
         const sl_chunk chunk = sl_space_chunk(space, c);
         space->partial[c] = 0;
@@ -53,16 +53,19 @@ bool sl_measure_rates(sl_problem *problem, const double *fields, double time, sl
                               sl_field_mean_gradient(space, velocity + space->size, t));
             courant = sl_max(courant,
                              sl_field_size_on(space, 2, velocity, t) / (2 * problem->inradius[t]));
+            speed = sl_max(speed, sl_field_size_on(space, 2, velocity, t));
             deformation = sl_max(deformation, norm);
             stratification = sl_max(stratification, stratification_on(problem, fields, t));
             space->partial[c] += space->area[t] * norm;
         }
     }
-    for (int b = 0; !wind && b < space->boundary_count; b++)
-        courant = sl_max(courant, sl_norm(sl_boundary_velocity(problem->boundary, b, 0)) /
-                                      (2 * problem->inradius[space->boundary_sides[b] / 3]));
-    double most[] = {courant, deformation, stratification};
-    for (int i = 0; i < 3; i++)
+    for (int b = 0; !wind && b < space->boundary_count; b++) {
+        const double given = sl_norm(sl_boundary_velocity(problem->boundary, b, 0));
+        speed = sl_max(speed, given);
+        courant = sl_max(courant, given / (2 * problem->inradius[space->boundary_sides[b] / 3]));
+    }
+    double most[] = {courant, deformation, stratification, speed};
+    for (size_t i = 0; i < sizeof most / sizeof *most; i++)
         most[i] = sl_ranks_most(space->ranks, most[i]);
     *rates =
         (sl_rates){.courant = most[0],
@@ -70,6 +73,7 @@ bool sl_measure_rates(sl_problem *problem, const double *fields, double time, sl
                    .buoyancy = sqrt(most[2]),
                    .mean_deformation = sl_space_sum_partial(space) / space->total_area,
                    .overturning = overturning(problem, fields),
+                   .passage = most[3] / sqrt(space->total_area),
                    .friction = SL_SLOWEST * sl_case_viscosity(problem->spec) / space->total_area};
     if (!problem->velocity_laws)
         return true;
@@ -77,4 +81,18 @@ bool sl_measure_rates(sl_problem *problem, const double *fields, double time, sl
         return false;
     rates->drag = sl_source_laws_linearise(problem->velocity_laws, fields, 0).drag;
     return true;
+}
+
+double sl_force_of(const sl_problem *problem) {
+    const sl_space *space = problem->space;
+    return sl_norm(problem->spec->gravity) +
+           (problem->sources.fields
+                ? sl_field_norm(space, 2, problem->sources.fields) / sqrt(space->total_area)
+                : 0);
+}
+
+double sl_forced_speed(const sl_problem *problem, double force) {
+    const double area = problem->space->total_area, nu = sl_case_viscosity(problem->spec),
+                 falling = sqrt(force * sqrt(area));
+    return nu > 0 ? sl_min(falling, force * area / (SL_SLOWEST * nu)) : falling;
 }

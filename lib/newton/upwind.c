@@ -1,0 +1,216 @@
+#include "newton/upwind.h"
+
+#include "base/machine.h"
+#include "control/constants.h"
+#include "newton/corrector.h"
+#include "physics/anderson.h"
+#include "problem/inflow.h"
+#include "space/field.h"
+
+#include <float.h>
+
+/* The way from the guess to the root is of the size of the step's own difference, and this share of
+ * it may be left. */
+#define REDUCTION 1e-2
+#define MISFIT                                                                                     \
+    1.4 /* the ratio of the weight to that of the factors, beyond which they are made anew */
+#define LASTING_MISFIT 1.05 /* the same, for a weight that has come to stay */
+#define SLOW 0.5            /* corrections that fall by less call for new factors */
+#define NEGLIGIBLE 1e-4     /* of the accuracy: a smaller relative correction ends the iteration */
+enum { MOST_ITERATIONS = 12, MOST_RENEWALS = 4 };
+
+struct sl_upwind {
+    sl_problem *problem;
+    const sl_limiter *limiter;
+    sl_residual *residual;
+    int count;
+    const sl_corrector *correctors[SL_MAX_UNKNOWNS];
+    int serials[SL_MAX_UNKNOWNS], last_serial; /* of their anchors */
+    sl_anderson anderson;
+    double *way, *moved; /* from the guess, and its last change */
+};
+
+sl_upwind *sl_upwind_create(sl_pool *pool, sl_problem *problem, const sl_limiter *limiter,
+                            sl_error *error) {
+    const sl_space *space = problem->space;
+    sl_coupled sets[SL_MAX_UNKNOWNS];
+    const sl_elimination *plan;
+    sl_upwind *upwind = sl_new(pool, sl_upwind, 1);
+    if (!sl_corrector_plan(pool, space, &plan, error))
+        return NULL;
+    *upwind = (sl_upwind){.problem = problem,
+                          .limiter = limiter,
+                          .residual = sl_residual_create(pool, problem, error),
+                          .count = sl_coupled_find(problem, sets)};
+    double bytes = 0;
+    int most = 0;
+    for (int i = 0; i < upwind->count; i++) {
+        bytes += sl_corrector_bytes(space, &sets[i], plan, SL_LU_REAL);
+        most = sets[i].count > most ? sets[i].count : most;
+        upwind->serials[i] = -1;
+    }
+    bool ok = upwind->residual && sl_memory_check(bytes, "the Jacobian with its factors", error);
+    for (int i = 0; ok && i < upwind->count; i++)
+        ok = (upwind->correctors[i] = sl_corrector_create(pool, upwind->residual, &sets[i], plan,
+                                                          SL_LU_REAL, error)) != NULL;
+    upwind->anderson = sl_anderson_create(pool, space, most);
+    upwind->way = sl_field_create(pool, space, most);
+    upwind->moved = sl_field_create(pool, space, most);
+    return ok && sl_pool_ok(pool, error) ? upwind : NULL;
+}
+
+/* The solve of one stage. */
+typedef struct {
+    sl_upwind *upwind;
+    const sl_stage *stage;
+    sl_anchor *anchor;
+    double least[SL_MAX_FIELDS], scales[SL_MAX_FIELDS];
+    sl_solve_tally *tally;
+    sl_error *error;
+} solve;
+
+static void move_anchor(const solve *s) {
+    const sl_problem *problem = s->upwind->problem;
+    sl_field_copy(problem->space, problem->spec->field_count, s->stage->fields, s->anchor->fields);
+    *s->anchor = (sl_anchor){s->anchor->fields, s->stage->time, s->stage->weight.a,
+                             ++s->upwind->last_serial};
+}
+
+/* Without viscosity, the least speed is that which crosses the finest wave of a mean triangle. */
+static bool set_data(const solve *s, double time, double weight) {
+    const sl_problem *problem = s->upwind->problem;
+    const sl_space *whole = problem->space->whole;
+    if (sl_case_viscosity(problem->spec) == 0)
+        s->upwind->residual->least_speed = sqrt(whole->total_area / whole->triangles) /
+                                           (whole->modes * (whole->modes + 1) * weight);
+    return sl_residual_update(s->upwind->residual, time, s->error);
+}
+
+static bool have_factors(const solve *s, int i) {
+    if (s->upwind->serials[i] == s->anchor->serial)
+        return true;
+    s->upwind->serials[i] = -1;
+    if (!set_data(s, s->anchor->time, s->anchor->weight) ||
+        !sl_corrector_factor(s->upwind->correctors[i], s->anchor->fields, 1 / s->anchor->weight,
+                             s->error))
+        return false;
+    s->upwind->serials[i] = s->anchor->serial;
+    return set_data(s, s->stage->time, s->stage->weight.a);
+}
+
+static void begin(solve *s, const sl_corrector *corrector) {
+    const sl_case *spec = s->upwind->problem->spec;
+    sl_anderson *anderson = &s->upwind->anderson;
+    sl_corrector_scales(corrector, s->stage->fields, s->least, s->scales);
+    anderson->fields = corrector->set.count;
+    for (int i = 0; i < corrector->set.count; i++) {
+        const double scale =
+            i < corrector->set.carried
+                ? s->scales[sl_case_unknown_of(spec, corrector->set.fields[i])->field]
+                : 0;
+        anderson->weights[i] = scale > sqrt(DBL_MIN) ? 1 / (scale * scale) : 0;
+    }
+    sl_anderson_restart(anderson);
+    sl_field_zero(corrector->matrix.space, corrector->set.count, s->upwind->way);
+}
+
+static void move(const solve *s, const sl_corrector *corrector) {
+    const sl_space *space = corrector->matrix.space;
+    sl_upwind *upwind = s->upwind;
+    sl_field_copy(space, corrector->set.count, upwind->way, upwind->moved);
+    sl_anderson_step(&upwind->anderson, upwind->way, corrector->update);
+    sl_field_combine(space, corrector->set.count, 1, upwind->way, -1, upwind->moved);
+    sl_corrector_move(corrector, upwind->moved, s->stage->fields);
+}
+
+typedef enum { SOLVED, TOO_SLOW, FAILED } outcome;
+
+static outcome iterate(solve *s, const sl_corrector *corrector, double *goal) {
+    const sl_problem *problem = s->upwind->problem;
+    const sl_timing *timing = &problem->spec->time;
+    const double negligible = sl_step_is_fixed(timing) ? problem->spec->numerics.solver.tolerance
+                                                       : NEGLIGIBLE * timing->accuracy;
+    const bool is_exact = corrector->set.is_linear && problem->wind && problem->wind->steady &&
+                          fabs(s->anchor->weight / s->stage->weight.a - 1) < SL_ROUNDING;
+    double last = INFINITY;
+    for (int i = 0; i < MOST_ITERATIONS; i++) {
+        if (!sl_corrector_solve(corrector, s->stage->fields, s->stage->right,
+                                1 / s->stage->weight.a, s->error))
+            return FAILED;
+        s->tally->newton_iterations++;
+        if (i == 0)
+            begin(s, corrector);
+        const double size = sl_corrector_size(corrector, s->scales);
+        *goal = *goal > 0 ? *goal : REDUCTION * sl_min(size, timing->accuracy);
+        if (!(size < (i > 1 ? SLOW : 1) * last) && !(size <= *goal))
+            return size < NEGLIGIBLE * timing->accuracy ? SOLVED : TOO_SLOW;
+        move(s, corrector);
+        if (is_exact || size <= negligible || (i > 0 && size * size / (last - size) <= *goal))
+            return SOLVED;
+        last = size;
+    }
+    return TOO_SLOW;
+}
+
+static bool solve_set(solve *s, int i) {
+    const sl_corrector *corrector = s->upwind->correctors[i];
+    outcome result = TOO_SLOW;
+    double goal = 0;
+    for (int renewals = 0; result == TOO_SLOW && renewals <= MOST_RENEWALS; renewals++) {
+        if (renewals)
+            move_anchor(s);
+        result = have_factors(s, i) ? iterate(s, corrector, &goal) : FAILED;
+    }
+    if (result == SOLVED &&
+        !sl_problem_meets_pole(s->upwind->problem, s->stage->before, s->stage->fields))
+        return true;
+    s->tally->diverged = !s->error->alone;
+    if (result == FAILED)
+        return false;
+    s->tally->by_laws = s->upwind->problem->has_laws;
+    sl_corrector_blame(corrector, s->scales, s->error);
+    sl_error_append(s->error, ": Newton's method finds no solution within this step");
+    return false;
+}
+
+static void conserve(const solve *s) {
+    const sl_problem *problem = s->upwind->problem;
+    const sl_case *spec = problem->spec;
+    for (const sl_unknown *u = spec->scalars;
+         problem->wind && u < spec->scalars + spec->scalar_count; u++) {
+        double *field = s->stage->fields + sl_at(problem->space, u->field, 0);
+        if (u->conserved)
+            sl_limiter_restore(s->upwind->limiter,
+                               sl_field_integral(problem->space, field) +
+                                   s->stage->weight.a *
+                                       sl_residual_leak(s->upwind->residual, u, s->stage->fields),
+                               field);
+    }
+}
+
+bool sl_upwind_solve(sl_upwind *upwind, const sl_stage *stage, sl_anchor *anchor,
+                     sl_solve_tally *tally, sl_error *error) {
+    sl_problem *problem = upwind->problem;
+    const sl_case *spec = problem->spec;
+    const double a = stage->weight.a;
+    solve s = {.upwind = upwind, .stage = stage, .anchor = anchor, .tally = tally, .error = error};
+    if (!set_data(&s, stage->time, a) ||
+        (spec->has_flow && !sl_inflow_check_balance(problem->boundary, problem->pieces, error)))
+        return false;
+    for (int f = 0; f < spec->carried; f++)
+        s.least[f] = stage->scales[f];
+    sl_field_copy(problem->space, spec->carried,
+                  sl_problem_meets_pole(problem, stage->before, stage->guess) ? stage->before
+                                                                              : stage->guess,
+                  stage->fields);
+    const double misfit = stage->weight.expected > 0 ? LASTING_MISFIT : MISFIT;
+    if (!(a < misfit * anchor->weight && anchor->weight < misfit * a))
+        move_anchor(&s);
+    for (int i = 0; i < upwind->count; i++)
+        if (!solve_set(&s, i))
+            return false;
+    conserve(&s);
+    sl_field_combine(problem->space, spec->carried, 1 / a, stage->fields, 0, stage->tendency);
+    sl_field_combine(problem->space, spec->carried, -1 / a, stage->right, 1, stage->tendency);
+    return true;
+}
