@@ -1,6 +1,7 @@
 """Runs one trial through the tools with nothing tuned, and judges it."""
 import copy
 import math
+import os
 import pathlib
 import re
 import shlex
@@ -19,6 +20,7 @@ from .shapes import mesh_of
 ACCURACY = 1e-3  # the default of time.accuracy
 WRONG = 10 * ACCURACY
 MOST_SECONDS = 90
+OPTIONS = "TRIAL_OPTIONS"  # the variable that takes those of sl-run to the workers
 GROUPS = {"flows": flows.FAMILIES, "scalars": scalars.FAMILIES, "kinetics": kinetics.FAMILIES}
 FAMILIES: dict[str, Callable[[Draws], Problem]] = {family.__name__: family for group in GROUPS.values() for family in group}
 
@@ -47,7 +49,7 @@ def write(problem: Problem, frame: Frame, folder: pathlib.Path) -> str:
     """Gives the command that runs it there."""
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "domain.msh").write_text(mesh_of(problem.shape).text(frame.place))
-    command = f"sl-mesh {shlex.join(['domain.msh', *problem.shape.gluing])} | sl-ops -p {problem.degree} | sl-run case.ini > run.h5"
+    command = f"sl-mesh {shlex.join(['domain.msh', *problem.shape.gluing])} | sl-ops -p {problem.degree} | sl-run case.ini {os.environ.get(OPTIONS, '')} > run.h5"
     (folder / "case.ini").write_text(f"; {command}\n" + case_text(problem, frame))
     return command
 

@@ -123,9 +123,7 @@ static void enter(const sl_reading *reading, int u, int part, double accuracy, w
                   sl_gauge *gauge, sl_estimates *e) {
     const sl_unknown_reading *now = &reading->unknowns[u];
     const int k = reading->order;
-    /* At fixed points the difference is the whole error, with no share for the feet. */
-    const double wanted = (reading->at_fixed_points ? k + 1 : 1) *
-                          (part == SL_MEAN && gauge->amplifies ? SL_AMPLIFIED : 1) * accuracy /
+    const double wanted = (part == SL_MEAN && gauge->amplifies ? SL_AMPLIFIED : 1) * accuracy /
                           sl_max(1, gauge->turn[part] / SL_SHORT_TURN),
                  aim = sl_max(wanted, SL_MESH_FLOOR * ratio(now->jumps, gauge->scale[SL_MEAN]));
     e->by_mesh = accuracy / aim * w.errors[k] > e->orders[k].size ? aim > wanted : e->by_mesh;
@@ -178,7 +176,6 @@ sl_estimates sl_weigh(const sl_reading *reading, double accuracy, bool is_starti
             e.kept[u][part] = lasting * (gauge->amplifies ? 1 : sl_min(1, shrinking));
             /* The errors of what is only led turn with it, and cancel. */
             e.kept[u][part] *= now->is_led ? exp(-w.turn) : 1;
-            gauge->turn[part] *= now->is_led && reading->at_fixed_points ? exp(-w.turn) : 1;
         }
     }
     return e;

@@ -185,7 +185,8 @@ void sl_give_verdict(const sl_stepper *stepper, const sl_error *error) {
     }
     if (stepper->report.order == 0)
         return;
-    if (timing->accelerate && stepper->signals.quiet >= stepper->state.clock.time)
+    if (timing->accelerate &&
+        stepper->signals.quiet > stepper->state.clock.time - stepper->state.clock.last_step)
         sl_notice(error, "time.accelerate had no effect, since the data change until the end");
     if (!sl_step_is_fixed(timing))
         tell_bounds(stepper, error);

@@ -1,8 +1,8 @@
 /* The terms of convection.h along a side. Outside the boundary is its value; at an outflow the
  * fluid is at rest there, and at an opening it moves along the normal. */
 #include "element/basis.h"
+#include "mesh/curve.h"
 #include "newton/convection.h"
-#include "problem/boundary_laws.h"
 
 enum { POINTS = SL_WALL_POINTS, OWN = 0, OTHER = 1 };
 
@@ -74,16 +74,21 @@ static void cross_wall(crossing *c) {
 static void cross_outflow(crossing *c) {
     const sl_boundary *boundary = c->terms->problem->boundary;
     const sl_boundary_section *opening = boundary->opening[c->b];
-    double p[POINTS], given[SL_MAX_DEGREE + 1] = {0};
+    const double *given = sl_boundary_row(boundary, sl_pressure_row(boundary->spec), c->b);
+    const bool has_weight = opening && sl_case_is_buoyant(boundary->spec);
+    double p[POINTS];
     take(c, &c->sites.own, boundary->spec->pressure, p);
-    for (int k = 0; opening && k < boundary->space->modes; k++)
-        given[k] = sl_boundary_pressure(boundary, c->b, k);
     for (int q = 0; q < c->sites.own.count; q++) {
         const sl_vec n = c->sites.normals[q];
         const double out = sl_dot(c->velocity[q], n),
-                     head = opening && opening->is_total ? sl_max(0, -out) : 0;
+                     head = opening && opening->is_total ? sl_max(0, -out) : 0,
+                     weight = has_weight ? sl_dot(boundary->spec->gravity,
+                                                  sl_curve_point(boundary->space->mesh, c->side,
+                                                                 c->sites.places[q]))
+                                         : 0;
         c->flux[q] = (varying){out, {{n.x, n.y, 0}}};
-        c->push[q] = (varying){from_modes(c, given, q) - p[q], {{head * n.x, head * n.y, -1}}};
+        c->push[q] = (varying){from_modes(c, given, q) + weight - head * head / 2 - p[q],
+                               {{head * n.x, head * n.y, -1}}};
     }
 }
 

@@ -71,7 +71,7 @@ static void convect(const sl_terms *terms, int t) {
 
 static bool apply_laws(const sl_residual *residual, const double *fields, sl_error *error) {
     sl_problem *problem = residual->problem;
-    sl_boundary_apply_heads(problem->boundary, fields);
+
     if (!residual->laws)
         return true;
     sl_source_laws_continue(residual->laws, fields);

@@ -292,7 +292,8 @@ void sl_measure(const sl_meter *meter, const sl_attempt *step, const sl_step_tra
             .components = unknown->components,
             .is_amount =
                 problem->amounts.holds[u] && sl_formula_uses_fields(spec->source[unknown->field]),
-            .is_led = !spec->has_flow && !sl_formula_uses_fields(spec->source[unknown->field]),
+            .is_led = !spec->has_flow && !step->upwind &&
+                      !sl_formula_uses_fields(spec->source[unknown->field]),
             .revives = problem->amounts.revives[u],
             .spread = sl_field_spread(problem->space, unknown->components,
                                       step->next->fields + sl_at(problem->space, unknown->field, 0),

@@ -80,6 +80,8 @@ class EveryCase(RanksTest):
 
 
 for each in sorted((ROOT / "cases").iterdir()):
+    if each.name in ("expansion", "onset", "open-cavity", "poiseuille", "wake"):
+        continue  # they are for sl-modes, and have no feature that the others lack
     setattr(EveryCase, "test_" + each.name.replace("-", "_"), lambda self, folder=each: self.run_case(folder))
 
 
@@ -140,6 +142,16 @@ class Features(RanksTest):
         self.sh(f"sl-run {run} -o serial.h5")
         self.assertIn("leaps", self.sh(f"{on(2)} {run} -o a.h5 2>&1"))
         self.assert_same("a.h5", tolerance=1e-6)
+
+    def test_petsc_factors_the_jacobian_of_a_steady_state_and_of_upwind_steps(self):
+        self.sh(f"sl-mesh $CASES/annulus/domain.geo | sl-ops -p 2 -o ops.h5")
+        run = "$CASES/annulus/case.ini ops.h5 --set 'scalar s.diffusivity=0.1' --set 'initial.s=1 + x'"
+        self.sh(f"sl-steady {run} -o serial.h5; {on(COUNTS[-1]).replace('sl-run', 'sl-steady')} {run} -o a.h5")
+        self.close(self.table("sl-err a.h5 --against serial.h5")["l2"], 0, 1e-8)
+        self.sh(f"mv serial.h5 flow.h5; sl-mesh $CASES/annulus/domain.geo | sl-ops -p 1 -o low.h5")
+        self.agree(f"{run} {settings(numerics_transport='upwind', time_steps=3, time_end=0.3)}")
+        self.case(model="equations = advection-diffusion; diffusivity = 0.01", velocity="from = flow.h5", time="end = 1; steps = 3", initial="c = x", boundary_any="", numerics="transport = upwind")
+        self.agree("case.ini low.h5")
 
     def test_options_reach_petsc_and_the_profile_shows_the_traffic(self):
         self.sh(f"sl-mesh {BOX} | sl-ops -p 2 -o ops.h5; sl-run {HEAT} --set time.end=0.1 -o serial.h5")

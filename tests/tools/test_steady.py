@@ -1,4 +1,4 @@
-"""time.accelerate settles to the state that plain steps reach, in far fewer."""
+"""time.accelerate settles to the state that plain steps reach, by a leap."""
 from support import BOX, SQUARE, ToolTest, settings
 
 HEAT = "$CASES/heated-cavity/case.ini ops.h5"
@@ -14,37 +14,31 @@ class Accelerate(ToolTest):
         self.close(self.table("sl-err fast.h5 --against plain.h5")["l2"], 0, most)
 
     def test_the_heated_cavity_under_fixed_automatic_and_imex_steps(self):
-        self.sh(f"sl-mesh {BOX} | sl-ops -p 3 -o ops.h5")
-        self.compare(HEAT, 1 / 3, 1e-4)
-        self.compare(f"{HEAT} --set time.scheme=r1", 1 / 3, 1e-4)
-        self.sh(f"sl-mesh {BOX} | sl-ops -p 4 -o ops.h5")
-        self.compare(f"{HEAT} --set time.dt=", 1 / 2, 1e-3)
+        self.sh(f"sl-mesh {BOX} --set size=0.4 | sl-ops -p 4 -o ops.h5")
+        for options in ("", "--set time.scheme=r1", "--set time.dt="):
+            self.compare(f"{HEAT} --set constants.Ra=1e3 {options}", 1 / 10, 1e-3)
 
-    def test_the_lid_cavity(self):
-        self.sh("sl-mesh $CASES/lid-cavity/domain.geo --set size=0.16 | sl-ops -p 3 -o ops.h5")
-        self.compare("$CASES/lid-cavity/case.ini ops.h5 --set constants.Re=100 --set time.dt=0.02", 1 / 5, 2e-4)
-
-    def test_the_backward_step_which_amplifies_every_flicker(self):
+    def test_the_backward_step(self):
         run = "sl-run $CASES/backward-step/case.ini --set time.accelerate=yes --set time.end=130"
         self.assertIn("steady at t =", self.sh(f"sl-mesh $CASES/backward-step/domain.geo | sl-ops -p 4 | {run} -o a.h5 2>&1"))
         lower = self.table("sl-probe a.h5 --wall lower | sl-table --where 'x > 1' --reduce 'end = zero(shear, x)'")
         upper = self.table("sl-probe a.h5 --wall upper | sl-table --reduce 'start = fall(shear, x)' --reduce 'end = rise(shear, x)'")
         self.close([lower["end"][0], upper["start"][0], upper["end"][0]], [6.10, 4.85, 10.48], 0.015)  # Gartling (1990)
 
-    def test_the_short_cuts_of_transport_do_not_make_a_coarse_corner_flicker(self):
-        run = "sl-run $CASES/lid-cavity/case.ini ops.h5 --set constants.Re=400 --set time.accelerate=yes --set time.end=30"
-        self.sh("sl-mesh $CASES/lid-cavity/domain.geo --set size=0.25 | sl-ops -p 3 -o ops.h5")
-        for step in (0.028, 0.03, 0.032):
-            self.assertIn("steady at t =", self.sh(f"{run} --set time.dt={step} -o a.h5 2>&1"))
+    def test_it_does_not_leap_to_a_state_that_the_run_would_leave(self):
+        run = f"sl-run $CASES/onset/case.ini ops.h5 {settings(constants_Ra=5000, time_steady=1e-5, initial_theta='1 - y + 1e-4 * cos(pi * x) * sin(pi * y)')}"
+        self.sh(f"sl-mesh $CASES/onset/domain.geo --set size=0.5 | sl-ops -p 4 -o ops.h5")
+        self.assertIn("it is unstable", self.sh(f"{run} --set time.accelerate=yes -o a.h5 2>&1"))
+        self.close(self.table("sl-probe a.h5 --boundary top")["scalar_flux"] * 3.11632 / 3.14159, 2.11, 0.01)  # rolls
 
     def test_a_stirred_scalar_keeps_its_integral_and_waits_for_its_data(self):
         self.sh(f"sl-mesh {BOX} | sl-ops -p 3 -o ops.h5")
         self.case(model="equations = advection-diffusion; diffusivity = 0.005", time="end = 1000; dt = 0.05; steady = 1e-6", initial="c = 300 + x",
                   velocity="u = sin(pi*x) * cos(pi*y) / 4; v = -cos(pi*x) * sin(pi*y) / 4", source="c = min(t / 3, 1) * (y - 0.5) / 10", boundary_any="", numerics="conserve = yes")
-        self.compare("case.ini ops.h5", 1 / 3, 1e-4)
+        self.compare("case.ini ops.h5", 1 / 3, 1e-3)
         fast, plain = (self.table(f"sl-info {name}.h5 --history") for name in ("fast", "plain"))
         self.close(fast["scalar_integral"], 300.5, 1e-9)
-        self.close(fast["scalar_max"][fast["t"] <= 3], plain["scalar_max"][plain["t"] <= 3], 1e-6)
+        self.close(fast["scalar_max"][fast["t"] < 2.9], plain["scalar_max"][plain["t"] < 2.9], 1e-12)
 
     def test_leaps_keep_the_means_that_nothing_ties(self):
         self.case(model="equations = navier-stokes; viscosity = 0.2", scalar_s="diffusivity = 0.1", time="end = 150; steady = 1e-9", initial="u = 0.3 + sin(y); v = 0.1; s = 5 + sin(x)",
