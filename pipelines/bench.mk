@@ -54,8 +54,9 @@ $(out)/operator.tsv: $(TOOLS) | $(out)/runs.tsv
 $(out)/scaling.tsv: bench/scaling bench/timing $(TOOLS) | $(out)/operator.tsv
 	@$(call measure,scaling)
 
-$(out)/steady.rows: bench/steady bench/timing $(TOOLS) | $(out)/scaling.tsv
+$(out)/steady.rows: bench/steady bench/timing bench/wake.edp $(TOOLS) | $(out)/scaling.tsv
 	@$(call measure,steady)
 
 $(out)/steady.tsv: $(out)/steady.rows
-	@sl-table $< --check '3 * steps <= plain_steps && difference < 1e-3' --no-fail -o $@
+	@sl-table $< --add 'gain = other_seconds / seconds' --add 'reached = gain >= target' \
+		--check 'error <= aim' --no-fail -o $@

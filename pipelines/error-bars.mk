@@ -3,12 +3,11 @@ $(call study,error-bars,bars.tsv ladder.png mesh.png)
 
 out := $(RESULTS)/error-bars
 SECONDS ?= 600
-steady := --set time.accelerate=yes
-LADDER.cylinder-2d1 := $(CASES)/cylinder/case.ini $(CASES)/cylinder/bare.geo $(steady)
+LADDER.cylinder-2d1 := $(CASES)/cylinder/case.ini $(CASES)/cylinder/bare.geo
 LADDER.cylinder-2d3 := $(CASES)/cylinder-2d3/case.ini $(CASES)/cylinder/bare.geo
-LADDER.lid-cavity := $(CASES)/lid-cavity/case.ini $(CASES)/lid-cavity/bare.geo $(steady)
-LADDER.heated-cavity := $(CASES)/heated-cavity/case.ini $(CASES)/heated-cavity/bare.geo $(steady) --set constants.Ra=1e7
-LADDER.backward-step := $(CASES)/backward-step/case.ini $(CASES)/backward-step/bare.geo $(steady)
+LADDER.lid-cavity := $(CASES)/lid-cavity/case.ini $(CASES)/lid-cavity/bare.geo
+LADDER.heated-cavity := $(CASES)/heated-cavity/case.ini $(CASES)/heated-cavity/bare.geo --set constants.Ra=1e7
+LADDER.backward-step := $(CASES)/backward-step/case.ini $(CASES)/backward-step/bare.geo
 LADDER.dipole := $(CASES)/dipole/case.ini $(CASES)/dipole/bare.geo
 LADDER.separation := $(CASES)/separation/case.ini $(CASES)/separation/domain.geo
 

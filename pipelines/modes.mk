@@ -24,15 +24,15 @@ judge = --check 'abs(value - reference) <= tolerance' --no-fail -o $@
 values = $(foreach part,growth omega,<(sl-info $1 --modes | sl-table --add value=$(part) --label figure=$(part) \
 	--label problem=$(basename $(notdir $1)) --columns problem,figure,mode,value))
 
-cavity := $(call state_of,open-cavity,open-cavity,--set size=0.03,5,,-n 4)
+open_cavity := $(call state_of,open-cavity,open-cavity,--set size=0.03,5,,-n 4)
 wake := $(call state_of,wake,wake,--set size=0.7,4,--set initial.u=,-n 1 --adjoint --near 0$(comma)0.75)
-$(out)/eigenvalues.tsv: modes.tsv $(call sweep,poiseuille,Re,7500 10000,,6,--near 0$(comma)0.25) $(wake) $(cavity) \
+$(out)/eigenvalues.tsv: modes.tsv $(call sweep,poiseuille,Re,7500 10000,,6,--near 0$(comma)0.25) $(wake) $(open_cavity) \
 		$(call sweep,wake,Re,46.78,--set size=0.7,4)
 	@sl-table $(foreach run,$(runs),$(call values,$(run))) --join modes.tsv $(judge) \
 		--columns problem,figure,mode,value,reference,tolerance,check
 
 # Where the line through two growths crosses zero. The expansion's mesh is not symmetric, which bends its branch at the threshold, so both are below it.
-threshold = <(sl-table $(foreach run,$(filter $(out)/$1-%,$(runs)),<(sl-info $(run) --modes | sl-table --label at=$(run:$(out)/$1-%.h5=%))) \
+threshold = <(sl-table $(foreach run,$(filter $(@D)/$1-%,$(runs)),<(sl-info $(run) --modes | sl-table --label at=$(run:$(@D)/$1-%.h5=%))) \
 	--reduce 'a = first(at)' --reduce 'b = last(at)' --reduce 'f = first(growth)' --reduce 'g = last(growth)' | \
 	sl-table --add 'value = a - f * (b - a) / (g - f)' --label figure=threshold --label problem=$1 --columns problem,figure,value)
 $(out)/thresholds.tsv: modes.tsv $(call sweep,onset,Ra,1707 1709,,5) $(call sweep,wake,Re,46 47.5,--set size=0.7,4,--near 0$(comma)0.75) \
@@ -49,7 +49,7 @@ $(out)/growth.tsv: $(out)/perturbed.h5 $(wake)
 		--label reference=$$(sl-info $(wake) --modes | sl-table --columns growth | tail -n 1) | \
 		sl-table --add 'tolerance = 0.01 * reference' $(judge)
 
-$(out)/spectrum.png: $(cavity)
+$(out)/spectrum.png: $(open_cavity)
 	@sl-plot $< --spectrum --title "Open cavity, Re = 7500" -o $@
 
 $(out)/wake.png: $(wake)

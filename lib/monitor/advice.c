@@ -93,7 +93,12 @@ void sl_watch_pace(sl_pace_watch *watch, const sl_stepper *stepper, const sl_err
     const double cost = 4, gain = 10, window = 500;
     const sl_case *spec = stepper->problem->spec;
     const sl_clock *clock = &stepper->state.clock;
-    watch->travel += stepper->state.change * clock->last_step;
+    double most = 0;
+    for (int u = 0; u < spec->unknown_count; u++) {
+        const double scale = stepper->state.gauges[u].scale[SL_MEAN];
+        most = sl_max(most, scale > 0 ? stepper->reading.unknowns[u].change / scale : 0);
+    }
+    watch->travel += most;
     if (++watch->steps < window)
         return;
     const double steps = clock->steps + (spec->time.end - clock->time) / clock->last_step,
