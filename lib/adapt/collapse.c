@@ -147,10 +147,11 @@ bool sl_collapse(sl_editor *e, int side, bool backwards, double longest) {
     plan own, twin;
     if (!make_plan(e, ends[backwards], m->corners[ends[!backwards]], longest, &own))
         return false;
-    if (sl_side_is_periodic(m, side)) {
+    if (other != SL_NO_SIDE && !sl_side_is_inner(m, side)) {
         const int images[] = {sl_side_next(other), other};
         if (!make_plan(e, images[backwards], m->corners[images[!backwards]], longest, &twin) ||
-            m->across[own.merged] != twin.merged || touches(m, &own, &twin))
+            m->across[own.merged] != twin.merged ||
+            (own.gone != twin.gone && touches(m, &own, &twin)))
             return false;
         carry_out(e, &twin);
     }

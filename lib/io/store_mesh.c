@@ -11,10 +11,30 @@ static sl_layout rows_of(sl_element_type type, int rows, size_t columns) {
     return (sl_layout){type, columns ? 2 : 1, {(size_t)rows, columns}, 0};
 }
 
-static sl_path group_path(int g) {
+static sl_path item_path(const char *folder, int index) {
     sl_path path;
-    snprintf(path.text, sizeof path.text, "/mesh/boundaries/%d", g);
+    snprintf(path.text, sizeof path.text, "%s/%d", folder, index);
     return path;
+}
+
+static void store_count(sl_document *document, const char *folder, int count) {
+    sl_document_group(document, folder);
+    sl_write_number(document, folder, "count", SL_INTEGER, count);
+}
+
+static void store_item(sl_document *document, sl_path path, const char *name, int number,
+                       sl_layout layout, const void *data) {
+    sl_write_array(document, path.text, layout, data);
+    sl_write_text(document, path.text, "name", name);
+    sl_write_number(document, path.text, "number", SL_INTEGER, number);
+}
+
+static void store_groups(sl_document *document, const char *folder, int count,
+                         const sl_group *groups) {
+    store_count(document, folder, count);
+    for (int g = 0; g < count; g++)
+        store_item(document, item_path(folder, g), groups[g].name, groups[g].number,
+                   rows_of(SL_INTEGER, groups[g].side_count, 0), groups[g].sides);
 }
 
 static void store_dual(sl_document *document, const sl_mesh *mesh) {
@@ -61,15 +81,15 @@ void sl_store_mesh(sl_document *document, const sl_mesh *mesh) {
                    mesh->corners);
     sl_write_array(document, "/mesh/across", rows_of(SL_INTEGER, mesh->triangle_count, 3),
                    mesh->across);
-    sl_document_group(document, "/mesh/boundaries");
-    sl_write_number(document, "/mesh/boundaries", "count", SL_INTEGER, mesh->group_count);
-    for (int g = 0; g < mesh->group_count; g++) {
-        const sl_path path = group_path(g);
-        sl_write_array(document, path.text, rows_of(SL_INTEGER, mesh->groups[g].side_count, 0),
-                       mesh->groups[g].sides);
-        sl_write_text(document, path.text, "name", mesh->groups[g].name);
-        sl_write_number(document, path.text, "number", SL_INTEGER, mesh->groups[g].number);
-    }
+    store_groups(document, "/mesh/boundaries", mesh->group_count, mesh->groups);
+    if (mesh->surface_count)
+        store_groups(document, "/mesh/surfaces", mesh->surface_count, mesh->surfaces);
+    if (mesh->line_count)
+        store_count(document, "/mesh/lines", mesh->line_count);
+    for (int i = 0; i < mesh->line_count; i++)
+        store_item(document, item_path("/mesh/lines", i), mesh->lines[i].name,
+                   mesh->lines[i].number, rows_of(SL_REAL, mesh->lines[i].count, 4),
+                   mesh->lines[i].ends);
     store_dual(document, mesh);
     if (mesh->curve_count)
         store_curves(document, mesh);
@@ -116,29 +136,64 @@ static void load_curves(sl_document *document, sl_pool *pool, sl_mesh *mesh) {
                              c);
 }
 
+static sl_group *load_groups(sl_document *document, sl_pool *pool, const sl_mesh *mesh,
+                             const char *folder, int *count) {
+    *count = sl_read_integer(document, folder, "count", 0, SL_MAX_GROUPS);
+    sl_group *groups = sl_new(pool, sl_group, *count);
+    if (!groups)
+        sl_document_fail(document, "out of memory");
+    for (int g = 0; groups && !document->failed && g < *count; g++) {
+        const sl_path path = item_path(folder, g);
+        groups[g].name = sl_read_text(document, pool, path.text, "name");
+        groups[g].number = sl_read_integer(document, path.text, "number", 0, INT32_MAX);
+        groups[g].side_count =
+            (int)sl_read_length(document, path.text, (size_t)sl_side_count(mesh));
+        groups[g].sides =
+            load_rows(document, pool, path.text, rows_of(SL_INTEGER, groups[g].side_count, 0));
+    }
+    return groups;
+}
+
+static void load_names(sl_document *document, sl_pool *pool, sl_mesh *mesh) {
+    if (sl_document_has(document, "/mesh/surfaces"))
+        mesh->surfaces = load_groups(document, pool, mesh, "/mesh/surfaces", &mesh->surface_count);
+    for (int s = 0; !document->failed && s < mesh->surface_count; s++)
+        for (const int *side = mesh->surfaces[s].sides;
+             side < mesh->surfaces[s].sides + mesh->surfaces[s].side_count; side++)
+            if (*side < 0 || *side >= sl_side_count(mesh) || *side % 3)
+                sl_document_fail(document,
+                                 "the mesh is damaged: surface %d has a triangle that it lacks", s);
+    mesh->line_count = sl_document_has(document, "/mesh/lines")
+                           ? sl_read_integer(document, "/mesh/lines", "count", 0, SL_MAX_GROUPS)
+                           : 0;
+    mesh->lines = sl_new(pool, sl_polyline, mesh->line_count);
+    if (!mesh->lines)
+        sl_document_fail(document, "out of memory");
+    for (int i = 0; mesh->lines && !document->failed && i < mesh->line_count; i++) {
+        const sl_path path = item_path("/mesh/lines", i);
+        const int count = (int)sl_read_length(document, path.text, SL_MAX_TRIANGLES);
+        mesh->lines[i].name = sl_read_text(document, pool, path.text, "name");
+        mesh->lines[i].number = sl_read_integer(document, path.text, "number", 0, INT32_MAX);
+        mesh->lines[i].count = count;
+        mesh->lines[i].ends = load_rows(document, pool, path.text, rows_of(SL_REAL, count, 4));
+    }
+}
+
 bool sl_load_mesh(sl_document *document, sl_pool *pool, sl_mesh *mesh) {
     *mesh = (sl_mesh){0};
     mesh->refinement = sl_read_integer(document, "/mesh", "refine", 1, SL_MAX_TRIANGLES);
     mesh->node_count = (int)sl_read_length(document, "/mesh/nodes", SL_MAX_NODES);
     mesh->triangle_count = (int)sl_read_length(document, "/mesh/triangles", SL_MAX_TRIANGLES);
-    mesh->group_count = sl_read_integer(document, "/mesh/boundaries", "count", 0, SL_MAX_GROUPS);
+
     mesh->nodes = load_rows(document, pool, "/mesh/nodes", rows_of(SL_REAL, mesh->node_count, 2));
     mesh->corners =
         load_rows(document, pool, "/mesh/triangles", rows_of(SL_INTEGER, mesh->triangle_count, 3));
     mesh->across =
         load_rows(document, pool, "/mesh/across", rows_of(SL_INTEGER, mesh->triangle_count, 3));
-    mesh->groups = sl_new(pool, sl_group, mesh->group_count);
-    if (!mesh->groups || mesh->triangle_count == 0)
-        sl_document_fail(document, mesh->groups ? "the mesh has no triangles" : "out of memory");
-    for (int g = 0; mesh->groups && !document->failed && g < mesh->group_count; g++) {
-        const sl_path path = group_path(g);
-        sl_group *group = &mesh->groups[g];
-        group->name = sl_read_text(document, pool, path.text, "name");
-        group->number = sl_read_integer(document, path.text, "number", 0, INT32_MAX);
-        group->side_count = (int)sl_read_length(document, path.text, (size_t)sl_side_count(mesh));
-        group->sides =
-            load_rows(document, pool, path.text, rows_of(SL_INTEGER, group->side_count, 0));
-    }
+    if (mesh->triangle_count == 0)
+        sl_document_fail(document, "the mesh has no triangles");
+    mesh->groups = load_groups(document, pool, mesh, "/mesh/boundaries", &mesh->group_count);
+    load_names(document, pool, mesh);
     if (!document->failed && !sl_mesh_check(mesh, document->error))
         sl_document_fail(document, "the mesh is damaged: %s", document->error->message);
     if (!document->failed && sl_document_has(document, "/mesh/curves"))

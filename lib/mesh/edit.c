@@ -31,6 +31,7 @@ bool sl_editor_reserve(sl_editor *e, int more, sl_error *error) {
     m->across = enlarged(e->pool, m->across, sides, 3 * room, sizeof(int));
     m->curve_of = enlarged(e->pool, m->curve_of, sides, 3 * room, sizeof(int));
     e->origin = enlarged(e->pool, e->origin, sides, 3 * room, sizeof(int));
+    m->zones = enlarged(e->pool, m->zones, sides / 3, room, sizeof(int));
     m->nodes = enlarged(e->pool, m->nodes, nodes, nodes + room, sizeof(sl_vec));
     e->sizes = enlarged(e->pool, e->sizes, nodes, nodes + room, sizeof(double));
     m->curves = enlarged(e->pool, m->curves, curves, curves + room, sizeof(sl_curve));
@@ -38,11 +39,12 @@ bool sl_editor_reserve(sl_editor *e, int more, sl_error *error) {
 }
 
 /* The first side of the original that has the same groups as each. */
-static void set_origins(const sl_mesh *mesh, int *origin, int *successor) {
+static void set_origins(const sl_mesh *mesh, int count, const sl_group *groups, int *origin,
+                        int *successor) {
     for (int side = 0; side < sl_side_count(mesh); side++)
         origin[side] = -1;
-    for (int group = 0; group < mesh->group_count; group++) {
-        const sl_group *g = &mesh->groups[group];
+    for (int group = 0; group < count; group++) {
+        const sl_group *g = &groups[group];
         for (int i = 0; i < g->side_count; i++)
             successor[1 + origin[g->sides[i]]] = -1;
         for (int i = 0; i < g->side_count; i++) {
@@ -61,12 +63,15 @@ bool sl_editor_create(sl_pool *scratch, const sl_mesh *mesh, sl_editor *e, sl_er
         e->mesh.curve_of[side] = -1;
     for (int n = 0; n < mesh->node_count; n++)
         e->sizes[n] = 1;
-    set_origins(mesh, e->origin, successor);
+    set_origins(mesh, mesh->surface_count, mesh->surfaces, e->origin, successor);
+    for (int t = 0; t < mesh->triangle_count; t++)
+        e->mesh.zones[t] = e->origin[3 * t];
+    set_origins(mesh, mesh->group_count, mesh->groups, e->origin, successor);
     return true;
 }
 
 static void carry_group(const sl_editor *e, const int *number, bool *marks, sl_pool *pool,
-                        sl_group *group) {
+                        bool is_surface, sl_group *group) {
     const sl_group old = *group;
     for (int i = 0; i < old.side_count; i++)
         marks[old.sides[i]] = true;
@@ -74,8 +79,10 @@ static void carry_group(const sl_editor *e, const int *number, bool *marks, sl_p
         group->sides = pass ? sl_new(pool, int, group->side_count) : NULL;
         group->side_count = 0;
         for (int side = 0; side < sl_side_count(&e->mesh); side++) {
-            const bool belongs =
-                sl_editor_has(e, side) && e->origin[side] >= 0 && marks[e->origin[side]];
+            const int origin = !is_surface ? e->origin[side]
+                               : side % 3  ? -1
+                                           : e->mesh.zones[side / 3];
+            const bool belongs = sl_editor_has(e, side) && origin >= 0 && marks[origin];
             if (belongs && group->sides)
                 group->sides[group->side_count] = number[side];
             group->side_count += belongs;
@@ -87,7 +94,8 @@ static void carry_group(const sl_editor *e, const int *number, bool *marks, sl_p
 
 bool sl_editor_finish(const sl_editor *e, sl_pool *pool, sl_mesh *mesh, sl_error *error) {
     const sl_mesh *from = &e->mesh;
-    const size_t nodes = (size_t)from->node_count, groups = (size_t)from->group_count;
+    const size_t nodes = (size_t)from->node_count, groups = (size_t)from->group_count,
+                 surfaces = (size_t)from->surface_count;
     int *number = sl_new(e->pool, int, sl_side_count(from)), sides = 0;
     bool *marks = sl_new(e->pool, bool, sl_side_count(e->original));
     for (int side = 0; number && side < sl_side_count(from); side++)
@@ -100,6 +108,10 @@ bool sl_editor_finish(const sl_editor *e, sl_pool *pool, sl_mesh *mesh, sl_error
                   .corners = sl_new(pool, int, sides),
                   .across = sl_new(pool, int, sides),
                   .groups = enlarged(pool, from->groups, groups, groups, sizeof(sl_group)),
+                  .surface_count = from->surface_count,
+                  .surfaces = enlarged(pool, from->surfaces, surfaces, surfaces, sizeof(sl_group)),
+                  .line_count = from->line_count,
+                  .lines = from->lines,
                   .curves = sl_new(pool, sl_curve, from->curve_count),
                   .curve_of = sl_new(pool, int, sides)};
     if (!sl_pool_ok(e->pool, error) || !sl_pool_ok(pool, error))
@@ -117,7 +129,9 @@ bool sl_editor_finish(const sl_editor *e, sl_pool *pool, sl_mesh *mesh, sl_error
     }
     sl_mesh_index_curves(&to);
     for (int g = 0; g < to.group_count; g++)
-        carry_group(e, number, marks, pool, &to.groups[g]);
+        carry_group(e, number, marks, pool, false, &to.groups[g]);
+    for (int s = 0; s < to.surface_count; s++)
+        carry_group(e, number, marks, pool, true, &to.surfaces[s]);
     *mesh = to;
     return sl_pool_ok(pool, error);
 }
@@ -232,6 +246,7 @@ static int add_node(sl_editor *e, int side, double s) {
 static int split_at(sl_editor *e, int side, int node) {
     sl_mesh *m = &e->mesh;
     const int made = 3 * m->triangle_count++, next = sl_side_next(side);
+    m->zones[made / 3] = m->zones[side / 3];
     m->corners[made] = node;
     m->corners[made + 1] = m->corners[next];
     m->corners[made + 2] = m->corners[sl_side_previous(side)];

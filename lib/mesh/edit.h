@@ -1,4 +1,4 @@
-/* Local changes of a mesh, which keep its curves, names, periodic pairs and inner walls.
+/* Local changes of a mesh, which keep its curves, names, surfaces, periodic pairs and inner walls.
  *
  * The mesh under an editor has room to grow, and holes where triangles have gone. Its curves are in
  * no order, and its groups are stale until sl_editor_finish. */
@@ -28,9 +28,10 @@ static inline bool sl_editor_has(const sl_editor *editor, int side) {
     return editor->mesh.corners[side] >= 0;
 }
 
-/* Neither a boundary nor periodic. */
+/* Neither a boundary, nor periodic, nor between two surfaces. */
 static inline bool sl_side_is_inner(const sl_mesh *mesh, int side) {
-    return mesh->across[side] != SL_NO_SIDE && !sl_side_is_periodic(mesh, side);
+    return mesh->across[side] != SL_NO_SIDE && !sl_side_is_periodic(mesh, side) &&
+           (!mesh->zones || mesh->zones[side / 3] == mesh->zones[mesh->across[side] / 3]);
 }
 
 /* The sides that start at one node, anticlockwise. If the node is on the outline, so is the first

@@ -4,6 +4,7 @@
 #include "base/machine.h"
 #include "mesh/arcs.h"
 #include "mesh/connect.h"
+#include "mesh/names.h"
 #include "mesh/periodic.h"
 #include "mesh/select.h"
 
@@ -109,13 +110,6 @@ static int compare_lines(const void *left, const void *right) {
     return (a->physical > b->physical) - (a->physical < b->physical);
 }
 
-static const char *group_name(sl_pool *pool, const sl_msh *file, int number) {
-    for (int i = 0; i < file->name_count; i++)
-        if (file->names[i].number == number)
-            return sl_pool_format(pool, "%s", file->names[i].name);
-    return sl_pool_format(pool, "%d", number);
-}
-
 static bool add_groups(sl_pool *pool, sl_msh *file, const sl_connector *connector,
                        sl_error *error) {
     sl_mesh *mesh = connector->mesh;
@@ -135,7 +129,7 @@ static bool add_groups(sl_pool *pool, sl_msh *file, const sl_connector *connecto
         if (!group || group->number != number) {
             if (mesh->group_count == SL_MAX_GROUPS)
                 return sl_fail(error, "more than %d named boundaries", SL_MAX_GROUPS);
-            const char *name = group_name(pool, file, number);
+            const char *name = sl_physical_name(pool, file->name_count, file->names, number);
             mesh->groups =
                 sl_pool_grow(pool, mesh->groups, (size_t)mesh->group_count, sizeof *group);
             if (!sl_pool_ok(pool, error))
@@ -196,10 +190,14 @@ static void notice_inner_names(const sl_msh *file, const sl_mesh *mesh, const ch
         int g = 0;
         while (g < mesh->group_count && mesh->groups[g].number != file->names[i].number)
             g++;
+        bool is_inside = false;
+        for (int k = 0; k < mesh->line_count; k++)
+            is_inside |= mesh->lines[k].number == file->names[i].number;
         if (g == mesh->group_count)
             sl_notice(error,
-                      "%s: the curve '%.80s' is nowhere on the boundary, and is ignored; sl-mesh "
-                      "--wall makes a wall of it",
+                      is_inside ? "%s: the curve '%.80s' is nowhere on the boundary, so the fluid "
+                                  "passes it; sl-mesh --wall makes a wall of it"
+                                : "%s: the curve '%.80s' has no edge in the mesh, and is ignored",
                       label, file->names[i].name);
     }
 }
@@ -214,7 +212,9 @@ static bool build(sl_pool *pool, sl_msh *file, const sl_msh *curves, const char 
         !add_groups(pool, file, &connector, error) ||
         !sl_outline_create(file->pool, mesh, &outline, error) ||
         !add_periodic(file, &connector, &outline,
-                      choices.periodic ? choices.periodic : (const char *[]){NULL}, error))
+                      choices.periodic ? choices.periodic : (const char *[]){NULL}, error) ||
+        !sl_name_lines(pool, file, &connector, error) ||
+        !sl_name_surfaces(pool, file, &connector, error))
         return sl_fail_at(error, "%s", label);
     if (!choices.surfaces || !choices.surfaces[0])
         notice_inner_names(file, mesh, label, error);

@@ -65,22 +65,46 @@ sl_box sl_mesh_box(const sl_mesh *mesh) {
     return box;
 }
 
+static bool find_among(int count, const sl_group *groups, const char *name, const char *kind,
+                       int *index, sl_error *error) {
+    const char *names[count + 1];
+    for (int g = 0; g < count; g++)
+        names[g] = groups[g].name;
+    names[count] = NULL;
+    double number;
+    if (sl_names_find(names, name) < 0 && sl_text_number(name, &number))
+        for (*index = 0; *index < count; ++*index)
+            if (groups[*index].number == number)
+                return true;
+    return sl_names_choose(names, name, kind, index, error);
+}
+
 bool sl_mesh_find_group(const sl_mesh *mesh, const char *name, int *group, sl_error *error) {
     if (mesh->group_count == 0)
         return sl_fail(error,
                        "unknown boundary '%.80s': the mesh has no named boundary; give its curves "
                        "a Physical Curve (periodic edges are no boundary)",
                        name);
-    const char *names[mesh->group_count + 1];
-    for (int g = 0; g < mesh->group_count; g++)
-        names[g] = mesh->groups[g].name;
-    names[mesh->group_count] = NULL;
-    double number;
-    if (sl_names_find(names, name) < 0 && sl_text_number(name, &number))
-        for (*group = 0; *group < mesh->group_count; ++*group)
-            if (mesh->groups[*group].number == number)
-                return true;
-    return sl_names_choose(names, name, "boundary", group, error);
+    return find_among(mesh->group_count, mesh->groups, name, "boundary", group, error);
+}
+
+bool sl_mesh_find_surface(const sl_mesh *mesh, const char *name, int *surface, sl_error *error) {
+    if (mesh->surface_count == 0)
+        return sl_fail(error,
+                       "unknown surface '%.80s': the mesh keeps no Physical Surface; name one, and "
+                       "pass it through sl-mesh again",
+                       name);
+    return find_among(mesh->surface_count, mesh->surfaces, name, "surface", surface, error);
+}
+
+const sl_polyline *sl_mesh_find_line(const sl_mesh *mesh, const char *name) {
+    double number = NAN;
+    sl_text_number(name, &number);
+    for (int i = 0; i < mesh->line_count; i++)
+        if (sl_text_same(mesh->lines[i].name, name) || mesh->lines[i].number == number)
+            return sl_mesh_find_group(mesh, name, &(int){0}, &(sl_error){0}) ? NULL
+                                                                             : &mesh->lines[i];
+    return NULL;
 }
 
 static bool same_group(const sl_group *a, const sl_group *b) {

@@ -19,6 +19,14 @@ typedef struct {
     int *sides;
 } sl_group;
 
+/* A named curve that is no boundary: one inside the mesh, as it was drawn, or a periodic side, with
+ * the fluid on its left. It is kept as straight pieces, so it outlasts any change of the mesh. */
+typedef struct {
+    const char *name;
+    int number, count;
+    sl_vec *ends; /* [piece][2] */
+} sl_polyline;
+
 enum { SL_CURVE_TERMS = 11 };
 
 /* A boundary side that is curved. At the place s along its chord, from 0 to 1, it lies outside the
@@ -37,6 +45,10 @@ typedef struct {
     sl_group *groups;
     sl_curve *curves; /* by rising side */
     int *curve_of;    /* [side] its place among them, or -1; NULL if there are none */
+    int surface_count, line_count;
+    sl_group *surfaces; /* the physical ones, with the first side of each of their triangles */
+    sl_polyline *lines;
+    int *zones; /* [triangle] only under an editor: equal where the surfaces are */
 } sl_mesh;
 
 static inline int sl_side_count(const sl_mesh *mesh) {
@@ -117,6 +129,11 @@ sl_box sl_mesh_box(const sl_mesh *mesh); /* with its curves */
 
 /* Finds a group by name or number. */
 bool sl_mesh_find_group(const sl_mesh *mesh, const char *name, int *group, sl_error *error);
+bool sl_mesh_find_surface(const sl_mesh *mesh, const char *name, int *surface, sl_error *error);
+
+/* Likewise, or NULL. A boundary of that name comes first. */
+const sl_polyline *sl_mesh_find_line(const sl_mesh *mesh, const char *name);
+
 bool sl_mesh_same(const sl_mesh *a, const sl_mesh *b);
 /* Checks every index, pairing and area of a mesh from an untrusted source. */
 bool sl_mesh_check(const sl_mesh *mesh, sl_error *error);

@@ -74,8 +74,9 @@ static bool renumber(sl_pool *scratch, sl_mesh *mesh, sl_error *error) {
         mesh->corners[side] = new_node[node] - 1;
         mesh->across[side] = across[old] == SL_NO_SIDE ? SL_NO_SIDE : new_side[across[old]];
     }
-    for (int g = 0; g < mesh->group_count; g++) {
-        sl_group *group = &mesh->groups[g];
+    for (int g = 0; g < mesh->group_count + mesh->surface_count; g++) {
+        sl_group *group =
+            g < mesh->group_count ? &mesh->groups[g] : &mesh->surfaces[g - mesh->group_count];
         for (int i = 0; i < group->side_count; i++)
             group->sides[i] = new_side[group->sides[i]];
         qsort(group->sides, (size_t)group->side_count, sizeof(int), compare_sides);

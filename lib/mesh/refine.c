@@ -103,6 +103,20 @@ static bool carry_sides(sl_pool *pool, refiner *r, sl_error *error) {
     return true;
 }
 
+static bool carry_surfaces(sl_pool *pool, refiner *r, sl_error *error) {
+    const int parts = r->n * r->n;
+    r->fine.surfaces = sl_new(pool, sl_group, r->coarse->surface_count);
+    for (int s = 0; !pool->failed && s < r->coarse->surface_count; s++) {
+        const sl_group *coarse = &r->coarse->surfaces[s];
+        sl_group *fine = &r->fine.surfaces[s];
+        *fine = (sl_group){coarse->name, coarse->number, parts * coarse->side_count,
+                           sl_new(pool, int, parts * coarse->side_count)};
+        for (int i = 0; fine->sides && i < fine->side_count; i++)
+            fine->sides[i] = coarse->sides[i / parts] * parts + 3 * (i % parts);
+    }
+    return sl_pool_ok(pool, error);
+}
+
 static bool carry_curves(sl_pool *pool, refiner *r, sl_error *error) {
     const sl_mesh *coarse = r->coarse;
     if (coarse->curve_count == 0)
@@ -145,7 +159,8 @@ static bool refine(sl_pool *pool, sl_pool *scratch, sl_mesh *mesh, int n, sl_err
     }
     for (int t = 0; t < mesh->triangle_count; t++)
         cut_triangle(&r, t, lattice);
-    if (!carry_sides(pool, &r, error) || !carry_curves(pool, &r, error))
+    if (!carry_sides(pool, &r, error) || !carry_surfaces(pool, &r, error) ||
+        !carry_curves(pool, &r, error))
         return false;
     *mesh = r.fine;
     return true;

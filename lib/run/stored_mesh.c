@@ -52,9 +52,13 @@ const sl_result *sl_input_for_resuming(sl_pool *pool, const sl_result *input, co
     return open_stored(pool, path, error);
 }
 
-bool sl_wind_for_resuming(sl_pool *pool, sl_case *spec, const char *path, sl_error *error) {
+bool sl_case_for_resuming(sl_pool *pool, sl_case *spec, const char *path, sl_error *error) {
     const sl_result *stored =
-        !spec->wind_from || sl_output_is_direct(path) ? NULL : open_stored(pool, path, error);
+        !(spec->wind_from || spec->has_wall_means) || sl_output_is_direct(path)
+            ? NULL
+            : open_stored(pool, path, error);
+    if (stored && !sl_has_attribute(stored->document, "/case", "wall_means"))
+        sl_case_drop_wall_means(spec);
     return !stored || !sl_document_has(stored->document, "/case/wind") ||
            sl_load_wind(stored->document, pool, spec);
 }

@@ -10,7 +10,8 @@
 const sl_result *sl_input_for_resuming(sl_pool *pool, const sl_result *input, const char *path,
                                        sl_error *error);
 
-/* Gives the case the wind that the run at `path` has kept, if there is one. */
-bool sl_wind_for_resuming(sl_pool *pool, sl_case *spec, const char *path, sl_error *error);
+/* Gives the case the wind that the run at `path` has kept, if there is one, and only the averages
+ * that it has. */
+bool sl_case_for_resuming(sl_pool *pool, sl_case *spec, const char *path, sl_error *error);
 
 #endif
