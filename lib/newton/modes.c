@@ -100,7 +100,8 @@ static double top_of(const search *s) {
 }
 
 /* A shift lies as far to the right of the line as its disc is meant to be wide on either side. A
- * disc that falls short of the last one is tried again, narrower. */
+ * disc that falls short of the last one is tried again, narrower; but one that growing modes have
+ * filled, further to the right. */
 static bool sweep(const search *s) {
     sl_modes *modes = s->modes;
     const double narrowest = NARROWEST * s->pencil->rate;
@@ -108,8 +109,13 @@ static bool sweep(const search *s) {
     for (int i = 0; modes->reach < top_of(s) && i < MOST_SHIFTS; i++) {
         const double complex shift =
             CMPLX(line_of(s) + width, modes->reach > 0 ? modes->reach + width : 0);
+        const double line = line_of(s);
         if (!look(s, shift, s->wanted + SPARE, true, &radius))
             return false;
+        if (line_of(s) > sl_max(line, 0) && radius < width) {
+            width = sl_max(narrowest, (s->pencil->rate - line_of(s)) / 2);
+            continue;
+        }
         const double away = creal(shift) - line_of(s),
                      half = sqrt(sl_max(0, radius * radius - away * away));
         const bool joins = half >= sl_max(cimag(shift) - modes->reach, narrowest);
