@@ -130,7 +130,18 @@ static void tell_errors(const sl_stepper *stepper, const sl_error *error) {
     sl_notice(error, "%s", text.message);
 }
 
+static void tell_alterations(const sl_stepper *stepper, const sl_error *error) {
+    for (int u = 0; u < stepper->problem->spec->unknown_count; u++)
+        if (stepper->state.ledger.most_altered[u] > SL_ROUNDING)
+            sl_notice(error,
+                      "bounds has altered %s by up to %.2g of its scale, which counts as an error "
+                      "in space",
+                      stepper->problem->spec->unknowns[u].name,
+                      stepper->state.ledger.most_altered[u]);
+}
+
 static void tell_steady_error(const sl_stepper *stepper, const sl_error *error) {
+    tell_alterations(stepper, error);
     const sl_error_record *space = &stepper->state.ledger.space;
     sl_error place = {0};
     sl_notice(error, "the relative error is about %.2g in space", space->last);
@@ -195,12 +206,6 @@ void sl_give_verdict(const sl_stepper *stepper, const sl_error *error) {
                   control->bounded[SL_BY_FAILURE]);
     if (timing->steady > 0)
         tell_steadiness(stepper, error);
-    for (int u = 0; u < stepper->problem->spec->unknown_count; u++)
-        if (stepper->state.ledger.most_altered[u] > SL_ROUNDING)
-            sl_notice(error,
-                      "bounds has altered %s by up to %.2g of its scale, which counts as an error "
-                      "in space",
-                      stepper->problem->spec->unknowns[u].name,
-                      stepper->state.ledger.most_altered[u]);
+    tell_alterations(stepper, error);
     tell_errors(stepper, error);
 }

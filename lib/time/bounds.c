@@ -34,7 +34,7 @@ static double size_of(const sl_space *space, const double *change) {
 
 /* The earlier levels move with the state, or the multistep formula would take what the limiter did
  * for a trend. */
-static bool limit(sl_stepper *stepper, sl_state *state, int u, sl_error *error) {
+static bool limit(sl_stepper *stepper, sl_state *state, int u, bool counts, sl_error *error) {
     const sl_case *spec = stepper->problem->spec;
     const sl_space *space = stepper->problem->space;
     const sl_unknown *s = &spec->unknowns[u];
@@ -61,17 +61,17 @@ static bool limit(sl_stepper *stepper, sl_state *state, int u, sl_error *error) 
         sl_field_combine(space, 1, -1, field, 1, change);
         size += size_of(space, change);
     }
-    if (state->clock.steps)
+    if (counts)
         sl_ledger_alter(&state->ledger, u,
                         sl_space_scale(&stepper->reading.unknowns[u], &state->gauges[u]), size,
                         hypot(flattened, means[1] - means[0]));
     return true;
 }
 
-bool sl_apply_bounds(sl_stepper *stepper, sl_state *state, sl_error *error) {
+bool sl_apply_bounds(sl_stepper *stepper, sl_state *state, bool counts, sl_error *error) {
     const sl_case *spec = stepper->problem->spec;
     for (int u = spec->has_flow; u < spec->unknown_count; u++)
-        if (spec->unknowns[u].bounded && !limit(stepper, state, u, error))
+        if (spec->unknowns[u].bounded && !limit(stepper, state, u, counts, error))
             return false;
     return true;
 }

@@ -11,7 +11,7 @@
 /* The count of fields that the stepper needs for this, as `limited`. */
 int sl_bounds_room(const sl_case *spec);
 
-bool sl_apply_bounds(sl_stepper *stepper, sl_state *state, sl_error *error);
+bool sl_apply_bounds(sl_stepper *stepper, sl_state *state, bool counts, sl_error *error);
 
 /* The stepper's state as it is to be recorded. It has only the fields of a snapshot. */
 sl_state sl_shown_state(const sl_stepper *stepper);
