@@ -1,8 +1,10 @@
 #include "plot/field.h"
 
 #include "base/text.h"
-#include "plot/panel.h"
+#include "plot/eddies.h"
+#include "plot/scale.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 enum { MOST_PANELS = 64, MOST_IN_FILM = 2000 };
@@ -24,19 +26,11 @@ typedef struct {
     sl_panel *all; /* [panel][frame] */
     sl_canvas canvas;
     sl_vec panel_size, size;
-    double ranges[MOST_PANELS][2], stream_range[2], greatest_speed;
+    sl_colour_scale scales[MOST_PANELS];
+    double stream_range[2], greatest_speed;
+    int *work; /* for the eddies */
     bool has_field, several_scales;
 } figure;
-
-static bool share_scale(const sl_panel *a, const sl_panel *b) {
-    const sl_derived_kind first = a->derived.kind == SL_DERIVED_EXACT ? SL_DERIVED_FIELD
-                                                                      : a->derived.kind,
-                          second = b->derived.kind == SL_DERIVED_EXACT ? SL_DERIVED_FIELD
-                                                                       : b->derived.kind;
-    return a->has_field && b->has_field && a->derived.field == b->derived.field &&
-           first == second &&
-           (first != SL_DERIVED_FORMULA || strcmp(a->derived.name, b->derived.name) == 0);
-}
 
 static double column_pitch(const figure *f) {
     return f->panel_size.x + (f->several_scales ? RIGHT : GAP);
@@ -48,7 +42,7 @@ static bool add_panel(figure *f, sl_panel panel, sl_error *error) {
         return sl_fail(error, "that would be more than %d panels; choose some with --time", most);
     f->all[f->total++] = panel;
     f->has_field |= panel.has_field;
-    f->several_scales |= panel.has_field && !share_scale(&f->all[0], &panel);
+    f->several_scales |= panel.has_field && !sl_panels_share_scale(&f->all[0], &panel);
     return true;
 }
 
@@ -108,28 +102,24 @@ static void lay_out(figure *f) {
                             (int)(pixels_per_point * f->panel_size.y)};
 }
 
-static bool is_diverging(const double range[2]) {
-    return sl_min(-range[0], range[1]) > 0.4 * sl_max(-range[0], range[1]);
+/* By Newton's method, which leaves no change at all, at no physical time. */
+static bool is_steady(const sl_result *run, int snapshot) {
+    return run->finished && snapshot == run->snapshot_count - 1 &&
+           (run->steps == 0 || (run->spec->time.accelerate &&
+                                sl_has_attribute(run->document, SL_CHECKPOINT_PATH, "change") &&
+                                sl_read_number(run->document, SL_CHECKPOINT_PATH, "change") == 0));
 }
 
-static bool find_range(const figure *f, const sl_panel *own, double range[2], sl_error *error) {
-    range[0] = INFINITY;
-    range[1] = -INFINITY;
-    for (const sl_panel *panel = f->all; panel < f->all + f->total; panel++)
-        for (int i = 0; share_scale(own, panel) && i < f->canvas.columns * f->canvas.rows; i++) {
-            range[0] = fmin(range[0], panel->pixels[i]);
-            range[1] = fmax(range[1], panel->pixels[i]);
-        }
-    if (range[0] > range[1])
-        return sl_fail(error, "no part of the mesh is in the picture, or the field is nowhere "
-                              "finite; check --window and --field");
-    const double reach = sl_max(-range[0], range[1]), flat = range[1] - range[0] > 1e-5 * reach ? 0
-                                                             : reach > 0 ? 1e-3 * reach
-                                                                         : 1;
-    const bool given = !isnan(f->request.range[0]), centred = is_diverging(range);
-    range[0] = given ? f->request.range[0] : centred ? -reach : range[0] - flat;
-    range[1] = given ? f->request.range[1] : centred ? reach : range[1] + flat;
-    return true;
+/* To four digits, or to as many as tell it from the snapshots beside it. */
+static double rounded_time(const sl_result *run, int snapshot) {
+    const double time = run->times[snapshot],
+                 gap = sl_min(snapshot > 0 ? time - run->times[snapshot - 1] : INFINITY,
+                              snapshot + 1 < run->snapshot_count ? run->times[snapshot + 1] - time
+                                                                 : INFINITY);
+    char text[32];
+    snprintf(text, sizeof text, "%.*g", (int)sl_min(12, fmax(4, 2 + log10(fabs(time) / gap))),
+             time);
+    return strtod(text, NULL);
 }
 
 static void put_heading(const figure *f, const sl_panel *panel) {
@@ -152,8 +142,8 @@ static void put_heading(const figure *f, const sl_panel *panel) {
                  run->mode.is_adjoint ? "adjoint " : "", run->mode.number,
                  run->times[panel->snapshot]);
     } else if (panel->has_field) {
-        snprintf(when, sizeof when, run->finished && run->steps == 0 ? "steady" : "t = %g",
-                 run->times[panel->snapshot]);
+        snprintf(when, sizeof when, is_steady(run, panel->snapshot) ? "steady" : "t = %.12g",
+                 rounded_time(run, panel->snapshot));
     }
     if (panel->has_field)
         snprintf(text, sizeof text, "%.*s%s%s%s%s", length, who, *who ? ", " : "",
@@ -181,7 +171,7 @@ static void put_ticks(FILE *stream, char axis, double length, double points, dou
 /* Beside one panel, or beside them all if they share their scale. */
 static void put_colour_bar(const figure *f, int i, sl_vec corner) {
     FILE *stream = f->script->stream;
-    const double *range = f->ranges[i],
+    const double *range = f->scales[i].range,
                  span = f->several_scales ? f->panel_size.y
                                           : f->rows * (f->panel_size.y + HEADING + 8) - HEADING - 8;
     const double height = f->rows == 1 ? sl_max(span, 50) : span;
@@ -192,7 +182,16 @@ static void put_colour_bar(const figure *f, int i, sl_vec corner) {
     fprintf(stream, "set colorbox user origin screen %g, %g size screen %g, %g\n",
             (origin.x + 12) / f->size.x, (origin.y - (height - span) / 2) / f->size.y,
             12 / f->size.x, height / f->size.y);
-    sl_script_text(f->script, "set cblabel ", f->panels[i].derived.name, "\n");
+    for (int end = 0; end < 2; end++) /* a tip marks an end that is cut */
+        if (f->scales[i].is_cut[end])
+            fprintf(stream,
+                    "set label %d \"\" at screen %g, %g point pointtype %d pointsize 1.4 linecolor "
+                    "rgb \"#404040\"\n",
+                    end + 1, (origin.x + 18) / f->size.x,
+                    (origin.y - (height - span) / 2 + (end ? height + 5 : -5)) / f->size.y,
+                    end ? 9 : 11);
+    sl_script_text(f->script, "set cblabel ", f->several_scales ? "" : f->panels[i].derived.name,
+                   "\n");
 }
 
 static void put_frame(const figure *f, int i) {
@@ -202,9 +201,9 @@ static void put_frame(const figure *f, int i) {
     const sl_vec corner = {LEFT + column * column_pitch(f),
                            BOTTOM + (f->rows - 1 - row) * (f->panel_size.y + HEADING + 8)};
     if (i == 0 || f->several_scales) {
-        const bool diverging = is_diverging(f->ranges[i]);
+        const bool diverging = sl_range_is_diverging(f->scales[i].range);
         fprintf(stream, "diverging = %d\non_dark = %d\n", diverging,
-                !diverging && f->ranges[i][1] > -f->ranges[i][0]);
+                !diverging && f->scales[i].range[1] > -f->scales[i].range[0]);
         sl_script_style(f->script, SL_STYLE_FIELD);
         if (f->panels[i].has_field)
             put_colour_bar(f, i, corner);
@@ -231,6 +230,13 @@ static bool shows(const figure *f, const sl_panel *panel, int layer) {
     return shown[layer];
 }
 
+static void put_streamlines(const figure *f, const sl_panel *panel) {
+    const int count = f->request.streamlines;
+    sl_panel_put_contours(panel->stream, &f->canvas, f->stream_range, count, f->script->stream);
+    sl_put_weak_eddies(panel->stream, &f->canvas, (f->stream_range[1] - f->stream_range[0]) / count,
+                       f->work, f->script->stream);
+}
+
 static void put_panel(const figure *f, int i) {
     static const char *const styles[LAYERS] = {"",
                                                "nohead linestyle 101",
@@ -250,10 +256,10 @@ static void put_panel(const figure *f, int i) {
         if (layer == PIXELS)
             sl_panel_put_pixels(panel, canvas, stream);
         else if (layer == CONTOURS)
-            sl_panel_put_contours(panel->pixels, canvas, f->ranges[i], f->request.contours, stream);
-        else if (layer == STREAMLINES)
-            sl_panel_put_contours(panel->stream, canvas, f->stream_range, f->request.streamlines,
+            sl_panel_put_contours(panel->pixels, canvas, f->scales[i].range, f->request.contours,
                                   stream);
+        else if (layer == STREAMLINES)
+            put_streamlines(f, panel);
         else if (layer == ARROWS)
             sl_panel_put_arrows(panel, f->greatest_speed, stream);
         else
@@ -277,7 +283,7 @@ static void put_panel(const figure *f, int i) {
             fprintf(stream, "$layer%d with vectors %s%s", layer, styles[layer],
                     layer == OUTLINE ? "\n" : ", \\\n    ");
     if (panel->has_field)
-        fputs("unset colorbox\n", stream);
+        fputs("unset colorbox\nunset label 1\nunset label 2\n", stream);
 }
 
 static void show_frame(figure *f, int frame) {
@@ -346,10 +352,13 @@ bool sl_plot_fields(const sl_script *script, int count, sl_result *const *docume
                        MOST_PANELS);
     show_frame(&f, 0);
     lay_out(&f);
-    if (!sample_all(&f, error))
+    f.work =
+        sl_new(script->pool, int, request->streamlines ? 2 * f.canvas.columns *f.canvas.rows : 0);
+    if (!sl_pool_ok(script->pool, error) || !sample_all(&f, error))
         return false;
     for (int i = 0; i < f.count; i++)
-        if (f.panels[i].has_field && !find_range(&f, &f.panels[i], f.ranges[i], error))
+        if (f.panels[i].has_field && !sl_find_colour_scale(f.total, f.all, &f.panels[i], &f.canvas,
+                                                           request->range, &f.scales[i], error))
             return false;
     put_figure(&f);
     return sl_script_run(script, error);

@@ -94,13 +94,18 @@ static void put_line(sl_vec from, sl_vec to, FILE *stream) {
 }
 
 /* Marching squares on the pixels. */
-static void put_contour(const double *pixels, const sl_canvas *canvas, double level, FILE *stream) {
+void sl_put_contour(const double *pixels, const sl_canvas *canvas, double level, const int *marks,
+                    int mark, FILE *stream) {
     static const int corners[5][2] = {{0, 0}, {1, 0}, {1, 1}, {0, 1}, {0, 0}};
     for (int row = 0; row + 1 < canvas->rows; row++)
         for (int column = 0; column + 1 < canvas->columns; column++) {
             sl_vec crossings[4];
             int count = 0;
-            for (int k = 0; k < 4; k++) {
+            bool is_marked = !marks;
+            for (int k = 0; marks && k < 4; k++)
+                is_marked |=
+                    marks[(row + corners[k][1]) * canvas->columns + column + corners[k][0]] == mark;
+            for (int k = 0; is_marked && k < 4; k++) {
                 const int *a = corners[k], *b = corners[k + 1];
                 const double from = pixels[(row + a[1]) * canvas->columns + column + a[0]] - level,
                              to = pixels[(row + b[1]) * canvas->columns + column + b[0]] - level;
@@ -117,7 +122,8 @@ static void put_contour(const double *pixels, const sl_canvas *canvas, double le
 void sl_panel_put_contours(const double *pixels, const sl_canvas *canvas, const double range[2],
                            int count, FILE *stream) {
     for (int i = 0; i < count; i++)
-        put_contour(pixels, canvas, range[0] + (range[1] - range[0]) * (i + 0.5) / count, stream);
+        sl_put_contour(pixels, canvas, range[0] + (range[1] - range[0]) * (i + 0.5) / count, NULL,
+                       0, stream);
 }
 
 void sl_panel_put_arrows(const sl_panel *panel, double greatest_speed, FILE *stream) {

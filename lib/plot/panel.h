@@ -29,6 +29,9 @@ bool sl_panel_sample(sl_panel *panel, const sl_canvas *canvas, bool arrows, bool
 void sl_panel_put_pixels(const sl_panel *panel, const sl_canvas *canvas, FILE *stream);
 void sl_panel_put_contours(const double *pixels, const sl_canvas *canvas, const double range[2],
                            int count, FILE *stream);
+/* With `marks`, only beside the pixels that have this one. */
+void sl_put_contour(const double *pixels, const sl_canvas *canvas, double level, const int *marks,
+                    int mark, FILE *stream);
 void sl_panel_put_arrows(const sl_panel *panel, double greatest_speed, FILE *stream);
 
 typedef enum { SL_OUTLINE, SL_MAIN_GRID, SL_DUAL_GRID } sl_mesh_lines;
