@@ -70,7 +70,12 @@ static void read_equations(sl_values *in, sl_case *c) {
 }
 
 static void name_variables(const sl_values *in, sl_case *c) {
-    memcpy(c->variables, sl_place_and_time, SL_FIRST_FIELD * sizeof *c->variables);
+    static const char *const built_in[SL_FIRST_FIELD] = {"x", "y", "t", "nx", "ny"};
+    for (int v = 0; v < SL_FIRST_FIELD; v++)
+        c->variables[v] = v > SL_T && (sl_values_entry(in, built_in[v]) ||
+                                       sl_names_find(c->names, built_in[v]) >= 0)
+                              ? ""
+                              : built_in[v];
     for (int f = 0; f < c->carried; f++)
         c->variables[SL_FIRST_FIELD + f] = sl_values_entry(in, c->names[f]) ? "" : c->names[f];
     c->scope.variables = c->variables;
@@ -111,7 +116,7 @@ static void check_added_constants(sl_values *in, const sl_scope *scope) {
 }
 
 static void read_model(sl_values *in, sl_case *c) {
-    double gravity[2] = {0, 0};
+    double gravity[2] = {0, 0}, bulk[2] = {0, 0};
     enter(in, "model");
     sl_values_number(in, "viscosity", SL_NOT_NEGATIVE, &c->unknowns->diffusivity);
     sl_values_number(in, "diffusivity", SL_NOT_NEGATIVE, &c->scalars->diffusivity);
@@ -119,6 +124,12 @@ static void read_model(sl_values *in, sl_case *c) {
     sl_values_number(in, "reference_temperature", SL_ANY_NUMBER, &c->scalars->reference);
     sl_values_pair(in, "gravity", gravity);
     c->gravity = (sl_vec){gravity[0], gravity[1]};
+    const sl_ini_entry *entry = sl_values_pair(in, "bulk_velocity", bulk);
+    c->bulk_velocity = (sl_vec){bulk[0], bulk[1]};
+    c->bulk_origin = entry ? entry->origin : NULL;
+    if (entry && c->time.scheme->stages)
+        sl_values_fail(in, entry, "the scheme %s takes no 'bulk_velocity'; name no scheme",
+                       c->time.scheme->name);
 }
 
 static double span_of(const sl_timing *time) {
@@ -247,22 +258,6 @@ static void read_wind(sl_values *in, sl_case *c) {
         sl_values_fail(in, c->wind_from, "give 'from' or the formulas 'u' and 'v', not both");
 }
 
-static void read_average(sl_values *in, sl_case *c) {
-    enter(in, "average");
-    c->averages = in->section >= 0;
-    if (c->averages && c->time.accelerate)
-        sl_values_fail(
-            in, NULL, "[average] needs a physical time; leave it out, or set time.accelerate = no");
-    c->average_start = -INFINITY;
-    sl_values_number(in, "start", SL_ANY_NUMBER, &c->average_start);
-    c->stored_count = (c->averages ? 3 : 1) * c->field_count;
-    for (int i = 0; i < c->stored_count; i++)
-        c->stored[i] =
-            sl_pool_format(c->scope.pool, "%s%s", c->names[i % c->field_count],
-                           (const char *[]){"", "_mean", "_variance"}[i / c->field_count]);
-    in->failed = in->failed || !sl_pool_ok(c->scope.pool, in->error);
-}
-
 /* Setting one of the keys that choose the step removes the others. */
 static bool apply_setting(sl_ini *ini, const char *setting, sl_error *error) {
     if (!sl_ini_set(ini, setting, error))
@@ -302,8 +297,8 @@ static sl_case *parse(sl_pool *pool, char *text, const char *label, const char *
     read_equations(&in, c);
     sl_read_data_sections(&in);
     read_constants(&in, c);
-    read_model(&in, c);
     read_time(&in, &c->time);
+    read_model(&in, c);
     read_numerics(&in, c->time.scheme, &c->numerics);
     read_scalars(&in, c);
     read_wind(&in, c);
@@ -311,7 +306,7 @@ static sl_case *parse(sl_pool *pool, char *text, const char *label, const char *
     sl_read_sources(&in, c);
     read_formulas(&in, "exact", c->names, c->exact);
     sl_values_formula(&in, "region", &c->region);
-    read_average(&in, c);
+    sl_read_average(&in, c);
     sl_read_named_sections(&in, c);
     check_added_constants(&in, &c->scope);
     return in.failed ? NULL : c;

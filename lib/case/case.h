@@ -44,13 +44,20 @@ typedef struct {
     /* With SL_OUTFLOW: the pressure is given, among the values, and fluid may enter. */
     bool has_pressure, is_total;
     const sl_formula *values[SL_MAX_FIELDS];
-    bool is_flux[SL_MAX_FIELDS]; /* the value is the diffusive flux out of the fluid */
+    bool is_flux[SL_MAX_FIELDS];    /* the value is the diffusive flux out of the fluid */
+    bool is_inflow[SL_MAX_FIELDS];  /* it acts only where fluid enters */
+    bool has_rate;                  /* the values of u and v are both the volume that flows in */
+    double slip_length, resistance; /* 0 if absent */
 } sl_boundary_section;
 
 typedef struct {
     const char *name, *origin;
-    const char *boundary;         /* or NULL */
-    const sl_ini_entry *integral; /* or NULL; with neither it is a point */
+    /* At most one of these three places, or else the domain. */
+    const char *boundary, *surface;
+    const sl_ini_entry *line;
+    double ends[4];
+    const sl_ini_entry
+        *integral; /* over that; or NULL, for the fluxes through it or for the point */
     sl_vec point;
 } sl_probe_section;
 
@@ -76,9 +83,15 @@ typedef struct {
     double every, checkpoint_seconds;
 } sl_timing;
 
+static inline bool sl_probe_has_fluxes(const sl_probe_section *probe) {
+    return !probe->integral && (probe->boundary || probe->line);
+}
+
 static inline bool sl_step_is_fixed(const sl_timing *timing) {
     return timing->dt > 0 || timing->steps > 0;
 }
+
+enum { SL_MAX_AVERAGED = 32, SL_MAX_STORED = 3 * SL_MAX_FIELDS + SL_MAX_AVERAGED + 2 };
 
 typedef struct {
     sl_transport_method transport;
@@ -98,15 +111,19 @@ typedef struct {
     int carried, field_count;             /* the fields of the unknowns, and all of them */
     int pressure;                         /* its field, or -1 */
     const char *names[SL_MAX_FIELDS + 1]; /* of the fields; ends with NULL */
-    /* A snapshot holds those, and under [average] their means and then their variances. */
-    bool averages;
+    /* A snapshot holds those, and under [average] their means, their variances, the means of its
+     * formulas, and with a flow two arrays of wall_means.h. */
+    bool averages, has_wall_means;
     double average_start;
-    int stored_count;
-    const char *stored[3 * SL_MAX_FIELDS + 1]; /* ends with NULL */
+    int formula_count, stored_count;
+    const sl_ini_entry *averaged[SL_MAX_AVERAGED];
+    const char *stored[SL_MAX_STORED + 1]; /* ends with NULL */
     const char *variables[SL_FIRST_FIELD + SL_MAX_FIELDS +
                           1];     /* of its formulas; "" where a constant hides a field */
     const sl_ini_entry *doubtful; /* a source or flux that may mean such a field, or NULL */
     sl_vec gravity;
+    sl_vec bulk_velocity;
+    const char *bulk_origin; /* or NULL */
     sl_timing time;
     sl_numerics numerics;
     const sl_formula *initial[SL_MAX_FIELDS], *source[SL_MAX_FIELDS], *exact[SL_MAX_FIELDS];
@@ -150,6 +167,9 @@ int sl_case_counterpart(const sl_case *spec, int f, const sl_case *other);
 
 /* Of the file that an entry names: from the case's folder, or under --set from the present one. */
 const char *sl_case_path_of(sl_pool *pool, const sl_ini_entry *entry, const char *case_path);
+
+/* For a run that an earlier release began. */
+void sl_case_drop_wall_means(sl_case *spec);
 
 /* Refuses a case without an end. */
 bool sl_case_check_end(const sl_case *spec, sl_error *error);

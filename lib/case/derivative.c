@@ -81,9 +81,28 @@ static int slope_of_function(builder *b, int operation, int f, int x) {
     case SL_OP_ERFC:
         return of(b, SL_OP_MULTIPLY, number(b, operation == SL_OP_ERF ? M_2_SQRTPI : -M_2_SQRTPI),
                   of(b, SL_OP_EXP, with_square(b, 0, -1, x), 0));
+    case SL_OP_J0:
+    case SL_OP_Y0:
+        return of(b, SL_OP_NEGATE, of(b, operation + 1, x, 0), 0);
+    case SL_OP_J1:
+    case SL_OP_Y1:
+        return choose(b, x,
+                      of(b, SL_OP_SUBTRACT, of(b, operation - 1, x, 0), of(b, SL_OP_DIVIDE, f, x)),
+                      number(b, 0.5));
     default:
         return b->zero;
     }
+}
+
+/* By a central difference, since its features have the size 1. */
+static int slope_of_noise(builder *b, int x, int y, int k) {
+    const double apart = 1e-5;
+    int ends[2];
+    for (int end = 0; end < 2; end++) {
+        const int moved = of(b, SL_OP_ADD, k ? y : x, number(b, end ? apart : -apart));
+        ends[end] = of(b, SL_OP_NOISE, k ? x : moved, k ? moved : y);
+    }
+    return of(b, SL_OP_DIVIDE, of(b, SL_OP_SUBTRACT, ends[1], ends[0]), number(b, 2 * apart));
 }
 
 /* Of node f by its argument k. */
@@ -121,6 +140,8 @@ static int partial(builder *b, int f, int k) {
     case SL_OP_ATAN2:
         return of(b, SL_OP_DIVIDE, k ? of(b, SL_OP_NEGATE, x, 0) : y,
                   of(b, SL_OP_ADD, of(b, SL_OP_SQUARE, x, 0), of(b, SL_OP_SQUARE, y, 0)));
+    case SL_OP_NOISE:
+        return slope_of_noise(b, x, y, k);
     default:
         return slope_of_function(b, node.operation, f, x);
     }

@@ -87,6 +87,13 @@ static sl_range at_corners(const sl_node *node, sl_range a, sl_range b) {
     return join(between(values[0], values[1]), between(values[count - 2], values[count - 1]));
 }
 
+/* Of a function within -1 and 1, from a bound on its slope. */
+static sl_range by_slope(const sl_node *node, sl_range a, sl_range b, double slope) {
+    const sl_range ends = at_corners(node, a, b);
+    const double reach = slope * (a.high - a.low + b.high - b.low) / 2;
+    return (sl_range){fmax(-1, ends.low - reach), fmin(1, ends.high + reach)};
+}
+
 static sl_range apply(const sl_node *node, sl_range a, sl_range b, sl_range c) {
     const bool meet = a.low <= b.high && b.low <= a.high, same = meet && is_point(a) && is_point(b);
     switch (node->operation) {
@@ -130,6 +137,16 @@ static sl_range apply(const sl_node *node, sl_range a, sl_range b, sl_range c) {
     case SL_OP_ABS:
     case SL_OP_COSH:
         return at_corners(node, magnitude(a), b);
+    case SL_OP_NOISE:
+        return by_slope(node, a, b, 3.75);
+    case SL_OP_J0:
+    case SL_OP_J1:
+        return by_slope(node, a, (sl_range){0, 0}, 0.6);
+    case SL_OP_Y0:
+    case SL_OP_Y1: /* they rise at first */
+        return a.high < 2  ? at_corners(node, a, b)
+               : a.low > 1 ? by_slope(node, a, (sl_range){0, 0}, 0.9)
+                           : SL_ANY_VALUE;
     case SL_OP_SQRT:
         return at_corners(node, (sl_range){sl_max(0, a.low), a.high}, b);
     default:

@@ -36,9 +36,9 @@ static void assign_registers(sl_formula *formula, int root, int *lists) {
         sl_instruction *step = &formula->program[place[n] = i++];
         *step = (sl_instruction){.node = n};
         if (node->operation == SL_OP_VARIABLE)
-            step->depends = node->arguments[0] < SL_T    ? SL_ON_PLACE
-                            : node->arguments[0] == SL_T ? SL_ON_TIME
-                                                         : SL_ON_FIELDS;
+            step->depends = node->arguments[0] == SL_T    ? SL_ON_TIME
+                            : node->arguments[0] <= SL_NY ? SL_ON_PLACE
+                                                          : SL_ON_FIELDS;
         for (int k = 0; k < sl_operation_arity(node->operation); k++) {
             const sl_instruction *source = &formula->program[place[node->arguments[k]]];
             step->sources[k] = source->target;
@@ -150,9 +150,10 @@ bool sl_formula_constant(const sl_formula *formula, double *value) {
 
 /* Where the variables' values are. */
 typedef struct {
-    const double *const *columns; /* or NULL for these two: */
+    const double *const *columns; /* or NULL for these: */
     const sl_vec *points;
     double time;
+    const sl_vec *normals;
 } inputs;
 
 static void load(const sl_node *node, const inputs *in, size_t first, size_t count, double *to) {
@@ -161,7 +162,9 @@ static void load(const sl_node *node, const inputs *in, size_t first, size_t cou
         to[i] = node->operation == SL_OP_CONSTANT ? node->value
                 : in->columns                     ? in->columns[variable][first + i]
                 : variable == SL_T                ? in->time
-                                                  : sl_component(in->points[first + i], variable);
+                : variable < SL_T                 ? sl_component(in->points[first + i], variable)
+                : in->normals ? sl_component(in->normals[first + i], variable - SL_NX)
+                              : NAN;
 }
 
 static void evaluate_block(const sl_formula *formula, const inputs *in, size_t first, size_t count,
@@ -211,7 +214,12 @@ void sl_formula_evaluate(const sl_formula *formula, size_t count, const double *
 
 bool sl_formula_at(const sl_formula *formula, size_t count, const sl_vec *points, double time,
                    double *values, sl_error *error) {
-    evaluate(formula, &(inputs){NULL, points, time}, count, values);
+    return sl_formula_along(formula, count, points, NULL, time, values, error);
+}
+
+bool sl_formula_along(const sl_formula *formula, size_t count, const sl_vec *points,
+                      const sl_vec *normals, double time, double *values, sl_error *error) {
+    evaluate(formula, &(inputs){NULL, points, time, normals}, count, values);
     for (size_t i = 0; formula && i < count; i++)
         if (!isfinite(values[i]))
             return sl_fail(error, "%s: the formula is not finite at x = %g, y = %g, t = %g",

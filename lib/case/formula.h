@@ -23,8 +23,9 @@ typedef struct {
     sl_data *data;
 } sl_scope;
 
-/* The variables of a case's formulas. The carried fields come last. */
-enum { SL_X, SL_Y, SL_T, SL_FIRST_FIELD };
+/* The variables of a case's formulas. The outward normal is for those of a boundary. The carried
+ * fields come last. */
+enum { SL_X, SL_Y, SL_T, SL_NX, SL_NY, SL_FIRST_FIELD };
 extern const char *const sl_place_and_time[];
 
 /* Messages start with `origin`. */
@@ -46,5 +47,9 @@ void sl_formula_evaluate(const sl_formula *formula, size_t count, const double *
 /* For the variables x, y and t. A value that is not finite is an error; no formula gives 0. */
 bool sl_formula_at(const sl_formula *formula, size_t count, const sl_vec *points, double time,
                    double *values, sl_error *error);
+
+/* The same, on a boundary. */
+bool sl_formula_along(const sl_formula *formula, size_t count, const sl_vec *points,
+                      const sl_vec *normals, double time, double *values, sl_error *error);
 
 #endif

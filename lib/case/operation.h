@@ -30,6 +30,7 @@ typedef enum {
     SL_OP_MAX,
     SL_OP_MOD,
     SL_OP_ATAN2,
+    SL_OP_NOISE,
     SL_OP_SIN,
     SL_OP_COS,
     SL_OP_TAN,
@@ -54,7 +55,11 @@ typedef enum {
     SL_OP_FLOOR,
     SL_OP_CEIL,
     SL_OP_ERF,
-    SL_OP_ERFC
+    SL_OP_ERFC,
+    SL_OP_J0,
+    SL_OP_J1,
+    SL_OP_Y0,
+    SL_OP_Y1
 } sl_operator;
 
 /* Function i is the operation SL_OP_POW + i. The list ends with NULL. */

@@ -242,7 +242,7 @@ static int named(parser *p, const char *name) {
     const sl_definition *definition = find_definition(p->scope, name);
     const int variable = find_variable(p->scope, name);
     /* A definition means the same wherever it is used, and in the case a constant hides a field. */
-    if (p->within && variable >= SL_FIRST_FIELD && alike_definition(p->scope, name))
+    if (p->within && variable > SL_T && alike_definition(p->scope, name))
         return defined(p, alike_definition(p->scope, name));
     if (variable >= 0)
         return add(p, (sl_node){.operation = SL_OP_VARIABLE, .arguments = {variable}});

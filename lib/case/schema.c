@@ -14,7 +14,7 @@ enum {
     SCALAR = WIND | HEAT,
     ANY = WIND | FLOW,
     FREE = 1 << 3, /* may change when a run is resumed */
-    MOST_KEYS = 12,
+    MOST_KEYS = 16,
 };
 
 typedef struct {
@@ -25,7 +25,7 @@ typedef struct {
 static const struct {
     const char *kind;
     bool named;
-    key keys[MOST_KEYS]; /* none for the constants */
+    key keys[MOST_KEYS]; /* none where the user names them */
 } schema[] = {
     {"model",
      false,
@@ -33,6 +33,7 @@ static const struct {
       {"viscosity", FLOW},
       {"diffusivity", SCALAR},
       {"gravity", FLOW},
+      {"bulk_velocity", FLOW},
       {"expansion", HEAT},
       {"reference_temperature", HEAT}}},
     {"constants", false, {{0}}},
@@ -73,12 +74,19 @@ static const struct {
       {"v", FLOW},
       {"p", FLOW},
       {"total_pressure", FLOW},
+      {"flow_rate", FLOW},
+      {"slip_length", FLOW},
+      {"resistance", FLOW},
       {"theta", HEAT},
       {"theta_flux", HEAT},
+      {"theta_inflow", HEAT},
       {"c", WIND},
-      {"c_flux", WIND}}},
+      {"c_flux", WIND},
+      {"c_inflow", WIND}}},
     {"data", true, {{"file", ANY}, {"columns", ANY}, {"values", ANY}, {"interpolation", ANY}}},
-    {"probe", true, {{"point", ANY}, {"boundary", ANY}, {"integral", ANY}}},
+    {"probe",
+     true,
+     {{"point", ANY}, {"boundary", ANY}, {"line", ANY}, {"surface", ANY}, {"integral", ANY}}},
     {"figure",
      true,
      {{"value", ANY | FREE},
@@ -87,7 +95,7 @@ static const struct {
       {"line", ANY | FREE},
       {"error", ANY | FREE},
       {"mode", ANY | FREE}}},
-    {"average", false, {{"start", ANY}}},
+    {"average", false, {{0}}},
     {"output", false, {{"every", ANY | FREE}, {"checkpoint_seconds", ANY | FREE}}},
     {"numerics",
      false,
@@ -116,16 +124,16 @@ static bool find_kind(const sl_ini_section *section, int *kind, sl_error *error)
 
 /* The sections that take the temperature take each named scalar in the same way. */
 static const char *as_temperature(const sl_ini *ini, const char *name) {
-    char stem[SL_MAX_NAME + 1];
-    const bool flux = sl_text_ends(name, "_flux");
-    snprintf(stem, sizeof stem, "%.*s", (int)(strlen(name) - (flux ? strlen("_flux") : 0)), name);
-    bool found = false;
-    for (int s = 0; s < ini->section_count; s++)
-        found |= sl_text_same(ini->sections[s].kind, "scalar") &&
-                 sl_text_same(ini->sections[s].name, stem);
-    return !found || strlen(name) > SL_MAX_NAME + (flux ? strlen("_flux") : 0) ? NULL
-           : flux                                                              ? "theta_flux"
-                                                                               : "theta";
+    static const char *const alike[] = {"theta", "theta_flux", "theta_inflow"};
+    for (size_t k = 0; k < sizeof alike / sizeof *alike; k++)
+        for (int s = 0; s < ini->section_count; s++) {
+            char wanted[2 * SL_MAX_NAME];
+            snprintf(wanted, sizeof wanted, "%s%s", ini->sections[s].name,
+                     alike[k] + strlen("theta"));
+            if (sl_text_same(ini->sections[s].kind, "scalar") && sl_text_same(wanted, name))
+                return alike[k];
+        }
+    return NULL;
 }
 
 static int use_of(const sl_ini *ini, int kind, const char *name) {

@@ -8,4 +8,6 @@
 void sl_read_sources(sl_values *in, sl_case *c);
 void sl_read_named_sections(sl_values *in, sl_case *c);
 
+void sl_read_average(sl_values *in, sl_case *c);
+
 #endif

@@ -38,6 +38,11 @@ const sl_ini_entry *sl_values_law(sl_values *in, const char *key, const sl_formu
     const sl_ini_entry *entry = sl_values_entry(in, key);
     if (entry)
         *formula = compile(in, entry, entry->value);
+    if (entry && !in->has_normal &&
+        (sl_formula_uses(*formula, SL_NX) || sl_formula_uses(*formula, SL_NY)))
+        sl_values_fail(
+            in, entry,
+            "nx and ny are the normal of a boundary, and only its formulas may use them");
     return in->failed ? NULL : entry;
 }
 

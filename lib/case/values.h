@@ -12,6 +12,7 @@ typedef struct {
     sl_error *error;
     int section; /* or -1 */
     bool failed;
+    bool has_normal; /* the formulas may use nx and ny */
 } sl_values;
 
 typedef enum { SL_ANY_NUMBER, SL_NOT_NEGATIVE, SL_POSITIVE, SL_COUNT } sl_number_kind;

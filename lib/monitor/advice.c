@@ -44,8 +44,8 @@ static void advise_on_scalar(const sl_boundary *boundary, const sl_unknown *scal
                    fixed = sl_boundary_fixes(boundary, scalar, b);
         const double value = *sl_boundary_values(boundary, scalar->field, b);
         fixed_wall |= fixed && (boundary->flow[b] == SL_NO_SLIP || boundary->flow[b] == SL_SLIP);
-        bare_inflow |=
-            enters && !fixed && !(scalar->diffusivity > 0 && has_flux(boundary, scalar, b));
+        bare_inflow |= enters && !sl_boundary_gives(boundary, scalar, b) &&
+                       !(scalar->diffusivity > 0 && has_flux(boundary, scalar, b));
         wall_at_bound |=
             fixed && !enters &&
             sl_min(value - bounds[0], bounds[1] - value) < 0.01 * (bounds[1] - bounds[0]);

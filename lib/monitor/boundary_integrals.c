@@ -1,5 +1,6 @@
 #include "monitor/boundary_integrals.h"
 
+#include "element/basis.h"
 #include "mesh/curve.h"
 #include "space/side.h"
 #include "space/wall.h"
@@ -7,19 +8,17 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { FORCE_X, FORCE_Y, VOLUME_FLUX, OF_FLOW };
-
 int sl_integral_count(const sl_case *spec) {
-    return OF_FLOW * spec->has_flow + spec->scalar_count;
+    return SL_OF_FLOW * spec->has_flow + spec->scalar_count;
 }
 
 sl_column_name sl_integral_name(const sl_case *spec, int integral) {
     static const sl_column_name names[] = {{"force_x"}, {"force_y"}, {"volume_flux"}};
-    if (spec->has_flow && integral < OF_FLOW)
+    if (spec->has_flow && integral < SL_OF_FLOW)
         return names[integral];
     sl_column_name name;
     snprintf(name.text, sizeof name.text, "%s_flux",
-             sl_scalar_label(&spec->scalars[integral - OF_FLOW * spec->has_flow]));
+             sl_scalar_label(&spec->scalars[integral - SL_OF_FLOW * spec->has_flow]));
     return name;
 }
 
@@ -152,8 +151,11 @@ static load load_on_chord(const wall *w) {
     sl_side_trace(space, w->side, field_of(w, w->boundary->spec->pressure), pressure);
     const sl_vec transposed =
         sl_step(sl_scale(sl_dot(change, n), tangent), -sl_dot(change, tangent), n);
-    const sl_vec stress =
-        sl_step(transposed, length, fixed_part(w, (sl_vec){slope_of(w, 0, 0), slope_of(w, 1, 0)}));
+    const sl_vec friction = sl_scale(-w->boundary->fixed[w->b].robin, w->velocity[0]),
+                 stress =
+                     sl_step(transposed, length,
+                             sl_add(friction,
+                                    fixed_part(w, (sl_vec){slope_of(w, 0, 0), slope_of(w, 1, 0)})));
     load result = {sl_step(sl_scale(length * pressure[0], n), -nu, stress),
                    -nu * length * sl_dot(tangent, sl_sub(end_velocity(w, 0), w->velocity[0]))};
     if (space->degree > 0) /* the mean of (s - 1/2) L_1 is 1 / sqrt(12) */
@@ -194,33 +196,54 @@ static load load_on_curve(const wall *w) {
 }
 
 static double scalar_flux_on_curve(const wall *w, const sl_unknown *scalar) {
-    const bool fixed = sl_boundary_fixes(w->boundary, scalar, w->b);
+    const bool fixed = sl_boundary_fixes(w->boundary, scalar, w->b),
+               gives = sl_boundary_gives(w->boundary, scalar, w->b);
     double given[SL_WALL_POINTS], flux = 0;
     sl_wall_trace traces[2];
     take_traces(w, scalar, traces);
     sl_wall_from_modes(w->boundary->space, sl_boundary_values(w->boundary, scalar->field, w->b),
                        given);
     for (int q = 0; q < SL_WALL_POINTS; q++)
-        flux +=
-            w->curve->length[q] * (fixed ? -scalar->diffusivity * traces[0].slope[q] : given[q]) +
-            w->outflow[q] * (fixed && (scalar->diffusivity > 0 || w->outflow[q] < 0)
-                                 ? given[q]
-                                 : traces[0].value[q]);
+        flux += w->curve->length[q] * (fixed   ? -scalar->diffusivity * traces[0].slope[q]
+                                       : gives ? 0
+                                               : given[q]) +
+                w->outflow[q] * ((fixed && scalar->diffusivity > 0) || (gives && w->outflow[q] < 0)
+                                     ? given[q]
+                                     : traces[0].value[q]);
     return flux;
+}
+
+/* What the fluid that enters has beyond the value inside. It may enter through a part of the side.
+ */
+static double brought_in(const wall *w, const double *given, const double *inside) {
+    const sl_line_rule *rule = &w->boundary->rule;
+    double sum = 0, legendre[SL_MAX_DEGREE + 1];
+    for (int q = 0; q < rule->count; q++) {
+        double out = 0, beyond = 0;
+        sl_legendre_values(w->boundary->space->degree, rule->point[q], legendre);
+        for (int k = 0; k < w->boundary->space->modes; k++) {
+            out += legendre[k] * sl_dot(w->velocity[k], w->normal);
+            beyond += legendre[k] * (given[k] - inside[k]);
+        }
+        sum += rule->weight[q] * sl_min(0, out) * beyond;
+    }
+    return sum;
 }
 
 static double mean_scalar_flux(const wall *w, const sl_unknown *scalar) {
     const sl_boundary *boundary = w->boundary;
     const bool fixed = sl_boundary_fixes(boundary, scalar, w->b);
     const double *given = sl_boundary_values(boundary, scalar->field, w->b);
-    const bool brings_value =
-        fixed && (scalar->diffusivity > 0 || sl_dot(w->velocity[0], w->normal) < 0);
+    const bool gives = sl_boundary_gives(boundary, scalar, w->b),
+               brings_value = fixed && scalar->diffusivity > 0;
     double inside[SL_MAX_DEGREE + 1],
-        flux = fixed ? -scalar->diffusivity * slope_of(w, scalar->field, 0) : given[0];
+        flux = fixed   ? -scalar->diffusivity * slope_of(w, scalar->field, 0)
+               : gives ? 0
+                       : given[0];
     sl_side_trace(boundary->space, w->side, field_of(w, scalar->field), inside);
     for (int k = 0; k < boundary->space->modes; k++)
         flux += sl_dot(w->velocity[k], w->normal) * (brings_value ? given[k] : inside[k]);
-    return flux;
+    return gives && !brings_value ? flux + brought_in(w, given, inside) : flux;
 }
 
 static wall wall_at(const sl_boundary *boundary, const sl_stiffness *stiffness,
@@ -278,14 +301,14 @@ void sl_boundary_integrals(const sl_boundary *boundary, const sl_stiffness *stif
             hold_back(&w, excess);
         if (spec->has_flow) {
             const load l = w.curve ? load_on_curve(&w) : load_on_chord(&w);
-            integrals[FORCE_X] += l.force.x;
-            integrals[FORCE_Y] += l.force.y;
-            integrals[VOLUME_FLUX] += volume_flux(&w);
+            integrals[SL_FORCE_X] += l.force.x;
+            integrals[SL_FORCE_Y] += l.force.y;
+            integrals[SL_VOLUME_FLUX] += volume_flux(&w);
             integrals[SL_TORQUE] +=
                 l.torque + sl_cross(sl_side_point(boundary->space->mesh, w.side, 0.5), l.force);
         }
         for (int s = 0; s < spec->scalar_count; s++)
-            integrals[OF_FLOW * spec->has_flow + s] +=
+            integrals[SL_OF_FLOW * spec->has_flow + s] +=
                 w.curve ? scalar_flux_on_curve(&w, &spec->scalars[s])
                         : length_of(&w) * mean_scalar_flux(&w, &spec->scalars[s]);
     }

@@ -8,6 +8,7 @@
 
 /* They are force_x, force_y and volume_flux if there is a flow, and then each scalar's flux. The
  * torque about the origin is apart from that list. */
+enum { SL_FORCE_X, SL_FORCE_Y, SL_VOLUME_FLUX, SL_OF_FLOW };
 enum { SL_TORQUE = SL_MAX_UNKNOWNS + 2, SL_MAX_INTEGRALS };
 int sl_integral_count(const sl_case *spec);
 typedef struct {

@@ -99,7 +99,7 @@ static bool find_jumps(const crossing *c, int f, double *jumps) {
     const bool is_velocity = spec->has_flow && f < 2;
     double beyond[POINTS];
     if (c->b >= 0 && !is_velocity &&
-        !sl_boundary_fixes(boundary, &spec->unknowns[f - spec->has_flow], c->b))
+        !sl_boundary_gives(boundary, &spec->unknowns[f - spec->has_flow], c->b))
         return false;
     take(c, &c->sites.own, f, jumps);
     if (c->b < 0)

@@ -8,7 +8,7 @@
 /* Without diffusion a boundary's value does not reach the fluid that circles inside. */
 static bool ties(const sl_boundary *boundary, const sl_unknown *unknown, int b) {
     return unknown->diffusivity > 0 &&
-           (unknown->components == 2 ? boundary->flow[b] != SL_SLIP
+           (unknown->components == 2 ? boundary->flow[b] != SL_SLIP || boundary->fixed[b].robin != 0
                                      : sl_boundary_fixes(boundary, unknown, b));
 }
 
@@ -57,7 +57,9 @@ static bool has_one_rest(const sl_problem *problem, const sl_unknown *scalar) {
     sl_range at[SL_FIRST_FIELD + SL_MAX_FIELDS] = {
         {box.low.x, box.high.x},
         {box.low.y, box.high.y},
-        {problem->boundary->time, problem->boundary->time}};
+        {problem->boundary->time, problem->boundary->time},
+        {-1, 1},
+        {-1, 1}};
     bool acts[VALUES] = {false}, ok = true;
     sl_pool scratch = {0};
     for (int i = 0; ok && i <= spec->boundary_count; i++) {

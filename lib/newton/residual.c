@@ -99,7 +99,7 @@ static void diffuse(const sl_residual *residual, const sl_unknown *unknown, cons
     if (unknown->components == 2)
         return;
     for (int b = 0; b < space->boundary_count; b++)
-        if (!sl_boundary_fixes(problem->boundary, unknown, b))
+        if (!sl_boundary_gives(problem->boundary, unknown, b))
             sl_side_add_moments(space, space->boundary_sides[b], 1,
                                 sl_boundary_values(problem->boundary, unknown->field, b), moments);
     if (!problem->spec->source[unknown->field])

@@ -26,7 +26,7 @@ static void add_wall_fluxes(const sl_diffusion *diffusion, double a, double *fie
         const int side = space->boundary_sides[b];
         const sl_curved_cell *cell = diffuses ? NULL : sl_cell_of(space, side / 3);
         const double *flux = sl_boundary_values(boundary, unknown->field, b);
-        if (sl_boundary_fixes(boundary, unknown, b))
+        if (sl_boundary_gives(boundary, unknown, b))
             continue;
         if (cell)
             sl_matrix_apply(space->kernels, &cell->mass, field + sl_at(space, 0, side / 3));

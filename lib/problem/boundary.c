@@ -1,6 +1,7 @@
 #include "problem/boundary.h"
 
 #include "mesh/curve.h"
+#include "problem/inlet.h"
 #include "problem/stored_flow.h"
 
 #include <string.h>
@@ -82,19 +83,24 @@ static void set_constraints(sl_boundary *boundary, int b, const coverage *side) 
     const sl_case *spec = boundary->spec;
     const sl_flow_condition flow = side->flow ? side->flow->flow : SL_NO_FLOW_CONDITION;
     const sl_vec n = sl_side_normal(boundary->space->mesh, boundary->space->boundary_sides[b]);
-    const double fixed = flow == SL_NO_SLIP || flow == SL_VELOCITY;
+    const double fixed = flow == SL_NO_SLIP || flow == SL_VELOCITY,
+                 slip_length = side->flow ? side->flow->slip_length : 0;
     boundary->flow[b] = flow;
     if (spec->has_flow)
         boundary->fixed[b] =
             flow == SL_SLIP
                 ? (sl_constraint){.fixed = {{n.x * n.x, n.x * n.y}, {n.x * n.y, n.y * n.y}},
-                                  .slips = true}
+                                  .slips = true,
+                                  .robin = slip_length > 0 ? 1 / slip_length : 0}
                 : (sl_constraint){.fixed = {{fixed, 0}, {0, fixed}}};
     boundary->pressure[b].fixed[0][0] = flow == SL_OUTFLOW;
-    for (int s = 0; s < spec->scalar_count; s++)
-        sl_boundary_constraints(boundary, &spec->scalars[s])[b].fixed[0][0] =
-            side->scalars[s] && !side->scalars[s]->is_flux[spec->scalars[s].field];
-    boundary->has_fixed_velocity |= fixed != 0;
+    for (int s = 0; s < spec->scalar_count; s++) {
+        sl_constraint *own = &sl_boundary_constraints(boundary, &spec->scalars[s])[b];
+        own->only_inflow = side->scalars[s] && side->scalars[s]->is_inflow[spec->scalars[s].field];
+        own->fixed[0][0] = side->scalars[s] && !side->scalars[s]->is_flux[spec->scalars[s].field] &&
+                           !own->only_inflow;
+    }
+    boundary->has_fixed_velocity |= fixed != 0 || slip_length > 0;
     boundary->has_curved_slip |=
         flow == SL_SLIP && sl_wall_of(boundary->space, boundary->space->boundary_sides[b]);
     boundary->opening[b] = side->flow && side->flow->has_pressure ? side->flow : NULL;
@@ -127,14 +133,22 @@ static void add_patch(sl_pool *pool, sl_boundary *boundary, const coverage *side
         return;
     patch.sides = sl_new(pool, int, count);
     patch.points = sl_new(pool, sl_vec, count * (size_t)boundary->rule.count);
+    patch.normals = sl_new(pool, sl_vec, count * (size_t)boundary->rule.count);
     for (int b = 0; !pool->failed && b < space->boundary_count; b++) {
         if (formula_of(boundary->spec, &sides[b], row) != formula)
             continue;
-        for (int q = 0; q < boundary->rule.count; q++)
-            patch.points[patch.count * boundary->rule.count + q] =
+        for (int q = 0, i = patch.count * boundary->rule.count; q < boundary->rule.count;
+             q++, i++) {
+            patch.points[i] =
                 sl_curve_point(space->mesh, space->boundary_sides[b], boundary->rule.point[q]);
+            patch.normals[i] =
+                sl_curve_normal(space->mesh, space->boundary_sides[b], boundary->rule.point[q]);
+        }
         patch.sides[patch.count++] = b;
     }
+    if (!pool->failed && row < 2 && boundary->spec->has_flow &&
+        sides[*patch.sides].flow->has_rate && space == space->whole)
+        patch.profile = sl_developed_profile(pool, boundary, &patch);
     boundary->patches[boundary->patch_count++] = patch;
     boundary->depends_on_time |= sl_formula_uses(formula, SL_T);
 }
@@ -154,6 +168,7 @@ static sl_boundary *create(sl_pool *pool, const sl_space *space, const sl_case *
         .opening = sl_new(pool, const sl_boundary_section *, count),
         .head = sl_new(pool, double, count * space->modes),
         .tilted = sl_new(pool, double, 2 * count * space->modes),
+        .raised = sl_new(pool, double, spec->boundary_count),
         .patches = sl_new(pool, sl_boundary_patch, rows * spec->boundary_count + 2),
         .samples = sl_new(pool, double, (size_t)count *SL_MAX_LINE_POINTS),
     };
@@ -216,13 +231,15 @@ static bool add_modes_finely(const sl_boundary *boundary, const sl_formula *form
                              side_modes *modes) {
     const sl_line_rule *rule = &boundary->rule;
     const double half = (part.high - part.low) / 2;
-    sl_vec points[2 * SL_MAX_LINE_POINTS];
+    sl_vec points[2 * SL_MAX_LINE_POINTS], normals[2 * SL_MAX_LINE_POINTS];
     double samples[2 * SL_MAX_LINE_POINTS], halves[2] = {0, 0};
-    for (int h = 0; h < 2; h++)
-        for (int q = 0; q < rule->count; q++)
-            points[h * rule->count + q] =
-                sl_curve_point(boundary->space->mesh, side, part.low + half * (h + rule->point[q]));
-    if (!sl_formula_at(formula, 2 * (size_t)rule->count, points, time, samples, &(sl_error){0}))
+    for (int i = 0; i < 2 * rule->count; i++) {
+        const double place = part.low + half * ((i >= rule->count) + rule->point[i % rule->count]);
+        points[i] = sl_curve_point(boundary->space->mesh, side, place);
+        normals[i] = sl_curve_normal(boundary->space->mesh, side, place);
+    }
+    if (!sl_formula_along(formula, 2 * (size_t)rule->count, points, normals, time, samples,
+                          &(sl_error){0}))
         return false;
     for (int i = 0; i < 2 * rule->count; i++)
         halves[i / rule->count] += half * rule->weight[i % rule->count] * samples[i];
@@ -259,9 +276,11 @@ static bool update_patch(sl_boundary *boundary, const sl_boundary_patch *patch, 
     const sl_line_rule *rule = &boundary->rule;
     const int modes = boundary->space->modes;
     double legendre[SL_MAX_LINE_POINTS][SL_MAX_LINE_POINTS], size = 0;
-    if (!sl_formula_at(patch->formula, (size_t)patch->count * (size_t)rule->count, patch->points,
-                       time, boundary->samples, error))
+    if (!sl_formula_along(patch->formula, (size_t)patch->count * (size_t)rule->count, patch->points,
+                          patch->normals, time, boundary->samples, error))
         return false;
+    for (int i = 0; patch->profile && i < patch->count * rule->count; i++)
+        boundary->samples[i] *= patch->profile[i];
     for (int q = 0; q < rule->count; q++)
         sl_legendre_values(rule->count - 1, rule->point[q], legendre[q]);
     for (int i = 0; i < patch->count * rule->count; i++)
@@ -276,7 +295,8 @@ static bool update_patch(sl_boundary *boundary, const sl_boundary_patch *patch, 
         for (int q = 0; !curved && q < rule->count; q++)
             for (int k = 0; k < modes; k++)
                 found.plain[k] += rule->weight[q] * samples[q] * legendre[q][k];
-        if (patch->row < 2 && boundary->spec->has_flow && is_rough(rule, legendre, samples, size) &&
+        if (patch->row < 2 && boundary->spec->has_flow && !patch->profile &&
+            is_rough(rule, legendre, samples, size) &&
             add_modes_finely(boundary, patch->formula, side, time, (sl_range){0, 1}, found.plain[0],
                              1e-8 * size, &fine))
             found = fine;

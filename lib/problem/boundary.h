@@ -11,7 +11,9 @@ typedef struct {
     const sl_formula *formula;
     int row, count; /* its row of `values`, and its sides */
     int *sides;     /* places in the list */
-    sl_vec *points;
+    sl_vec *points, *normals;
+    double *
+        profile; /* [point] of a flow rate: this component of the velocity for each unit; or NULL */
     const sl_formula **slopes; /* of a law, by each carried field; see boundary_laws.h */
 } sl_boundary_patch;
 
@@ -32,8 +34,9 @@ typedef struct sl_boundary {
     double *values;
     /* [2][side][modes] the velocity times the slope of a curved side against its chord */
     double *tilted;
-    double *head; /* [side][modes] what that pressure lacks: the weight of the fluid outside, less
-                     any dynamic pressure */
+    double *head;   /* [side][modes] what that pressure lacks: the weight of the fluid outside, less
+                       any dynamic pressure */
+    double *raised; /* [section] what its resistance adds to that pressure */
     int patch_count;
     sl_boundary_patch *patches;
     const bool *is_amount; /* [field], whose laws see no negative value; or NULL */
@@ -85,6 +88,12 @@ static inline bool sl_boundary_lets_in(const sl_boundary *boundary, int b) {
 
 static inline bool sl_boundary_fixes(const sl_boundary *boundary, const sl_unknown *scalar, int b) {
     return sl_boundary_constraints(boundary, scalar)[b].fixed[0][0] != 0;
+}
+
+/* Whether a scalar's row holds its value there, and not its flux. */
+static inline bool sl_boundary_gives(const sl_boundary *boundary, const sl_unknown *scalar, int b) {
+    return sl_boundary_fixes(boundary, scalar, b) ||
+           sl_boundary_constraints(boundary, scalar)[b].only_inflow;
 }
 
 #endif

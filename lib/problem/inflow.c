@@ -22,7 +22,7 @@ sl_inflow sl_inflow_create(sl_pool *pool, const sl_boundary *boundary) {
         for (const sl_unknown *u = spec->unknowns; u < spec->unknowns + spec->unknown_count; u++)
             for (int f = u->field; f < u->field + u->components; f++)
                 inflow.given[f * count + b] =
-                    u->components == 2 ? !boundary->opening[b] : sl_boundary_fixes(boundary, u, b);
+                    u->components == 2 ? !boundary->opening[b] : sl_boundary_gives(boundary, u, b);
     }
     return inflow;
 }
@@ -42,7 +42,7 @@ static bool is_open(const sl_boundary *boundary, int b) {
     if (spec->has_flow)
         return boundary->flow[b] == SL_OUTFLOW || sl_boundary_lets_in(boundary, b);
     for (int s = 0; s < spec->scalar_count; s++)
-        if (sl_boundary_fixes(boundary, &spec->scalars[s], b))
+        if (sl_boundary_gives(boundary, &spec->scalars[s], b))
             return !runs_along_curve(boundary, b);
     return false;
 }

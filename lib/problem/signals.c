@@ -29,6 +29,7 @@ typedef struct {
     const double *typical;
     int fields;
     sl_error *error;
+    double gain; /* the formula at hand times this is a value or a source */
     /* Of the formula at hand: when its parts have their extremes, and the shortest of their
      * impulses over their ranges. */
     int count;
@@ -75,7 +76,10 @@ static bool add_signal(survey *s, const sl_formula *part, int count, const sl_ve
 static double swing_of(const survey *s, const sl_formula *formula, int count,
                        const sl_vec *places) {
     double inputs[SL_FIRST_FIELD + SL_MAX_FIELDS][MOST_TIMES], values[MOST_TIMES], most = 0;
-    const double *columns[SL_FIRST_FIELD + SL_MAX_FIELDS] = {inputs[SL_X], inputs[SL_Y], s->times};
+    const double *columns[SL_FIRST_FIELD + SL_MAX_FIELDS] = {inputs[SL_X], inputs[SL_Y], s->times,
+                                                             inputs[SL_NX], inputs[SL_NY]};
+    for (int k = 0; k < 2 * s->count; k++)
+        inputs[SL_NX + k % 2][k / 2] = sl_component(SL_OBLIQUE, k % 2);
     for (int f = 0; f < s->fields; f++) {
         columns[SL_FIRST_FIELD + f] = inputs[SL_FIRST_FIELD + f];
         for (int k = 0; k < s->count; k++)
@@ -95,8 +99,11 @@ static double swing_of(const survey *s, const sl_formula *formula, int count,
 
 /* By bisection. It holds for all places in the box, and for all values of the fields. */
 static double quiet_time(const sl_signals *signals, const sl_formula *formula, sl_box box) {
-    sl_range variables[SL_FIRST_FIELD + SL_MAX_FIELDS] = {
-        {box.low.x, box.high.x}, {box.low.y, box.high.y}, {signals->start, signals->end}};
+    sl_range variables[SL_FIRST_FIELD + SL_MAX_FIELDS] = {{box.low.x, box.high.x},
+                                                          {box.low.y, box.high.y},
+                                                          {signals->start, signals->end},
+                                                          {-1, 1},
+                                                          {-1, 1}};
     for (int f = 0; f < SL_MAX_FIELDS; f++)
         variables[SL_FIRST_FIELD + f] = SL_ANY_VALUE;
     double early = signals->start, late = signals->end;
@@ -120,7 +127,7 @@ static bool survey_formula(survey *s, const sl_formula *formula, int count, cons
     for (; parts && *parts; parts++)
         if (!add_signal(s, *parts, count, places))
             return false;
-    const double swing = swing_of(s, formula, count, places);
+    const double swing = s->gain * swing_of(s, formula, count, places);
     drive->values = sl_max(drive->values, factor > 0 ? 0 : swing);
     drive->sources = sl_max(drive->sources, factor * swing);
     drive->impulse = sl_max(drive->impulse, factor * swing * s->duration);
@@ -149,7 +156,10 @@ static bool survey_all(survey *s, const sl_problem *problem, sl_vec *centroids) 
         const int u = p->row < 2 || is_pressure ? 0 : p->row - 2 + spec->has_flow;
         const bool is_flux =
             is_pressure ||
-            (p->row >= 2 && !sl_boundary_fixes(boundary, &spec->unknowns[u], p->sides[0]));
+            (p->row >= 2 && !sl_boundary_gives(boundary, &spec->unknowns[u], p->sides[0]));
+        s->gain = p->profile ? 0 : 1;
+        for (int i = 0; p->profile && i < p->count * boundary->rule.count; i++)
+            s->gain = sl_max(s->gain, fabs(p->profile[i]));
         ok = (p->row < 2 && !spec->has_flow) ||
              survey_formula(s, p->formula, p->count * boundary->rule.count, p->points, box,
                             &drives[u], is_flux / sqrt(whole->total_area));
@@ -169,7 +179,8 @@ bool sl_signals_survey(sl_pool *pool, const sl_problem *problem, double start,
                 sl_trace_room_create(&scratch, RUN_SAMPLES),
                 typical,
                 problem->spec->carried,
-                .error = error};
+                .error = error,
+                .gain = 1};
     sl_vec *centroids = sl_new(&scratch, sl_vec, problem->space->whole->triangles);
     const bool ok = (!scratch.failed && !pool->failed && survey_all(&s, problem, centroids)) ||
                     sl_out_of_memory(error);

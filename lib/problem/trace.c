@@ -20,14 +20,19 @@ double sl_extent_width(sl_extent extent) {
 }
 
 static sl_range enclose(const sl_formula *formula, sl_vec place, double from, double to) {
-    return sl_formula_enclose(formula,
-                              (sl_range[]){{place.x, place.x}, {place.y, place.y}, {from, to}});
+    return sl_formula_enclose(formula, (sl_range[]){{place.x, place.x},
+                                                    {place.y, place.y},
+                                                    {from, to},
+                                                    {SL_OBLIQUE.x, SL_OBLIQUE.x},
+                                                    {SL_OBLIQUE.y, SL_OBLIQUE.y}});
 }
 
 /* One that is not finite is left to the step that meets it. */
 static double value_at(const sl_formula *formula, sl_vec place, double time) {
     double value;
-    sl_formula_evaluate(formula, 1, (const double *[]){&place.x, &place.y, &time}, &value);
+    sl_formula_evaluate(formula, 1,
+                        (const double *[]){&place.x, &place.y, &time, &SL_OBLIQUE.x, &SL_OBLIQUE.y},
+                        &value);
     return isfinite(value) ? value : NAN;
 }
 

@@ -5,6 +5,9 @@
 
 #include "case/formula.h"
 
+/* The normal at which a boundary's formula is watched. Both components count in it. */
+#define SL_OBLIQUE ((sl_vec){0.6, 0.8})
+
 typedef struct {
     double time, value;
     sl_range ahead; /* the enclosure up to the next sample */

@@ -8,8 +8,10 @@
 
 typedef struct {
     double fixed[2][2];
-    bool slips;   /* on a curve, n is then that of each point */
-    double robin; /* where a scalar is not fixed, K holds this times its integral along the side */
+    bool slips;       /* on a curve, n is then that of each point */
+    double robin;     /* K holds this times the integral along the side of what is not fixed */
+    bool only_inflow; /* a scalar that is not fixed has a value, for fluid that enters, and no flux
+                       */
 } sl_constraint;
 
 #endif

@@ -121,6 +121,10 @@ static double *traces_of(const sl_stiffness *s, int component, int side) {
            side % 3 * sl_trace_width(s->data.degree);
 }
 
+static double robin_share(const sl_constraint *constraint, int test, int trial) {
+    return constraint->robin * ((test == trial) - constraint->fixed[test][trial]);
+}
+
 static void boundary_flux(const sl_system *system, int b, int component, double *flux) {
     const sl_stiffness *s = system->stiffness;
     const int side = s->space->boundary_sides[b], width = sl_trace_width(s->data.degree);
@@ -134,10 +138,12 @@ static void boundary_flux(const sl_system *system, int b, int component, double 
             fixed[i] += share * traces[i];
     }
     sl_side_flux(&s->data, &s->data.sides[side], fixed, no_traces, flux);
-    if (system->constraints[b].robin != 0 && !sl_wall_of(s->space, side))
+    for (int d = 0;
+         system->constraints[b].robin != 0 && !sl_wall_of(s->space, side) && d < system->components;
+         d++)
         for (int k = 0; k < s->space->modes; k++)
-            flux[k] += system->constraints[b].robin * s->data.sides[side].length *
-                       traces_of(s, 0, side)[k];
+            flux[k] += robin_share(&system->constraints[b], component, d) *
+                       s->data.sides[side].length * traces_of(s, d, side)[k];
 }
 
 static double apply_chunk(const sl_system *system, int c, int component, const double *x,
@@ -346,7 +352,15 @@ double sl_system_boundary_block(const sl_system *system, int side, int test, int
                                   side_rows(system->stiffness, side).values};
         space->kernels->multiply(&values, space->count, basis_traces(system->stiffness, 0, side),
                                  system->stiffness->to_traces.columns, block);
-        return constraint->robin * system->stiffness->data.sides[side].length;
+        const double factor =
+            robin_share(constraint, test, trial) * system->stiffness->data.sides[side].length;
+        double held[SL_MAX_BASIS * SL_MAX_BASIS];
+        if (!constraint->slips)
+            return factor;
+        sl_stiffness_side_block(system->stiffness, side, held);
+        space->kernels->combine((size_t)space->count * (size_t)space->stride,
+                                constraint->fixed[test][trial], held, factor, block);
+        return 1;
     }
     if (!wall) {
         sl_stiffness_side_block(system->stiffness, side, block);

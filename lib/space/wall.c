@@ -163,12 +163,12 @@ void sl_wall_take_traces(const sl_space *space, const sl_wall *wall, const sl_wa
             traces[d].slope[q] -= lifted[q];
     }
     keep_fixed(wall, input, traces[0].slope, traces[1].slope);
-    for (int q = 0; input->constraint->robin != 0 && q < POINTS; q++)
+    for (int q = 0; input->constraint->robin != 0 && !input->constraint->slips && q < POINTS; q++)
         traces[0].slope[q] -= input->constraint->robin * traces[0].value[q];
     for (int q = 0; input->constraint->slips && q < POINTS; q++) {
         const sl_vec n = wall->normal[q];
-        const double shear =
-            wall->curvature[q] * sl_cross(n, (sl_vec){traces[0].value[q], traces[1].value[q]});
+        const double shear = (wall->curvature[q] - input->constraint->robin) *
+                             sl_cross(n, (sl_vec){traces[0].value[q], traces[1].value[q]});
         traces[0].slope[q] -= shear * n.y;
         traces[1].slope[q] += shear * n.x;
     }

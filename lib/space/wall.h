@@ -7,7 +7,7 @@
  *   - <J(u), dv/dn> - <J(v), du/dn> + <J(v), lift J(u)>,
  *
  * and a slip wall adds - <curvature u_t, v_t>, which frees it of shear stress and so leaves a rigid
- * rotation alone. */
+ * rotation alone. With a slip length, its inverse is taken from the curvature. */
 #ifndef SL_SPACE_WALL_H
 #define SL_SPACE_WALL_H
 

@@ -34,8 +34,8 @@ static const sl_formula *compiled(const char *text) {
     data[1].name = "cubic";
     assert_ok(sl_data_parse(&pool, rows, false, data, &error) &&
               sl_data_parse(&pool, rows, true, data + 1, &error));
-    sl_scope scope = {&pool, (const char *[]){"x", "y", "t", "c", NULL}, .data_count = 2,
-                      .data = data};
+    sl_scope scope = {&pool, (const char *[]){"x", "y", "t", "nx", "ny", "c", NULL},
+                      .data_count = 2, .data = data};
     const sl_formula *formula = sl_formula_compile(&scope, text, "test", &error);
     assert_ok(formula);
     return formula;
@@ -90,7 +90,8 @@ TEST(a_formula_is_still_after_its_last_switch) {
                 {"c > 0.5 && t > 30 * x", 30},  {"exp(-(x - min(t, 2))^2)", 2},
                 {"c * exp(-t)", 13.8155},       {"line(t / 10)", 9},
                 {"t < 20 ? sin(t * c) : x", 20}};
-    const sl_range box[SL_FIRST_FIELD + SL_MAX_FIELDS] = {{0, 1}, {0, 1}, {0, 100}, SL_ANY_VALUE};
+    const sl_range box[SL_FIRST_FIELD + SL_MAX_FIELDS] = {
+        {0, 1}, {0, 1}, {0, 100}, [SL_FIRST_FIELD] = SL_ANY_VALUE};
     for (size_t i = 0; i < sizeof rows / sizeof *rows; i++) {
         assert_false(sl_formula_is_still(compiled(rows[i].text), box, rows[i].time - 0.05, 1e-6));
         assert_true(sl_formula_is_still(compiled(rows[i].text), box, rows[i].time + 0.01, 1e-6));

@@ -1,7 +1,7 @@
 /* The pressure, shear and fluxes from point to point along a boundary, as the scheme balances them.
  */
-#ifndef SL_MONITOR_WALL_PROFILE_H
-#define SL_MONITOR_WALL_PROFILE_H
+#ifndef SL_PROBLEM_WALL_PROFILE_H
+#define SL_PROBLEM_WALL_PROFILE_H
 
 #include "problem/boundary.h"
 #include "space/stiffness.h"

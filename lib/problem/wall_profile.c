@@ -1,4 +1,4 @@
-#include "monitor/wall_profile.h"
+#include "problem/wall_profile.h"
 
 #include "mesh/curve.h"
 #include "space/side.h"
@@ -103,7 +103,9 @@ static double shear_at(const place *at, sl_vec normal) {
             (2 * apart * length),
                  slope = flow == SL_NO_SLIP || flow == SL_VELOCITY
                              ? sl_cross(normal, (sl_vec){slope_of(at, 0), slope_of(at, 1)})
-                             : 0;
+                             : -at->boundary->fixed[at->b].robin *
+                                   sl_cross(normal, (sl_vec){value_of(at, 0, false, at->s),
+                                                             value_of(at, 1, false, at->s)});
     return -sl_case_viscosity(at->boundary->spec) * (slope + turning);
 }
 
@@ -121,11 +123,14 @@ sl_wall_values sl_wall_values_at(const sl_boundary *boundary, const sl_stiffness
     }
     for (int i = 0; i < spec->scalar_count; i++) {
         const sl_unknown *scalar = &spec->scalars[i];
-        const bool fixed = sl_boundary_fixes(boundary, scalar, at.b);
-        values.fluxes[i] = (fixed ? -scalar->diffusivity * slope_of(&at, scalar->field)
-                                  : value_of(&at, scalar->field, true, s)) +
-                           outflow * value_of(&at, scalar->field,
-                                              fixed && (scalar->diffusivity > 0 || outflow < 0), s);
+        const bool fixed = sl_boundary_fixes(boundary, scalar, at.b),
+                   gives = sl_boundary_gives(boundary, scalar, at.b);
+        values.fluxes[i] =
+            (fixed   ? -scalar->diffusivity * slope_of(&at, scalar->field)
+             : gives ? 0
+                     : value_of(&at, scalar->field, true, s)) +
+            outflow * value_of(&at, scalar->field,
+                               (fixed && scalar->diffusivity > 0) || (gives && outflow < 0), s);
     }
     return values;
 }
