@@ -17,9 +17,11 @@
 #define HOPELESS 1e-9 /* times the fastest time: no step is shorter */
 #define NOISE 1e-5    /* a relative correction below this that has stopped falling is rounding */
 #define STILL 1e-6    /* of its scale in the slowest time: a slower drift is none */
-#define GAINING                                                                                    \
-    1e-2 /* likewise, for a total, which a wind keeps only as well as the mesh allows              \
+#define LEAKY                                                                                      \
+    1e-2 /* likewise, for a total that a wind or a curve keeps only as the mesh allows             \
           */
+#define BALANCED                                                                                   \
+    1e-4 /* of all that sources and walls give and take: a smaller sum is quadrature's */
 enum { MOST_FACTORISATIONS = 300, MOST_CORRECTIONS = 6 };
 
 typedef struct {
@@ -45,18 +47,13 @@ static double *response_of(const descent *d, int k) {
 }
 
 static bool factor(const descent *d) {
-    const sl_space *space = d->problem->space;
     const sl_coupled *set = &d->corrector->set;
     if (!sl_corrector_factor(d->corrector, d->fields, 1 / d->step, d->error))
         return false;
     for (int k = 0; k < d->count; k++) {
         double *response = response_of(d, k);
-        sl_field_zero(space, set->count, response);
-        for (int t = 0; t < space->triangles; t++)
-            response[sl_at(space, set->slots[total_of(d, k)->field], t)] =
-                d->problem->pieces->piece[t] == total_of(d, k)->piece;
-        sl_field_mass(space, set->carried, response, response);
-        if (!sl_block_factors_solve(d->corrector->factors, response, d->error))
+        sl_total_moments(d->problem, total_of(d, k), set, response);
+        if (!sl_border_solve(&d->corrector->factors, NULL, response, d->error))
             return false;
         for (int i = 0; i < d->count; i++)
             d->couplings[i * d->count + k] = sl_total_of(d->problem, total_of(d, i), set, response);
@@ -131,11 +128,24 @@ static bool find_paces(const descent *d, sl_range *paces) {
 static bool check_gains(const descent *d, double pace) {
     for (int k = 0; k < d->count; k++) {
         const sl_unknown *unknown = sl_case_unknown_of(d->problem->spec, total_of(d, k)->field);
-        if (fabs(d->gains[k]) > GAINING * pace * d->scales[unknown->field])
+        const sl_total *total = total_of(d, k);
+        const double slow = pace * d->scales[unknown->field];
+        sl_budget budget = sl_total_budget(d->problem, total);
+        if (unknown->components == 2 && !total->turns) /* gravity has a share */
+            budget = (sl_budget){d->gains[k], sl_force_of(d->problem)};
+        const bool is_balanced =
+            fabs(budget.net) <=
+            BALANCED * budget.gross + (unknown->components == 2 ? STILL : SL_ROUNDING) * slow;
+        const bool leaks = d->problem->wind || total->turns;
+        if (!is_balanced ||
+            (leaks && fabs(d->gains[k] - budget.net) > LEAKY * slow + BALANCED * budget.gross))
             return sl_fail(d->error,
-                           "the domain is closed to %s, and its sources and wall fluxes do not "
-                           "balance, so its mean changes for ever, at the rate %.3g",
-                           unknown->name, d->gains[k]);
+                           "the domain is closed to %s, and %s, so its mean changes for ever, at "
+                           "the rate %.3g",
+                           total->turns ? "angular momentum" : unknown->name,
+                           is_balanced ? "the mesh does not keep it"
+                                       : "its sources and wall fluxes do not balance",
+                           is_balanced ? d->gains[k] : budget.net);
     }
     return true;
 }
@@ -183,7 +193,7 @@ static bool descend(descent *d, sl_continuation_report *report, bool *is_lost) {
         if (tries == MOST_FACTORISATIONS || d->step < HOPELESS / paces.high)
             return give_up(d, tries < MOST_FACTORISATIONS, tries);
         *is_lost = false;
-        drift = stands ? o.first / d->step : drift;
+        drift = stands ? o.first * sl_max(1 / d->step, paces.low) : drift;
         if (!find_paces(d, &paces))
             return false;
         const double growth = sl_max(1 / MOST_GROWTH, sl_min(MOST_GROWTH, AIMED / o.theta));

@@ -1,7 +1,10 @@
 #include "newton/totals.h"
 
+#include "base/small_system.h"
 #include "mesh/topology.h"
+#include "problem/trace.h"
 #include "space/curved.h"
+#include "space/dense.h"
 #include "space/field.h"
 
 #include <string.h>
@@ -20,6 +23,8 @@ typedef struct {
     sl_total kept[SL_MAX_FIELDS];
     double sizes[SL_MAX_FIELDS];
     uint32_t random;
+    bool turns;
+    sl_vec centre;
 } candidates;
 
 /* Leaves the sums that a change of the fields in these proportions does not alter. */
@@ -62,7 +67,9 @@ static void try_laws(candidates *c, const sl_formula *const *laws, sl_vec place)
     const double time = c->problem->boundary->time;
     double values[SL_FIRST_FIELD + SL_MAX_FIELDS][2] = {{place.x, place.x},
                                                         {place.y, place.y},
-                                                        {time, time}},
+                                                        {time, time},
+                                                        {SL_OBLIQUE.x, SL_OBLIQUE.x},
+                                                        {SL_OBLIQUE.y, SL_OBLIQUE.y}},
                                    change[SL_MAX_FIELDS] = {0}, terms[SL_MAX_FIELDS] = {0};
     const double *columns[SL_FIRST_FIELD + SL_MAX_FIELDS];
     for (int v = 0; v < SL_FIRST_FIELD + n; v++)
@@ -80,6 +87,37 @@ static void try_laws(candidates *c, const sl_formula *const *laws, sl_vec place)
         terms[f] = fabs(both[0]) + fabs(both[1]);
     }
     admit(c, change, terms);
+    const sl_vec arm = sl_sub(place, c->centre);
+    c->turns &= fabs(arm.x * change[1] - arm.y * change[0]) <=
+                CANCELLED * sl_norm(arm) * (terms[0] + terms[1]);
+}
+
+/* Whether all its walls slip, on circles about one centre, which least squares give. */
+static bool can_turn(const sl_boundary *boundary, int piece, const int *pieces, sl_vec *centre) {
+    const sl_space *space = boundary->space;
+    double A[4] = {0}, x[2] = {0}, miss = 0;
+    for (int pass = 0; pass < 2; pass++) {
+        for (int b = 0; b < space->boundary_count; b++) {
+            const int side = space->boundary_sides[b];
+            if (pieces[side / 3] != piece)
+                continue;
+            if (boundary->flow[b] != SL_SLIP || boundary->fixed[b].robin != 0 ||
+                !sl_wall_of(space, side))
+                return false;
+            const sl_vec n = sl_side_normal(space->mesh, side), along = {-n.y, n.x},
+                         middle = sl_side_point(space->mesh, side, 0.5),
+                         arm = sl_sub(middle, *centre);
+            for (int e = 0; pass == 0 && e < 4; e++)
+                A[e] += sl_component(along, e / 2) * sl_component(along, e % 2);
+            for (int d = 0; pass == 0 && d < 2; d++)
+                x[d] += sl_component(along, d) * sl_dot(along, middle);
+            miss = pass ? sl_max(miss, fabs(sl_dot(along, arm)) / sl_norm(arm)) : 0;
+        }
+        if (pass == 0 && (A[0] == 0 || !sl_small_solve(2, A, x)))
+            return false;
+        *centre = (sl_vec){x[0], x[1]};
+    }
+    return miss < CROSSING;
 }
 
 static void try_side(candidates *c, int b, double fastest) {
@@ -92,7 +130,8 @@ static void try_side(candidates *c, int b, double fastest) {
     for (int f = 0; f < spec->carried; f++) {
         const sl_unknown *u = sl_case_unknown_of(spec, f);
         if (is_open ||
-            (u->components == 2 ? boundary->flow[b] != SL_SLIP || sl_wall_of(boundary->space, side)
+            (u->components == 2 ? boundary->flow[b] != SL_SLIP || boundary->fixed[b].robin != 0 ||
+                                      sl_wall_of(boundary->space, side)
                                 : u->diffusivity > 0 && sl_boundary_fixes(boundary, u, b)))
             loosen(c, f);
     }
@@ -119,17 +158,23 @@ static void find_on(candidates *c, int piece, const int *pieces) {
             c->kept[c->count] = (sl_total){.piece = piece, .field = sets[s].fields[i]};
             c->kept[c->count++].weights[sets[s].fields[i]] = 1;
         }
+    for (int d = 0; boundary->spec->bulk_origin && d < 2; d++)
+        loosen(c, d);
     for (int b = 0; b < whole->boundary_count; b++)
         fastest = sl_max(fastest, sl_norm(sl_boundary_velocity(boundary, b, 0)));
+    c->turns = boundary->spec->has_flow && sl_norm(boundary->spec->gravity) == 0 &&
+               can_turn(boundary, piece, pieces, &c->centre);
     for (int b = 0; c->count && b < whole->boundary_count; b++)
         if (pieces[whole->boundary_sides[b] / 3] == piece)
             try_side(c, b, fastest);
     const int tries = (int)sl_max(LEAST_TRIES, sl_min(MOST_PLACES, whole->triangles));
-    for (int i = 0; c->count && c->problem->has_laws && i < tries; i++) {
+    for (int i = 0; (c->count || c->turns) && c->problem->has_laws && i < tries; i++) {
         const int t = (int)((int64_t)i * whole->triangles / tries);
         if (pieces[t] == piece)
             try_laws(c, boundary->spec->source, sl_triangle_centroid(whole->mesh, t));
     }
+    if (c->turns)
+        c->kept[c->count++] = (sl_total){.piece = piece, .turns = true, .centre = c->centre};
 }
 
 bool sl_totals_find(sl_pool *pool, const sl_problem *problem, const double *fields,
@@ -157,18 +202,77 @@ bool sl_totals_find(sl_pool *pool, const sl_problem *problem, const double *fiel
     return true;
 }
 
-double sl_total_of(const sl_problem *problem, const sl_total *total, const sl_coupled *set,
-                   const double *fields) {
+/* The moments on triangle t of the weight that field f has in a total. Returns false for none. */
+static bool weigh(const sl_space *space, const sl_total *total, int f, int t, double *moments) {
+    if (total->turns ? f > 1 : total->weights[f] == 0)
+        return false;
+    memset(moments, 0, (size_t)space->stride * sizeof *moments);
+    moments[0] = total->weights[f] * space->area[t];
+    for (int k = 0; total->turns && k < 3; k++) { /* the sides' middles are exact for this */
+        const sl_vec at = sl_reference_side_point(k, 0.5),
+                     arm = sl_sub(sl_triangle_point(space->mesh, t, at), total->centre);
+        double values[3];
+        sl_basis_values(1, at, values);
+        for (int n = 0; n < 3 && n < space->count; n++)
+            moments[n] +=
+                space->area[t] / 3 * values[n] * (f ? arm.x : -arm.y) / sqrt(space->total_area);
+    }
+    if (sl_cell_of(space, t))
+        sl_matrix_apply(space->kernels, &sl_cell_of(space, t)->mass, moments);
+    return true;
+}
+
+static sl_budget sum_up(const sl_problem *problem, const sl_total *total, const sl_coupled *set,
+                        const double *fields) {
     const sl_space *space = problem->space;
-    double sum = 0;
+    sl_budget sum = {0, 0};
+    double moments[SL_MAX_BASIS];
     for (int f = 0; f < problem->spec->carried; f++) {
         const int slot = set ? set->slots[f] : f;
-        for (int t = 0; slot >= 0 && total->weights[f] != 0 && t < space->triangles; t++) {
-            const double *c = fields + sl_at(space, slot, t);
-            if (problem->pieces->piece[t] == total->piece)
-                sum += total->weights[f] * sl_true_area(space, t) *
-                       (c[0] + sl_mean_excess(space, t, c));
-        }
+        for (int t = 0; slot >= 0 && t < space->triangles; t++)
+            if (problem->pieces->piece[t] == total->piece && weigh(space, total, f, t, moments)) {
+                const double part = space->kernels->dot(1, space->stride, NULL, moments,
+                                                        fields + sl_at(space, slot, t));
+                sum = (sl_budget){sum.net + part, sum.gross + fabs(part)};
+            }
     }
-    return sl_ranks_sum(space->ranks, sum) / problem->pieces->area[total->piece];
+    return sum;
+}
+
+double sl_total_of(const sl_problem *problem, const sl_total *total, const sl_coupled *set,
+                   const double *fields) {
+    return sl_ranks_sum(problem->space->ranks, sum_up(problem, total, set, fields).net) /
+           problem->pieces->area[total->piece];
+}
+
+void sl_total_moments(const sl_problem *problem, const sl_total *total, const sl_coupled *set,
+                      double *moments) {
+    const sl_space *space = problem->space;
+    sl_field_zero(space, set->count, moments);
+    for (int f = total->field; f <= total->field + total->turns; f++)
+        for (int t = 0; t < space->triangles; t++)
+            if (problem->pieces->piece[t] == total->piece)
+                weigh(space, total, f, t, moments + sl_at(space, set->slots[f], t));
+}
+
+sl_budget sl_total_budget(const sl_problem *problem, const sl_total *total) {
+    const sl_space *space = problem->space;
+    const sl_case *spec = problem->spec;
+    sl_budget sum = problem->sources.fields ? sum_up(problem, total, NULL, problem->sources.fields)
+                                            : (sl_budget){0, 0};
+    for (const sl_unknown *s = spec->scalars; s < spec->scalars + spec->scalar_count; s++)
+        for (int b = 0; total->weights[s->field] != 0 && b < space->boundary_count; b++) {
+            const int side = space->boundary_sides[b];
+            if (problem->pieces->piece[side / 3] != total->piece ||
+                sl_boundary_gives(problem->boundary, s, b))
+                continue;
+            const double out =
+                total->weights[s->field] *
+                sl_norm(sl_sub(sl_side_end(space->mesh, side), sl_side_start(space->mesh, side))) *
+                *sl_boundary_values(problem->boundary, s->field, b);
+            sum = (sl_budget){sum.net - out, sum.gross + fabs(out)};
+        }
+    const double area = problem->pieces->area[total->piece];
+    return (sl_budget){sl_ranks_sum(space->ranks, sum.net) / area,
+                       sl_ranks_sum(space->ranks, sum.gross) / area};
 }

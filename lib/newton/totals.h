@@ -10,6 +10,8 @@ typedef struct {
     int piece;
     int field; /* has the weight 1; the others are solved for no later, and no other total has it */
     double weights[SL_MAX_FIELDS];
+    bool turns; /* instead, the angular momentum between circular walls that slip, over a length */
+    sl_vec centre;
 } sl_total;
 
 typedef struct {
@@ -24,5 +26,17 @@ bool sl_totals_find(sl_pool *pool, const sl_problem *problem, const double *fiel
 /* Over the piece's area. With a set, `fields` are those of the set alone. */
 double sl_total_of(const sl_problem *problem, const sl_total *total, const sl_coupled *set,
                    const double *fields);
+
+/* Of the source that raises it evenly, in the set's fields. */
+void sl_total_moments(const sl_problem *problem, const sl_total *total, const sl_coupled *set,
+                      double *moments);
+
+/* The rate at which the sources and wall fluxes, as they stand, raise it; and that of their sizes.
+ */
+typedef struct {
+    double net, gross;
+} sl_budget;
+
+sl_budget sl_total_budget(const sl_problem *problem, const sl_total *total);
 
 #endif

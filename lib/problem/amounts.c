@@ -5,6 +5,8 @@
 
 #include <float.h>
 
+#define UNDERSHOOT 0.05 /* of the greatest mean */
+
 typedef struct {
     sl_range of[SL_FIRST_FIELD + SL_MAX_FIELDS];
 } box;
@@ -14,7 +16,11 @@ static box without(const sl_boundary *boundary, double start, const sl_amounts *
                    const sl_unknown *scalar) {
     const sl_case *spec = boundary->spec;
     const sl_box places = sl_mesh_box(boundary->space->mesh);
-    box b = {{{places.low.x, places.high.x}, {places.low.y, places.high.y}, {start, INFINITY}}};
+    box b = {{{places.low.x, places.high.x},
+              {places.low.y, places.high.y},
+              {start, INFINITY},
+              {-1, 1},
+              {-1, 1}}};
     for (int u = 0; u < spec->unknown_count; u++)
         for (int d = 0; d < spec->unknowns[u].components; d++)
             b.of[SL_FIRST_FIELD + spec->unknowns[u].field + d] =
@@ -48,7 +54,7 @@ static bool is_kept(const sl_boundary *boundary, const sl_unknown *scalar, box b
             continue;
         const sl_range range =
             enclose_at(p->formula, b, p->count * boundary->rule.count, p->points);
-        if (sl_boundary_fixes(boundary, scalar, p->sides[0]) ? range.low < 0 : range.high > 0)
+        if (sl_boundary_gives(boundary, scalar, p->sides[0]) ? range.low < 0 : range.high > 0)
             return false;
     }
     return source_keeps(boundary->space->mesh, spec->source[scalar->field], b);
@@ -78,4 +84,12 @@ bool sl_find_amounts(const sl_boundary *boundary, double start, sl_amounts *amou
     }
     sl_pool_destroy(&scratch);
     return ok;
+}
+
+bool sl_is_hardly_negative(const sl_space *space, const double *field) {
+    sl_range means = {0, 0};
+    for (int t = 0; t < space->triangles; t++)
+        means = sl_range_with(means, field[sl_at(space, 0, t)]);
+    return sl_ranks_most(space->ranks, -means.low) <=
+           UNDERSHOOT * sl_ranks_most(space->ranks, means.high);
 }

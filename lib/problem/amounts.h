@@ -17,4 +17,7 @@ typedef struct {
 bool sl_find_amounts(const sl_boundary *boundary, double start, sl_amounts *amounts,
                      sl_error *error);
 
+/* A computed field may undershoot where it is steep, so this asks only its triangles' means. */
+bool sl_is_hardly_negative(const sl_space *space, const double *field);
+
 #endif

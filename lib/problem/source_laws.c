@@ -87,6 +87,7 @@ static void load(const sl_source_laws *laws, const double *fields, int t, bool f
         at->values[SL_X][q] = point.x;
         at->values[SL_Y][q] = point.y;
         at->values[SL_T][q] = book->sources->time;
+        at->values[SL_NX][q] = at->values[SL_NY][q] = 0;
     }
     memset(at->deficits, 0, (size_t)laws->count * sizeof *at->deficits);
     for (int f = 0, j = 0; f < book->spec->carried; f++) {
@@ -119,7 +120,7 @@ static void continue_column(const sl_source_laws *laws, int t, int j, points *at
         double *below = laws->below + row_of(laws, t, i, j);
         evaluate_slope(slope_of(laws, i, j), at, below);
         for (int q = 0; q < at->count; q++)
-            below[q] = own[q] > 0 ? 0 : below[q];
+            below[q] = own[q] > 0 && !laws->looks_up ? 0 : below[q];
     }
     at->columns[variable] = at->values[variable];
 }

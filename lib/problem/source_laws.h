@@ -27,6 +27,8 @@ typedef struct {
     double *slopes; /* [triangle][i][j][width] J_ij, among these fields */
     double *below;  /* likewise, the continuation */
     bool has_below; /* for this stage */
+    bool looks_up;  /* for modes: an undershoot has the slopes of just above zero, even if they grow
+                     */
     sl_matrix to_points, *to_bent_points;
 } sl_source_laws;
 

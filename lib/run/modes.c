@@ -112,6 +112,15 @@ static void check_steadiness(const job *j) {
                   j->run->label);
 }
 
+static bool find_amounts(sl_problem *problem, const double *fields, double time, sl_error *error) {
+    const sl_case *spec = problem->spec;
+    bool are_positive[SL_MAX_UNKNOWNS] = {false};
+    for (int u = spec->has_flow; problem->has_laws && u < spec->unknown_count; u++)
+        are_positive[u] = sl_is_hardly_negative(
+            problem->space, fields + sl_at(problem->space, spec->unknowns[u].field, 0));
+    return sl_problem_find_amounts(problem, are_positive, time, error);
+}
+
 static bool find_and_store(job *j) {
     sl_result *run = j->run;
     const double *near = j->options->near;
@@ -121,6 +130,7 @@ static bool find_and_store(job *j) {
     sl_eigenpair adjoint = {0, sl_field_create(j->pool, run->space, 2 * run->spec->field_count)};
     sl_modes modes = {0};
     if (!problem || !sl_result_load(run, run->snapshot_count - 1) ||
+        !find_amounts(problem, run->fields, run->times[run->loaded], j->error) ||
         !(j->pencil =
               sl_pencil_create(j->pool, problem, run->fields, run->times[run->loaded], j->error)) ||
         !sl_find_modes(j->pool, j->pencil, &request, &modes, j->error))

@@ -62,6 +62,44 @@ class Steady(ToolTest):
         self.refused(f"sl-steady $CASES/heated-cavity/case.ini ops.h5 --set model.viscosity=0 -o b.h5", "without viscosity")
         self.assertFalse((self.folder / "b.h5").exists())
 
+    def test_a_slight_imbalance_is_no_steady_state(self):
+        self.sh(f"sl-mesh {BOX} --set size=0.5 | sl-ops -p 2 -o ops.h5")
+        self.case(model="equations = advection-diffusion; diffusivity = 1", initial="c = 293", boundary_hot="c_flux = -1", boundary_cold="c_flux = 0.999",
+                  boundary_any="", time="end = 1e4; accelerate = yes")
+        self.refused("sl-steady case.ini ops.h5 -o a.h5", "do not balance", "rate 0.001")
+        self.close(self.table("sl-run case.ini ops.h5 | sl-probe --integral c")["c"][-1], 303, 1e-4)
+        self.case(model="equations = navier-stokes; viscosity = 1", initial="u = 1", source="u = 1e-3")
+        self.refused(f"sl-mesh {SQUARE} | sl-ops -p 2 | sl-steady case.ini -o a.h5", "do not balance", "rate 0.001")
+
+    def test_a_ring_that_slips_keeps_its_angular_momentum(self):
+        self.case(model="equations = navier-stokes; viscosity = 0.1", initial="u = -y / (x^2 + y^2); v = x / (x^2 + y^2)", boundary_any="flow = slip")
+        self.sh("sl-mesh $CASES/couette/domain.geo | sl-ops -p 3 -o ops.h5; sl-steady case.ini ops.h5 -o a.h5")
+        self.close(self.table("sl-probe a.h5 --point 1.5,0")["v"], 1.5 * 0.4, 1e-3)  # 3 pi over 7.5 pi
+        self.refused("sl-steady case.ini ops.h5 --set source.v=1e-3*x -o b.h5", "angular momentum", "do not balance")
+
+    def test_reactions_that_use_a_species_up(self):
+        self.sh(f"sl-mesh {BOX} --set size=0.25 | sl-ops -p 4 -o ops.h5")
+        self.case(model="equations = advection-diffusion; diffusivity = 1", source="c = -100 * c / (0.01 + c)", boundary_any="c = 1", time="end = 1")
+        found = [self.table(f"{tool} case.ini ops.h5 {UPWIND} | sl-probe --point 0.1,0.5")["c"][-1] for tool in ("sl-steady", "sl-run")]
+        self.close(found[0], found[1], 2e-5)
+        self.sh("sl-run case.ini ops.h5 --set 'source.c=-100*sqrt(c)' --set time.end=0.02 -o a.h5")
+        self.assertLess(self.table("sl-modes a.h5 -n 1 -o m.h5 2>/dev/null; sl-info m.h5 --modes")["growth"][0], -2 * numpy.pi**2)
+        self.sh("sl-run case.ini ops.h5 --set 'source.c=-100*sqrt(c)' --set time.end=0.03 --from a.h5 -o b.h5")
+
+    def test_bounds_that_cut_a_steady_state_say_so(self):
+        self.case(model="equations = advection-diffusion; diffusivity = 1", source="c = 8", boundary_any="c = 0", numerics="bounds = 0, 0.3", average="start = 0")
+        said = self.sh(f"sl-mesh {BOX} --set size=0.25 | sl-ops -p 3 | sl-steady case.ini -o a.h5 2>&1")
+        self.assertRegex(said, "(?s)bounds has altered c.*warning")
+        self.close(self.table("sl-probe a.h5 --point 0.5,0.5")["c_mean"], 0.3, 1e-9)
+
+    def test_the_empty_state_of_a_population_is_unstable(self):
+        self.sh(f"sl-mesh {BOX} --set size=0.25 | sl-ops -p 4 -o ops.h5")
+        self.case(model="equations = advection-diffusion; diffusivity = 1", constants="k = 100", source="c = k * c * (1 - c)", boundary_any="c = 0", time="end = 5")
+        self.close(self.table("sl-run case.ini ops.h5 --set initial.c=1e-3 --set time.accelerate=yes | sl-probe --point 0.5,0.5")["c"][-1], 0.9526, 1e-3)
+        for k in (100, 700, 1000, 5000):  # then many modes grow
+            self.sh(f"sl-steady case.ini ops.h5 --set constants.k={k} | sl-modes -n 1 -o m.h5")
+            self.close(self.table("sl-info m.h5 --modes")["growth"], k - 2 * numpy.pi**2, 1e-3)
+
     def test_memory_is_checked_beforehand(self):
         self.sh(f"sl-mesh {BOX} --refine 8 | sl-ops -p 5 -o ops.h5")
         if not self.environment.get("SANITIZED"):
