@@ -23,15 +23,20 @@ sl_corrector *sl_corrector_create(sl_pool *pool, const sl_residual *residual, co
     const sl_corrector made = {residual,
                                *set,
                                sl_block_matrix_create(pool, space, set->count, set->carried),
-                               NULL,
+                               {0},
                                sl_field_create(pool, space, fields),
                                sl_field_create(pool, space, fields)};
     sl_corrector *corrector = sl_new(pool, sl_corrector, 1);
     if (!sl_pool_ok(pool, error))
         return NULL;
     *corrector = made;
-    corrector->factors = sl_block_factors_create(pool, &corrector->matrix, plan, kind, error);
-    return corrector->factors ? corrector : NULL;
+    const sl_block_factors *factors =
+        sl_block_factors_create(pool, &corrector->matrix, plan, kind, error);
+    sl_lumps *lumps = residual->problem->lumps;
+    if (factors)
+        corrector->factors =
+            sl_border_create(pool, lumps, set->has_flow ? lumps->count : 0, factors, kind);
+    return factors && sl_pool_ok(pool, error) ? corrector : NULL;
 }
 
 bool sl_corrector_plan(sl_pool *pool, const sl_space *space, const sl_elimination **plan,
@@ -46,7 +51,7 @@ bool sl_corrector_factor(const sl_corrector *corrector, const double *fields, do
                          sl_error *error) {
     return sl_residual_linearise(corrector->residual, &corrector->set, fields, &corrector->matrix,
                                  error) &&
-           sl_block_factors_set(corrector->factors, (sl_vec){shift, 0}, false, error);
+           sl_border_set(&corrector->factors, (sl_vec){shift, 0}, false, error);
 }
 
 bool sl_corrector_solve(const sl_corrector *corrector, const double *fields, const double *right,
@@ -63,7 +68,7 @@ bool sl_corrector_solve(const sl_corrector *corrector, const double *fields, con
     sl_field_mass(space, set->carried, corrector->work, corrector->work);
     sl_field_zero(space, set->has_flow, corrector->work + sl_at(space, set->carried, 0));
     sl_field_combine(space, set->count, shift, corrector->work, -1, corrector->update);
-    return sl_block_factors_solve(corrector->factors, corrector->update, error);
+    return sl_border_solve(&corrector->factors, fields, corrector->update, error);
 }
 
 void sl_corrector_move(const sl_corrector *corrector, const double *update, double *fields) {

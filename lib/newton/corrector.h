@@ -3,13 +3,14 @@
 #ifndef SL_NEWTON_CORRECTOR_H
 #define SL_NEWTON_CORRECTOR_H
 
+#include "newton/border.h"
 #include "newton/residual.h"
 
 typedef struct {
     const sl_residual *residual;
     sl_coupled set;
     sl_block_matrix matrix;
-    const sl_block_factors *factors;
+    sl_border factors;
     double *update, *work; /* the set's fields */
 } sl_corrector;
 

@@ -34,7 +34,7 @@ static double typical_shear(const sl_problem *problem, const double *fields) {
 static bool find_scales(sl_pencil *pencil, sl_problem *problem, const double *fields, double time,
                         sl_error *error) {
     const sl_case *spec = problem->spec;
-    const sl_source_laws *laws = pencil->corrector->residual->laws;
+    sl_source_laws *laws = pencil->corrector->residual->laws;
     const double length = sqrt(problem->space->total_area);
     double diffusion = INFINITY;
     sl_rates rates;
@@ -43,6 +43,8 @@ static bool find_scales(sl_pencil *pencil, sl_problem *problem, const double *fi
     for (int u = 0; u < spec->unknown_count; u++)
         diffusion =
             sl_min(diffusion, SL_SLOWEST * spec->unknowns[u].diffusivity / (length * length));
+    if (laws)
+        sl_source_laws_continue(laws, fields);
     pencil->rate = 2 * typical_shear(problem, fields) + 2 * M_PI * rates.passage + diffusion +
                    fmin(sqrt(rates.overturning), rates.overturning / rates.friction) +
                    (laws ? sl_source_laws_linearise(laws, fields, 0).swing : 0);
@@ -68,6 +70,8 @@ sl_pencil *sl_pencil_create(sl_pool *pool, sl_problem *problem, const double *fi
     if (!residual || !sl_corrector_plan(pool, problem->space, &plan, error))
         return NULL;
     pencil->problem = problem;
+    if (residual->laws)
+        residual->laws->looks_up = true;
     pencil->corrector = sl_corrector_create(pool, residual, &all, plan, SL_LU_COMPLEX, error);
     return pencil->corrector && sl_residual_update(residual, time, error) &&
                    sl_totals_find(pool, problem, fields, &pencil->totals, error) &&
@@ -127,7 +131,7 @@ static void invert(sl_pencil *pencil, double *x) {
         sl_field_mass(space, spec->carried, part, part);
         sl_field_zero(space, spec->has_flow, part + sl_at(space, spec->carried, 0));
     }
-    sl_block_factors_solve(pencil->corrector->factors, x, &(sl_error){0});
+    sl_border_solve(&pencil->corrector->factors, NULL, x, &(sl_error){0});
     pencil->solves++;
 }
 
@@ -192,8 +196,8 @@ static void tidy(const sl_pencil *pencil, sl_eigenpair *pair) {
 
 static bool set_shift(sl_pencil *pencil, double complex shift, bool transposed, sl_error *error) {
     pencil->factorisations++;
-    return sl_block_factors_set(pencil->corrector->factors, (sl_vec){creal(shift), cimag(shift)},
-                                transposed, error);
+    return sl_border_set(&pencil->corrector->factors, (sl_vec){creal(shift), cimag(shift)},
+                         transposed, error);
 }
 
 /* Two solves take out of a random vector what has divergence. */
@@ -275,6 +279,8 @@ double sl_pencil_residual(const sl_pencil *pencil, const sl_eigenpair *pair, boo
         sl_field_unweigh(space, pencil->problem->spec->carried, left + at);
     }
     sl_pencil_combine(pencil, is_adjoint ? conj(pair->value) : pair->value, pair->fields, 1, left);
+    for (size_t at = 0; at <= imaginary(pencil); at += imaginary(pencil))
+        sl_border_balance(&pencil->corrector->factors, left + at, pencil->corrector->work);
     return sqrt(creal(weighted_product(pencil, is_adjoint, left, left)) /
                 creal(weighted_product(pencil, is_adjoint, pair->fields, pair->fields))) /
            sl_max(pencil->rate, cabs(pair->value));

@@ -31,6 +31,7 @@ typedef struct {
     double scales[SL_MAX_FIELDS]; /* of each field's errors, or 0 */
     double drag;                  /* H holds minus this times the velocity, beside the sources */
     bool is_stiff;                /* its sources act within the step */
+    bool is_weightless;           /* gravity is left out */
     double *fields; /* receives q; the pressure after it goes from the last stage's to this one's */
     double *tendency; /* receives H(q) */
     /* The rest is for a flow. */

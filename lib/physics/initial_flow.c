@@ -1,6 +1,7 @@
 #include "physics/initial_flow.h"
 
 #include "physics/buoyancy.h"
+#include "physics/responses.h"
 #include "problem/inflow.h"
 #include "space/field.h"
 #include "space/side.h"
@@ -147,6 +148,11 @@ bool sl_fit_initial_velocity(const sl_projection *projection, const sl_initial_f
     if (ok)
         sl_field_copy(space, 2, flow->fields, projected);
     ok = ok && sl_project(projection, 0, projected, potential, gradient, tally, error);
+    if (ok && projection->problem->spec->bulk_origin) {
+        sl_field_combine(space, 2, 1, projected, 1, gradient);
+        ok = sl_fit_bulk(projection, projected, tally, error);
+        sl_field_combine(space, 2, -1, projected, 1, gradient);
+    }
     const double size = ok ? sl_field_norm(space, 2, projected) : 0,
                  misfit = ok ? sl_field_norm(space, 2, gradient) : 0;
     /* What is left by a change of mesh is no misfit, and the pressure that came with it is better

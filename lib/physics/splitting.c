@@ -24,7 +24,7 @@ static bool predict(const sl_splitting *splitting, const sl_stage *stage, sl_sol
     const double a = stage->weight.a;
     double *velocity = stage->fields;
     if (incremental) {
-        sl_add_buoyancy(problem, stage->fields, a, velocity);
+        sl_add_buoyancy(problem, stage->fields, stage->is_weightless ? 0 : a, velocity);
         sl_field_combine(problem->space, 2, -a, stage->pressure_gradient, 1, velocity);
     }
     if (!sl_diffuse(splitting->viscosity, stage->weight, velocity, velocity, tally, error))
@@ -32,7 +32,7 @@ static bool predict(const sl_splitting *splitting, const sl_stage *stage, sl_sol
     if (incremental)
         sl_field_combine(problem->space, 2, a, stage->pressure_gradient, 1, velocity);
     else
-        sl_add_buoyancy(problem, stage->fields, a, velocity);
+        sl_add_buoyancy(problem, stage->fields, stage->is_weightless ? 0 : a, velocity);
     return true;
 }
 

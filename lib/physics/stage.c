@@ -3,6 +3,14 @@
 #include "problem/boundary_laws.h"
 #include "space/field.h"
 
+static bool solve_plain_flow(void *context, const sl_stage *stage, sl_solve_tally *tally,
+                             sl_error *error) {
+    const sl_physics *physics = context;
+    if (physics->stokes && sl_stokes_is_needed(physics->stokes, stage->weight.a))
+        return sl_stokes_solve(physics->stokes, stage, tally, error);
+    return sl_splitting_solve(&physics->splitting, stage, tally, error);
+}
+
 sl_physics *sl_physics_create(sl_pool *pool, sl_problem *problem, sl_profile *profile,
                               sl_error *error) {
     const sl_case *spec = problem->spec;
@@ -19,6 +27,7 @@ sl_physics *sl_physics_create(sl_pool *pool, sl_problem *problem, sl_profile *pr
                                             SL_SOLVER_WORK * (1 + spec->has_flow))},
         .coupling = sl_coupling_create(pool, problem),
         .limiter = sl_limiter_create(pool, problem->space),
+        .responses = sl_responses_create(pool, problem, solve_plain_flow, physics),
     };
     for (int u = 0; u < spec->unknown_count; u++)
         physics->diffusion[u] =
@@ -72,9 +81,9 @@ static bool solve_scalars(sl_physics *physics, const sl_stage *stage, bool again
 
 static bool solve_flow(sl_physics *physics, const sl_stage *stage, sl_solve_tally *tally,
                        sl_error *error) {
-    if (physics->stokes && sl_stokes_is_needed(physics->stokes, stage->weight.a))
-        return sl_stokes_solve(physics->stokes, stage, tally, error);
-    return sl_splitting_solve(&physics->splitting, stage, tally, error);
+    return physics->problem->lumps->count
+               ? sl_responses_solve(&physics->responses, stage, tally, error)
+               : solve_plain_flow(physics, stage, tally, error);
 }
 
 /* Divided by 1 + a drag, it is a stage with a smaller weight. */

@@ -6,6 +6,7 @@
 #include "physics/coupling.h"
 #include "physics/limiter.h"
 #include "physics/reaction.h"
+#include "physics/responses.h"
 #include "physics/splitting.h"
 #include "physics/stokes.h"
 
@@ -19,6 +20,7 @@ typedef struct {
     sl_coupling coupling;
     const sl_projection *projection; /* these two with a flow */
     sl_splitting splitting;
+    sl_responses responses;
     sl_stokes *stokes; /* with viscosity, under the bdf schemes */
 } sl_physics;
 

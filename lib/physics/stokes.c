@@ -122,7 +122,7 @@ static bool start(solve *s, const sl_stage *stage) {
     const double a = s->weight.a,
                  damping = 1 + a * sl_case_viscosity(problem->spec) / space->total_area;
     sl_field_copy(space, 2, stage->fields, stokes->load);
-    sl_add_buoyancy(problem, stage->fields, a, stokes->load);
+    sl_add_buoyancy(problem, stage->fields, stage->is_weightless ? 0 : a, stokes->load);
     s->rounding = 1e-15 * sl_field_norm(space, 2, stokes->load) / sqrt(damping);
     sl_take_gradient(stokes->projection, a, stokes->present.P, stokes->present.G);
     sl_field_combine(space, 2, -1, stokes->present.G, 1, stokes->load);

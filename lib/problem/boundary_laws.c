@@ -22,14 +22,18 @@ static void evaluate(const sl_boundary *boundary, const sl_formula *formula, con
     sl_formula_evaluate(formula, (size_t)boundary->rule.count, at->columns, values);
 }
 
-static void set_places(const sl_boundary *boundary, const sl_vec *points, double time,
-                       samples *at) {
+static void set_places(const sl_boundary *boundary, const sl_boundary_patch *patch, int i,
+                       double time, samples *at) {
+    const sl_vec *points = patch->points + i * boundary->rule.count,
+                 *normals = patch->normals + i * boundary->rule.count;
     for (int v = 0; v < VARIABLES; v++)
         at->columns[v] = at->values[v];
     for (int q = 0; q < boundary->rule.count; q++) {
         at->values[SL_X][q] = points[q].x;
         at->values[SL_Y][q] = points[q].y;
         at->values[SL_T][q] = time;
+        at->values[SL_NX][q] = normals[q].x;
+        at->values[SL_NY][q] = normals[q].y;
     }
 }
 
@@ -95,7 +99,7 @@ static bool set_robin(sl_boundary *boundary, const sl_boundary_patch *patch, int
     const sl_vec *points = patch->points + i * boundary->rule.count;
     double slopes[SL_MAX_LINE_POINTS], mean = 0;
     samples at = {0};
-    set_places(boundary, points, spec->time.start, &at);
+    set_places(boundary, patch, i, spec->time.start, &at);
     for (int f = 0; f < spec->carried; f++)
         if (sl_formula_uses(patch->formula, SL_FIRST_FIELD + f) &&
             !sl_formula_at(spec->initial[f], (size_t)boundary->rule.count, points, spec->time.start,
@@ -130,7 +134,7 @@ bool sl_boundary_linearise(sl_pool *pool, sl_boundary *boundary, sl_error *error
 /* The variables along side i of a patch, as its law sees them. */
 static void load(const sl_boundary *boundary, const legendre_table *legendre,
                  const sl_boundary_patch *patch, int i, const double *fields, samples *at) {
-    set_places(boundary, patch->points + i * boundary->rule.count, boundary->time, at);
+    set_places(boundary, patch, i, boundary->time, at);
     for (int f = 0; f < boundary->spec->carried; f++) {
         double *values = at->values[SL_FIRST_FIELD + f];
         take_trace(boundary, legendre, patch->sides[i], fields + sl_at(boundary->space, f, 0),

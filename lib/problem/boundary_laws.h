@@ -31,7 +31,8 @@ bool sl_boundary_meets_pole(const sl_boundary *boundary, const double *from, con
 /* The whole pressure on an opening. */
 static inline double sl_boundary_pressure(const sl_boundary *boundary, int b, int mode) {
     return sl_boundary_row(boundary, sl_pressure_row(boundary->spec), b)[mode] +
-           boundary->head[b * boundary->space->modes + mode];
+           boundary->head[b * boundary->space->modes + mode] +
+           (mode ? 0 : boundary->raised[boundary->opening[b] - boundary->spec->boundaries]);
 }
 
 #endif

@@ -67,6 +67,7 @@ sl_problem *sl_problem_create(sl_pool *pool, const sl_space *space, const sl_cas
         .wind = spec->has_flow ? NULL : sl_wind_create(pool, space, spec, error),
     };
     return sl_pool_ok(pool, error) && (spec->has_flow || problem->wind) &&
+                   (problem->lumps = sl_lumps_create(pool, boundary, error)) &&
                    create_laws(pool, problem, error)
                ? problem
                : NULL;
@@ -126,5 +127,18 @@ bool sl_problem_check_closed(const sl_problem *problem, double crossing_rate, sl
                            "the boundary at (%g, %g)",
                            origin, place.x, place.y);
     }
+    return true;
+}
+
+bool sl_problem_find_amounts(sl_problem *problem, const bool *are_positive, double start,
+                             sl_error *error) {
+    const sl_case *spec = problem->spec;
+    for (int u = 0; u < spec->unknown_count; u++)
+        problem->amounts.holds[u] = are_positive[u];
+    if (problem->has_laws &&
+        !sl_find_amounts(problem->boundary->whole, start, &problem->amounts, error))
+        return false;
+    for (int u = spec->has_flow; u < spec->unknown_count; u++)
+        problem->book.is_amount[spec->unknowns[u].field] = problem->amounts.holds[u];
     return true;
 }

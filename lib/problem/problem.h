@@ -4,6 +4,7 @@
 
 #include "linear/nullspace.h"
 #include "problem/amounts.h"
+#include "problem/lumps.h"
 #include "problem/source_laws.h"
 #include "problem/wind.h"
 #include "space/stiffness.h"
@@ -15,6 +16,7 @@ typedef struct {
     const sl_nullspace *pieces; /* of the mesh, and whether an outflow fixes their pressure */
     const double *inradius;     /* [triangle], ghosts too */
     sl_boundary *boundary;
+    sl_lumps *lumps;
     sl_prescribed sources; /* one for each carried field */
     sl_law_book book;      /* its slopes are NULL if no source depends on a field */
     /* Each is NULL if there are none. The scalars are those with a law in a source or on a wall. */
@@ -27,6 +29,10 @@ typedef struct {
 /* The case and the space must outlive it. */
 sl_problem *sl_problem_create(sl_pool *pool, const sl_space *space, const sl_case *spec,
                               sl_error *error);
+
+/* Sets its amounts, given which unknowns are not negative at the start. */
+bool sl_problem_find_amounts(sl_problem *problem, const bool *are_positive, double start,
+                             sl_error *error);
 
 /* Brings the boundary's values and the sources to this time. */
 bool sl_problem_update(sl_problem *problem, double time, sl_error *error);

@@ -52,8 +52,11 @@ static void raise_ceiling(const sl_problem *problem, sl_state *state, const sl_s
                       : 0;
     if (step == 0)
         *ceiling = greatest(space, unknown->components, state->fields + at);
-    if (!scalar)
-        gain += greatest_weight(problem->spec, state);
+    if (!scalar) {
+        gain += greatest_weight(problem->spec, state) +
+                sl_norm(sl_bulk_force(problem->lumps, &problem->lumps->now));
+        *ceiling = sl_max(*ceiling, sl_norm(problem->spec->bulk_velocity));
+    }
     for (int b = 0; b < space->boundary_count; b++)
         for (int k = 0; k < space->modes; k++) {
             const double value = scalar ? fabs(sl_boundary_values(boundary, unknown->field, b)[k])
@@ -61,7 +64,7 @@ static void raise_ceiling(const sl_problem *problem, sl_state *state, const sl_s
             if (!scalar && boundary->opening[b])
                 flux_gain = sl_max(flux_gain, fabs(sl_boundary_pressure(boundary, b, k)) /
                                                   problem->inradius[space->boundary_sides[b] / 3]);
-            else if (!scalar || sl_boundary_fixes(boundary, unknown, b))
+            else if (!scalar || sl_boundary_gives(boundary, unknown, b))
                 *ceiling = sl_max(*ceiling, value);
             else if (!has_law)
                 flux_gain =

@@ -83,8 +83,8 @@ TEST(complex_factors_solve_the_shifted_matrix_and_its_transpose) {
         sl_field_combine(space, 6, shift.x, mass, 1, c->update);
         sl_field_combine(space, 3, -shift.y, mass + sl_at(space, 3, 0), 1, c->update);
         sl_field_combine(space, 3, shift.y, mass, 1, c->update + sl_at(space, 3, 0));
-        assert_ok(sl_block_factors_set(c->factors, shift, transposed, &error) &&
-                  sl_block_factors_solve(c->factors, c->update, &error));
+        assert_ok(sl_block_factors_set(c->factors.factors, shift, transposed, &error) &&
+                  sl_block_factors_solve(c->factors.factors, c->update, &error));
         assert_near(greatest_difference(6 * space->size, x, c->update), 0, 1e-9);
     }
 }
