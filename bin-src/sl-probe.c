@@ -16,14 +16,16 @@ static const sl_option options[] = {
     {"value", 0, "NAME=FORMULA", "add a column of a formula at those points; may be repeated"},
     {"exact", 0, NULL, "add the case's exact solution to those fields"},
     {"boundary", 0, "NAME",
-     "the force and torque on a boundary, and the fluxes out of the fluid through it; * is the "
-     "whole "
-     "boundary; may be repeated"},
+     "the force and torque on a boundary or an inner curve, the fluxes through it and the bulk "
+     "values; * is the whole boundary; may be repeated"},
+    {"flux", 0, NULL, "the same for each --line, from its left to its right"},
     {"centre", 0, "X,Y", "the point that the torque is about (default: the origin)"},
     {"wall", 0, "NAME",
      "the pressure, shear and fluxes in order along a boundary; may be repeated"},
     {"integral", 0, "NAME=FORMULA",
-     "the integral over the domain of a formula in x, y, t and the fields; may be repeated"},
+     "the integral of a formula in x, y, t and the fields, over the domain or each --line, "
+     "--boundary or --surface; may be repeated"},
+    {"surface", 0, "NAME", "a physical surface to integrate over; may be repeated"},
     {"time", 0, "TIMES", "times of snapshots, or first, last (default) or all"},
     SL_MODE_OPTIONS,
     SL_FORMAT_OPTION,
@@ -54,8 +56,16 @@ static bool list_points(const sl_call *call, int given, sl_point_list *list) {
     return text && sl_points_read(call->pool, text, sl_path_label(path), list, call->error);
 }
 
-static const char **boundaries_of(const sl_call *call) {
-    return sl_option_all(call, sl_option_text(call, "wall") ? "wall" : "boundary");
+/* The option whose values name what is integrated over, or NULL. */
+static const char *region_option(const sl_call *call) {
+    for (const char *const *name = (const char *[]){"wall", "boundary", "surface", NULL}; *name;
+         name++)
+        if (sl_option_text(call, *name))
+            return *name;
+    return sl_option_text(call, "line") &&
+                   (sl_option_text(call, "flux") || sl_option_text(call, "integral"))
+               ? "line"
+               : NULL;
 }
 
 static bool list_grid(const sl_call *call, const sl_result *result, sl_point_list *list) {
@@ -69,29 +79,37 @@ static bool list_grid(const sl_call *call, const sl_result *result, sl_point_lis
                              (int)counts[1], list, call->error);
 }
 
-/* Adds the rows of one run, and of one boundary if that is what is asked for. */
-static bool probe(const sl_call *call, sl_result *result, const char *time, const char *boundary,
+/* Adds the rows of one run, and of the region that the option of `one` names, if there is one. */
+static bool probe(const sl_call *call, sl_result *result, const char *time, const sl_call *one,
                   const sl_point_list *list, sl_table *all) {
-    const char **integrals = sl_option_all(call, "integral"), **boundaries = boundaries_of(call);
-    double centre[2] = {0, 0};
+    const char **integrals = sl_option_all(call, "integral"), *option = region_option(call),
+               *name = option ? sl_option_text(one, option) : "";
+    double centre[2] = {0, 0}, ends[4];
     sl_table table = {.pool = call->pool, .label = sl_pool_format(call->pool, "%s", result->label)};
     sl_probing probing = {.run = result, .table = &table, .values = sl_option_all(call, "value")};
-    if (!sl_option_numbers(call, "centre", 2, centre))
+    if (!sl_option_numbers(call, "centre", 2, centre) ||
+        (option && !sl_option_numbers(one, "line", 4, ends)))
         return false;
     probing.centre = (sl_vec){centre[0], centre[1]};
-    if (!probing.values || !integrals || !boundaries ||
+    if (option)
+        probing.region = sl_option_text(one, "line")      ? (sl_region_name){.line = ends}
+                         : sl_option_text(one, "surface") ? (sl_region_name){.surface = name}
+                                                          : (sl_region_name){.curve = name};
+    if (!probing.values || !integrals ||
         !sl_result_select(probing.run, time, &probing.first, &probing.count, call->error))
         return false;
-    if (!(list       ? sl_probe_points(&probing, list, sl_option_text(call, "exact"), call->error)
-          : boundary ? (sl_option_text(call, "wall") ? sl_probe_wall : sl_probe_boundary)(
-                           &probing, boundary, call->error)
-                     : sl_probe_integrals(&probing, integrals, call->error)))
+    if (!(list ? sl_probe_points(&probing, list, sl_option_text(call, "exact"), call->error)
+          : integrals[0] ? sl_probe_integrals(&probing, integrals, call->error)
+                         : (sl_option_text(call, "wall") ? sl_probe_wall
+                                                         : sl_probe_fluxes)(&probing, call->error)))
         return false;
-    const char *run_label = sl_pool_format(call->pool, "run=%s", table.label),
-               *boundary_label =
-                   sl_pool_format(call->pool, "boundary=%s", boundary ? boundary : "");
+    const char **regions = option ? sl_option_all(call, option) : NULL,
+               *run_label = sl_pool_format(call->pool, "run=%s", table.label),
+               *region_label =
+                   sl_pool_format(call->pool, "%s=%s",
+                                  !option || probing.region.curve ? "boundary" : option, name);
     if (!sl_pool_ok(call->pool, call->error) ||
-        (boundary && boundaries[1] && !sl_table_label(&table, boundary_label, call->error)) ||
+        (regions && regions[1] && !sl_table_label(&table, region_label, call->error)) ||
         (call->operand_count > 1 && !sl_table_label(&table, run_label, call->error)))
         return false;
     if (all->columns)
@@ -102,36 +120,51 @@ static bool probe(const sl_call *call, sl_result *result, const char *time, cons
 
 static bool probe_run(const sl_call *call, sl_result *result, sl_point_list *lists, int list_count,
                       sl_table *table) {
-    const char **boundaries = boundaries_of(call), **times = sl_option_list(call, "time");
-    bool ok = boundaries && times &&
-              (!sl_option_text(call, "grid") || list_grid(call, result, &lists[list_count++]));
-    for (int b = 0; ok && (b == 0 || (boundaries[0] && boundaries[b])); b++)
-        for (int t = 0; ok && (t == 0 || (times[0] && times[t])); t++)
+    const char **times = sl_option_list(call, "time"), *option = region_option(call);
+    bool ok =
+        times && (!sl_option_text(call, "grid") || list_grid(call, result, &lists[list_count++]));
+    for (int i = 0; ok && i < (option ? call->given_count : 1); i++) {
+        const sl_call one = sl_option_alone(call, i);
+        for (int t = 0;
+             ok && (!option || sl_option_text(&one, option)) && (t == 0 || (times[0] && times[t]));
+             t++)
             for (int l = 0; ok && (l == 0 || l < list_count); l++)
-                ok = probe(call, result, times[t], boundaries[b], list_count ? &lists[l] : NULL,
-                           table);
+                ok = probe(call, result, times[t], &one, list_count ? &lists[l] : NULL, table);
+    }
     return ok;
+}
+
+static bool check_options(const sl_call *call) {
+    const bool line = sl_option_text(call, "line"), boundary = sl_option_text(call, "boundary"),
+               wall = sl_option_text(call, "wall"), surface = sl_option_text(call, "surface"),
+               integral = sl_option_text(call, "integral"), flux = sl_option_text(call, "flux"),
+               over_line = line && (integral || flux),
+               at_points = (line && !over_line) || sl_option_text(call, "points") ||
+                           sl_option_text(call, "point") || sl_option_text(call, "grid");
+    if ((surface && !integral) || (flux && (integral || !line)))
+        return sl_fail_usage(call->error,
+                             "--surface goes with --integral, and --flux with --line alone");
+    if (at_points + wall + over_line + boundary + surface +
+            (integral && !over_line && !boundary && !surface) !=
+        1)
+        return sl_fail_usage(
+            call->error,
+            "give one of --points, --point, --line, --grid, --boundary, --wall and --integral");
+    if ((sl_option_text(call, "value") && !at_points) ||
+        (sl_option_text(call, "centre") && (integral || !(boundary || flux))))
+        return sl_fail_usage(call->error, "--value goes with points, and --centre with --boundary");
+    return true;
 }
 
 static bool run(const sl_call *call) {
     sl_point_list *lists = sl_new(call->pool, sl_point_list, call->given_count);
     sl_table table = {.pool = call->pool};
     int list_count = 0;
-    if (!sl_pool_ok(call->pool, call->error))
+    if (!sl_pool_ok(call->pool, call->error) || !check_options(call))
         return false;
-    for (int i = 0; i < call->given_count; i++)
+    for (int i = 0; !region_option(call) && i < call->given_count; i++)
         if (is_place(call->given_names[i]) && !list_points(call, i, &lists[list_count++]))
             return false;
-    const bool at_points = list_count || sl_option_text(call, "grid");
-    if (at_points + !!sl_option_text(call, "boundary") + !!sl_option_text(call, "wall") +
-            !!sl_option_text(call, "integral") !=
-        1)
-        return sl_fail_usage(
-            call->error,
-            "give one of --points, --point, --line, --grid, --boundary, --wall and --integral");
-    if ((sl_option_text(call, "value") && !at_points) ||
-        (sl_option_text(call, "centre") && !sl_option_text(call, "boundary")))
-        return sl_fail_usage(call->error, "--value goes with points, and --centre with --boundary");
     for (int r = 0; r == 0 || r < call->operand_count; r++) {
         sl_pool scratch = {0};
         sl_result *result = sl_result_open(&scratch, call->operands[r], SL_HAS_RUN, call->error);
@@ -156,7 +189,7 @@ int main(int argc, char **argv) {
                    "run.h5 --boundary cylinder --time all",
         .most_operands = INT_MAX,
         .options = options,
-        .repeatable = " points point line value boundary wall integral time ",
+        .repeatable = " points point line value boundary wall surface integral time ",
         .run = run,
     };
     sl_threads_choose(1, 0);

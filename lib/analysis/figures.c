@@ -112,11 +112,11 @@ static bool tabulate(sl_result *run, const sl_figure_section *figure, int snapsh
                                 .first = run->snapshot_count - snapshots,
                                 .count = snapshots,
                                 .table = table,
-                                .values = (const char *[]){NULL}};
+                                .values = (const char *[]){NULL},
+                                .region.curve = figure->wall ? figure->wall->value : NULL};
     sl_point_list line;
     if (figure->wall)
-        return sl_probe_wall(&probing, figure->wall->value, error) ||
-               sl_fail_at(error, "%s", figure->wall->origin);
+        return sl_probe_wall(&probing, error) || sl_fail_at(error, "%s", figure->wall->origin);
     return sl_points_on_line(table->pool, figure->ends, LINE_POINTS, &line, error) &&
            sl_probe_points(&probing, &line, false, error);
 }

@@ -2,7 +2,6 @@
 
 #include "linear/nullspace.h"
 #include "problem/boundary.h"
-#include "problem/field_formula.h"
 #include "space/curved.h"
 #include "space/field.h"
 
@@ -165,18 +164,4 @@ bool sl_pressure_offsets(const sl_result *run, double *offsets, sl_error *error)
         add_squares(&scratch, run, NULL, run->spec->pressure, &(double){0}, offsets, error);
     sl_pool_destroy(&scratch);
     return ok;
-}
-
-bool sl_integrate(const sl_result *run, const char *text, double *integral, sl_error *error) {
-    sl_pool scratch = {0};
-    sl_field_formula *formula =
-        sl_field_formula_compile(&scratch, run->space, run->spec, text, "--integral", error);
-    const bool ok =
-        formula && sl_field_formula_bind(formula, run->fields, run->times[run->loaded], error);
-    if (ok)
-        *integral = sl_field_formula_integral(formula);
-    sl_pool_destroy(&scratch);
-    return ok &&
-           (isfinite(*integral) ||
-            sl_fail(error, "--integral: the formula '%.60s' is not finite on the mesh", text));
 }

@@ -21,7 +21,4 @@ bool sl_error_norm(const sl_result *run, const sl_result *other, sl_measured mea
 /* For each triangle, the mean that is removed from the distance of its pressure to [exact]. */
 bool sl_pressure_offsets(const sl_result *run, double *offsets, sl_error *error);
 
-/* Of a formula as problem/field_formula.h describes it. */
-bool sl_integrate(const sl_result *run, const char *text, double *integral, sl_error *error);
-
 #endif

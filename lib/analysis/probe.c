@@ -1,6 +1,5 @@
 #include "analysis/probe.h"
 
-#include "analysis/norm.h"
 #include "analysis/query.h"
 #include "base/machine.h"
 #include "problem/field_formula.h"
@@ -111,12 +110,14 @@ typedef struct {
 static bool add_extras(const sl_probing *probing, extras *e, sl_error *error) {
     const sl_result *run = probing->run;
     sl_pool *names = probing->table->pool;
-    const int averages = run->spec->averages ? 2 * run->spec->field_count : 0;
+    const int fields = run->spec->field_count,
+              averages = run->spec->averages ? 2 * fields + run->spec->formula_count : 0;
     for (e->count = averages; probing->values[e->count - averages];)
         e->count++;
     e->formulas = sl_new(run->pool, sl_field_formula *, e->count);
     for (int i = 0; i < e->count; i++) {
-        const char *text = i < averages
+        const char *text = i >= 2 * fields && i < averages ? run->spec->stored[fields + i]
+                           : i < averages
                                ? sl_pool_format(names, "%s_%s",
                                                 run->spec->names[field_of_column(run->spec, i / 2)],
                                                 i % 2 ? "rms" : "mean")
@@ -176,7 +177,26 @@ bool sl_probe_points(const sl_probing *probing, const sl_point_list *list, bool 
     return true;
 }
 
+static bool add_integral(const sl_probing *probing, const sl_region *region, const char *text,
+                         sl_error *error) {
+    const sl_result *run = probing->run;
+    sl_pool scratch = {0};
+    sl_field_formula *formula =
+        sl_field_formula_over(&scratch, run->space, run->spec, region, text, "--integral", error);
+    const bool ok =
+        formula && sl_field_formula_bind(formula, run->fields, run->times[run->loaded], error);
+    const double integral = ok ? sl_field_formula_integral(formula) : 0;
+    sl_pool_destroy(&scratch);
+    sl_table_add_number(probing->table, integral);
+    return ok &&
+           (isfinite(integral) ||
+            sl_fail(error, "--integral: the formula '%.60s' is not finite on the mesh", text));
+}
+
 bool sl_probe_integrals(const sl_probing *probing, const char *const *integrals, sl_error *error) {
+    const sl_region *region;
+    if (!sl_region_find(probing->run->pool, probing->run->space, probing->region, &region, error))
+        return sl_fail_at(error, "%s", probing->run->label);
     sl_table_add_column(probing->table, "t");
     for (int i = 0; integrals[i]; i++)
         sl_table_add_column(probing->table, sl_assignment_name(probing->table->pool, integrals[i]));
@@ -184,12 +204,9 @@ bool sl_probe_integrals(const sl_probing *probing, const char *const *integrals,
         if (!sl_result_load(probing->run, s))
             return false;
         sl_table_add_number(probing->table, probing->run->times[s]);
-        for (int i = 0; integrals[i]; i++) {
-            double value;
-            if (!sl_integrate(probing->run, sl_assignment_value(integrals[i]), &value, error))
+        for (int i = 0; integrals[i]; i++)
+            if (!add_integral(probing, region, sl_assignment_value(integrals[i]), error))
                 return false;
-            sl_table_add_number(probing->table, value);
-        }
     }
     return true;
 }

@@ -4,6 +4,7 @@
 
 #include "base/table.h"
 #include "io/result.h"
+#include "space/region.h"
 
 typedef struct {
     size_t count;
@@ -28,13 +29,14 @@ typedef struct {
     const char *const
         *values;   /* further columns at points, each FORMULA or NAME=FORMULA; ends with NULL */
     sl_vec centre; /* of a torque */
+    sl_region_name region; /* of all but points */
 } sl_probing;
 
 /* With `exact`, the case's exact solution stands beside each field that has one. */
 bool sl_probe_points(const sl_probing *probing, const sl_point_list *list, bool exact,
                      sl_error *error);
-bool sl_probe_boundary(const sl_probing *probing, const char *name, sl_error *error);
-bool sl_probe_wall(const sl_probing *probing, const char *name, sl_error *error);
+bool sl_probe_fluxes(const sl_probing *probing, sl_error *error);
+bool sl_probe_wall(const sl_probing *probing, sl_error *error);
 /* Each is FORMULA or NAME=FORMULA. The list ends with NULL. */
 bool sl_probe_integrals(const sl_probing *probing, const char *const *integrals, sl_error *error);
 

@@ -139,6 +139,8 @@ static bool put_fields(const sl_result *run, const grid *g, FILE *stream, sl_err
         snprintf(name, sizeof name, "%s_%s", run->spec->names[i / 2], i % 2 ? "rms" : "mean");
         ok = put_scalar(run, g, name, stream, error);
     }
+    for (int i = 0; ok && run->spec->averages && i < run->spec->formula_count; i++)
+        ok = put_scalar(run, g, run->spec->stored[3 * run->spec->field_count + i], stream, error);
     return ok;
 }
 

@@ -1,6 +1,6 @@
 #include "monitor/history.h"
 
-#include "monitor/boundary_integrals.h"
+#include "monitor/cut_integrals.h"
 #include "problem/boundary_laws.h"
 #include "space/field.h"
 
@@ -36,18 +36,24 @@ static void put_probe(sl_recorder *recorder, int p, const double *fields, row *r
     const sl_problem *problem = recorder->problem;
     const sl_case *spec = problem->spec;
     const sl_probe_section *section = &spec->probes[p];
-    double integrals[SL_MAX_INTEGRALS] = {0};
+    sl_cut_values found = {0};
     if (section->integral) {
         put(r, "", section->name, recorder->probes[p].integral);
         return;
     }
-    if (section->boundary && fields)
+    const sl_region *cut = recorder->probes[p].region;
+    const bool has_fluxes = sl_probe_has_fluxes(section);
+    if (cut && fields)
+        found = sl_cut_integrals(problem->space, spec, problem->wind, cut, fields);
+    else if (has_fluxes && fields)
         sl_boundary_integrals(problem->boundary, problem->stiffness, &recorder->probes[p].part,
-                              fields, integrals);
-    recorder->probes[p].integral = spec->has_flow ? integrals[SL_TORQUE] : 0;
-    for (int i = 0; section->boundary && i < sl_integral_count(spec); i++)
-        put(r, section->name, sl_integral_name(spec, i).text, integrals[i]);
-    for (int f = 0; !section->boundary && f < spec->field_count; f++)
+                              fields, found.integrals);
+    recorder->probes[p].integral = spec->has_flow ? found.integrals[SL_TORQUE] : 0;
+    for (int i = 0; has_fluxes && i < sl_integral_count(spec); i++)
+        put(r, section->name, sl_integral_name(spec, i).text, found.integrals[i]);
+    for (int s = 0; cut && s < spec->scalar_count; s++)
+        put(r, section->name, sl_bulk_name(&spec->scalars[s]).text, found.bulk[s]);
+    for (int f = 0; !has_fluxes && f < spec->field_count; f++)
         put(r, section->name, spec->names[f],
             fields ? value_at(problem->space, fields + sl_at(problem->space, f, 0),
                               recorder->probes[p].at)
@@ -95,16 +101,23 @@ static void put_row(sl_recorder *recorder, const sl_state *state, const sl_step_
         put(r, "", "stokes_iterations", solves->stokes_iterations);
     put(r, "", "run_error", state->ledger.time.last);
     for (int p = 0; spec->has_flow && p < spec->probe_count; p++)
-        if (spec->probes[p].boundary)
+        if (sl_probe_has_fluxes(&spec->probes[p]))
             put(r, spec->probes[p].name, "torque", recorder->probes[p].integral);
+    for (int d = 0; spec->bulk_origin && d < 2; d++)
+        put(r, "bulk_force", d ? "y" : "x",
+            sl_component(sl_bulk_force(recorder->problem->lumps, &state->multipliers), d));
 }
 
-static bool find_probe(const sl_space *space, const sl_locator *locator,
+static bool find_probe(sl_pool *pool, const sl_space *space, const sl_locator *locator,
                        const sl_probe_section *section, sl_probe *probe, sl_error *error) {
     if (strchr(section->name, '\t'))
         return sl_fail(error, "a probe's name cannot hold a tab");
-    if (section->integral)
-        return true;
+    if (section->integral || section->line ||
+        (section->boundary && sl_mesh_find_line(space->whole->mesh, section->boundary)))
+        return sl_region_find(pool, space,
+                              (sl_region_name){section->boundary, section->surface,
+                                               section->line ? section->ends : NULL},
+                              &probe->region, error);
     if (section->boundary)
         return sl_boundary_part(space, section->boundary, &probe->part, error);
     return sl_locate(locator, section->point, &probe->at) ||
@@ -112,14 +125,15 @@ static bool find_probe(const sl_space *space, const sl_locator *locator,
                    section->point.y);
 }
 
-static bool find_probes(const sl_problem *problem, sl_probe *probes, sl_error *error) {
+static bool find_probes(sl_pool *pool, const sl_problem *problem, sl_probe *probes,
+                        sl_error *error) {
     const sl_case *spec = problem->spec;
     sl_pool scratch = {0};
     sl_locator locator;
     bool ok = spec->probe_count == 0 ||
               sl_locator_create(&scratch, problem->space->whole->mesh, &locator, error);
     for (int p = 0; ok && p < spec->probe_count; p++)
-        ok = find_probe(problem->space, &locator, &spec->probes[p], &probes[p], error) ||
+        ok = find_probe(pool, problem->space, &locator, &spec->probes[p], &probes[p], error) ||
              sl_fail_at(error, "%s", spec->probes[p].origin);
     sl_pool_destroy(&scratch);
     return ok;
@@ -146,6 +160,9 @@ static bool check_integral_names(const sl_case *spec, const char *names, sl_erro
 static bool take_integrals(const sl_recorder *recorder, const sl_state *state, sl_error *error) {
     for (int p = 0; p < recorder->problem->spec->probe_count; p++) {
         sl_probe *probe = &recorder->probes[p];
+        if (probe->region && recorder->problem->wind &&
+            !sl_wind_update(recorder->problem->wind, state->clock.time, error))
+            return false;
         if (!probe->formula)
             continue;
         if (!sl_field_formula_bind(probe->formula, state->fields, state->clock.time, error))
@@ -170,12 +187,13 @@ bool sl_recorder_create(sl_pool *pool, const sl_problem *problem, sl_recorder *r
         .quadrature = sl_point_set_create(pool, problem->space, &problem->space->reference->rule),
         .probes = sl_new(pool, sl_probe, spec->probe_count)};
     sl_pool_defer(pool, release, recorder);
-    if (!sl_pool_ok(pool, error) || !find_probes(problem, recorder->probes, error))
+    if (!sl_pool_ok(pool, error) || !find_probes(pool, problem, recorder->probes, error))
         return false;
     for (int p = 0; p < spec->probe_count; p++) {
         const sl_ini_entry *entry = spec->probes[p].integral;
-        if (entry && !(recorder->probes[p].formula = sl_field_formula_compile(
-                           pool, problem->space, spec, entry->value, entry->origin, error)))
+        if (entry && !(recorder->probes[p].formula = sl_field_formula_over(
+                           pool, problem->space, spec, recorder->probes[p].region, entry->value,
+                           entry->origin, error)))
             return false;
     }
     char *names = NULL;

@@ -10,6 +10,7 @@
 typedef struct {
     sl_location at;
     sl_group part;             /* of a boundary probe */
+    const sl_region *region;   /* of an integral or an inner curve; or NULL */
     sl_field_formula *formula; /* of an integral */
     double integral;           /* its last value, or a boundary's last torque */
 } sl_probe;

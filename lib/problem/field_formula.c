@@ -5,9 +5,19 @@
 #include "space/curved.h"
 #include "space/field.h"
 
-enum { MOST_VARIABLES = SL_FIRST_FIELD + 5 * SL_MAX_FIELDS + 3, BATCH = SL_CHUNK * SL_MAX_POINTS };
+enum { MOST_VARIABLES = SL_FIRST_FIELD + 3 * SL_MAX_STORED + 3, BATCH = SL_CHUNK * SL_MAX_POINTS };
 
-typedef enum { PLACE_OR_TIME, BY_X, BY_Y, VALUE, ROOT, SPEED, VORTICITY, STREAM } variable_kind;
+typedef enum {
+    PLACE_OR_TIME,
+    BY_X,
+    BY_Y,
+    VALUE,
+    ROOT,
+    SPEED,
+    VORTICITY,
+    STREAM,
+    NORMAL
+} variable_kind;
 
 typedef struct {
     variable_kind kind;
@@ -18,13 +28,14 @@ typedef struct {
 struct sl_field_formula {
     const sl_space *space;
     const sl_formula *formula;
-    int count;
+    const sl_region *region; /* or NULL */
+    int count, pressure;
     variable variables[MOST_VARIABLES];
     const char *names[MOST_VARIABLES + 1];
     sl_stream *stream; /* or NULL */
     sl_rule rule;
-    sl_matrix to_values, to_derivatives[2]; /* at its points; the second by xi and eta */
-    double *values;                         /* [BATCH] */
+    sl_matrix to_values, from_values, to_derivatives[2]; /* at its points; the last by xi and eta */
+    double *values;                                      /* [BATCH] */
     const double *fields, *stream_function;
     double time;
 };
@@ -38,21 +49,28 @@ static void add_variable(sl_field_formula *f, const sl_scope *hiding, const char
     f->variables[f->count++] = (variable){kind, field, NULL};
 }
 
+static void add_field(sl_pool *pool, sl_field_formula *f, const sl_case *spec, int field) {
+    const char *name = spec->stored[field];
+    add_variable(f, field < spec->field_count ? NULL : &spec->scope, name, VALUE, field);
+    add_variable(f, &spec->scope, sl_pool_format(pool, "%s_x", name), BY_X, field);
+    add_variable(f, &spec->scope, sl_pool_format(pool, "%s_y", name), BY_Y, field);
+}
+
 static void list_variables(sl_pool *pool, sl_field_formula *f, const sl_case *spec) {
     const int fields = spec->field_count;
-    for (int v = 0; v < SL_FIRST_FIELD; v++)
+    for (int v = 0; v <= SL_T; v++)
         add_variable(f, NULL, sl_place_and_time[v], PLACE_OR_TIME, v);
-    for (int field = 0; field < fields; field++) {
-        const char *name = spec->names[field];
-        add_variable(f, NULL, name, VALUE, field);
-        add_variable(f, &spec->scope, sl_pool_format(pool, "%s_x", name), BY_X, field);
-        add_variable(f, &spec->scope, sl_pool_format(pool, "%s_y", name), BY_Y, field);
-        if (!spec->averages)
-            continue;
-        add_variable(f, &spec->scope, spec->stored[fields + field], VALUE, fields + field);
-        add_variable(f, &spec->scope, sl_pool_format(pool, "%s_rms", name), ROOT,
+    for (int field = 0; field < fields; field++)
+        add_field(pool, f, spec, field);
+    for (int field = 0; spec->averages && field < fields; field++) {
+        add_field(pool, f, spec, fields + field);
+        add_variable(f, &spec->scope, sl_pool_format(pool, "%s_rms", spec->names[field]), ROOT,
                      2 * fields + field);
     }
+    for (int i = 0; spec->averages && i < spec->formula_count; i++)
+        add_field(pool, f, spec, 3 * fields + i);
+    for (int d = 0; f->region && !f->region->has && d < 2; d++)
+        add_variable(f, &spec->scope, d ? "ny" : "nx", NORMAL, d);
     if (!spec->has_flow)
         return;
     add_variable(f, &spec->scope, "speed", SPEED, 0);
@@ -64,6 +82,7 @@ static void tabulate(sl_pool *pool, sl_field_formula *f) {
     const int degree = f->space->degree;
     sl_rule_fine(degree, &f->rule);
     f->to_values = sl_matrix_to_points(pool, degree, &f->rule);
+    f->from_values = sl_matrix_from_points(pool, degree, &f->rule);
     for (int d = 0; d < 2; d++)
         f->to_derivatives[d] = sl_matrix_create(pool, f->space->count, f->rule.count);
     for (int q = 0; !pool->failed && q < f->rule.count; q++) {
@@ -78,10 +97,18 @@ static void tabulate(sl_pool *pool, sl_field_formula *f) {
 sl_field_formula *sl_field_formula_compile(sl_pool *pool, const sl_space *space,
                                            const sl_case *spec, const char *text,
                                            const char *origin, sl_error *error) {
+    return sl_field_formula_over(pool, space, spec, NULL, text, origin, error);
+}
+
+sl_field_formula *sl_field_formula_over(sl_pool *pool, const sl_space *space, const sl_case *spec,
+                                        const sl_region *region, const char *text,
+                                        const char *origin, sl_error *error) {
     sl_field_formula *f = sl_new(pool, sl_field_formula, 1);
     if (!sl_pool_ok(pool, error))
         return NULL;
     f->space = space;
+    f->region = region;
+    f->pressure = spec->pressure;
     f->values = sl_new(pool, double, BATCH);
     list_variables(pool, f, spec);
     tabulate(pool, f);
@@ -113,6 +140,7 @@ typedef struct {
     int triangle, count;
     const double *xi, *eta;
     bool tabulated; /* they are those of the formula's rule */
+    sl_vec normal;  /* of a single one on a curve */
 } points;
 
 /* A field's VALUE, BY_X or BY_Y. */
@@ -169,7 +197,9 @@ static void load(const sl_field_formula *f, const variable *v, const points *at,
 /* Into the columns, from `first` on. */
 static void load_all(const sl_field_formula *f, const points *at, size_t first) {
     for (const variable *v = f->variables; v < f->variables + f->count; v++)
-        if (v->column)
+        if (v->column && v->kind == NORMAL)
+            v->column[first] = sl_component(at->normal, v->field);
+        else if (v->column)
             load(f, v, at, v->column + first);
 }
 
@@ -180,18 +210,37 @@ static void evaluate(const sl_field_formula *f, size_t count, double *values) {
     sl_formula_evaluate(f->formula, count, columns, values);
 }
 
+static double integrate_along(const sl_field_formula *formula) {
+    const sl_region *curve = formula->region;
+    double sum = 0;
+    for (const sl_region_point *p = curve->points; p < curve->points + curve->count; p++) {
+        load_all(
+            formula,
+            &(points){p->at.triangle, 1, &p->at.reference.x, &p->at.reference.y, false, p->normal},
+            0);
+        evaluate(formula, 1, formula->values);
+        sum += p->weight * formula->values[0];
+    }
+    return sl_ranks_sum(formula->space->ranks, sum);
+}
+
 double sl_field_formula_integral(const sl_field_formula *formula) {
     const sl_space *space = formula->space;
+    if (formula->region && !formula->region->has)
+        return integrate_along(formula);
     double sum = 0, weights[BATCH] = {0};
     for (int c = 0; c < space->chunks; c++) {
         const sl_chunk chunk = sl_space_chunk(space, c);
         size_t count = 0;
         for (int t = chunk.first; t < chunk.first + chunk.count; t++) {
+            if (formula->region && !formula->region->has[t])
+                continue;
             sl_rule bent;
             const sl_rule *rule = sl_cell_of(space, t) ? &bent : &formula->rule;
             if (rule == &bent)
                 sl_rule_bend(space->mesh, t, &formula->rule, &bent);
-            load_all(formula, &(points){t, rule->count, rule->xi, rule->eta, rule != &bent}, count);
+            load_all(formula, &(points){t, rule->count, rule->xi, rule->eta, rule != &bent, {0, 0}},
+                     count);
             for (int q = 0; q < rule->count; q++)
                 weights[count++] = space->area[t] * rule->weight[q];
         }
@@ -210,10 +259,33 @@ void sl_field_formula_values(const sl_field_formula *formula, size_t count, cons
             if (at[i].triangle >= 0)
                 load_all(
                     formula,
-                    &(points){at[i].triangle, 1, &at[i].reference.x, &at[i].reference.y, false},
+                    &(points){
+                        at[i].triangle, 1, &at[i].reference.x, &at[i].reference.y, false, {0, 0}},
                     i - first);
         evaluate(formula, size, values + first);
     }
     for (size_t i = 0; i < count; i++)
         values[i] = at[i].triangle < 0 ? NAN : values[i];
+}
+
+void sl_field_formula_project(const sl_field_formula *formula, const sl_projector *projector,
+                              double *field) {
+    const sl_space *space = formula->space;
+    for (int t = 0; t < space->triangles; t++) {
+        const int cell = sl_cell_of(space, t) ? space->cell_of[t] : -1;
+        const sl_rule *rule = cell < 0 ? &formula->rule : &projector->bent[cell].rule;
+        load_all(formula, &(points){t, rule->count, rule->xi, rule->eta, cell < 0, {0, 0}}, 0);
+        evaluate(formula, (size_t)rule->count, formula->values);
+        space->kernels->multiply(cell < 0 ? &formula->from_values
+                                          : &projector->bent[cell].from_points,
+                                 1, formula->values, 0, field + sl_at(space, 0, t));
+    }
+}
+
+bool sl_field_formula_may_be_singular(const sl_field_formula *formula) {
+    bool may = false;
+    for (const variable *v = formula->variables; v < formula->variables + formula->count; v++)
+        may |= v->column && (v->kind == BY_X || v->kind == BY_Y || v->kind == VORTICITY ||
+                             (v->kind == VALUE && v->field == formula->pressure));
+    return may;
 }
