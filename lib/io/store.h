@@ -22,7 +22,7 @@ sl_case *sl_load_case(sl_document *document, sl_pool *pool);
 #define SL_CHECKPOINT_PATH "/solution/checkpoint"
 
 typedef struct {
-    char text[48];
+    char text[64];
 } sl_path;
 
 /* The group of a snapshot, or with a name, one of its fields. */

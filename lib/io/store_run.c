@@ -10,6 +10,8 @@ void sl_store_case(sl_document *document, const sl_case *spec) {
     sl_document_group(document, "/case");
     sl_write_text(document, "/case", "text", text);
     sl_write_text(document, "/case", "scheme", spec->time.scheme->name);
+    if (spec->has_wall_means)
+        sl_write_number(document, "/case", "wall_means", SL_INTEGER, 1);
     if (spec->stored_wind)
         sl_store_wind(document, spec->stored_wind);
 }
@@ -24,6 +26,8 @@ sl_case *sl_load_case(sl_document *document, sl_pool *pool) {
     sl_case *spec = sl_case_parse(pool, text, label, (const char *[]){NULL}, document->error);
     if (spec && spec->time.scheme->chooses_order && !sl_has_attribute(document, "/case", "scheme"))
         spec->time.scheme = sl_scheme_named("bdf3"); /* the default of release 1 */
+    if (spec && !sl_has_attribute(document, "/case", "wall_means"))
+        sl_case_drop_wall_means(spec);
     return spec;
 }
 

@@ -151,6 +151,15 @@ static void transfer_numbers(transfer way, const sl_space *space, const sl_case 
         real(way, "anchor_time", &state->anchor.time);
         real(way, "anchor_weight", &state->anchor.weight);
     }
+    if (spec->averages && !lacks(way, "goes_on_averaging"))
+        flag(way, "goes_on_averaging", &state->goes_on_averaging);
+    int lumps = spec->bulk_origin ? 2 : 0;
+    for (int b = 0; b < spec->boundary_count; b++)
+        lumps += spec->boundaries[b].resistance > 0;
+    for (int j = 0; j < lumps && j < SL_MAX_LUMPS; j++) {
+        real(way, numbered("multiplier", j).text, &state->multipliers.values[j]);
+        real(way, numbered("multiplier_change", j).text, &state->multipliers.changes[j]);
+    }
     count(way, "ledger_order", 0, SL_MAX_LEVELS, &state->ledger.order);
     transfer_control(within(way, "control"), space, spec, &state->control);
     transfer_error(within(way, "time_error"), space, spec, &state->ledger.time);

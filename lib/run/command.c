@@ -142,7 +142,7 @@ bool sl_run_command(const sl_call *call, const sl_ranks *ranks, bool steady, sl_
     const bool is_read =
         spec && (steady || sl_case_check_end(spec, call->error)) &&
         (!sl_option_text(call, "resume") ||
-         sl_wind_for_resuming(call->pool, spec, sl_option_text(call, "output"), call->error)) &&
+         sl_case_for_resuming(call->pool, spec, sl_option_text(call, "output"), call->error)) &&
         sl_read_wind(call->pool, spec, call->operands[0], call->error);
     if (!sl_ranks_agree(ranks, is_read, call->error))
         return false;

@@ -1,6 +1,8 @@
 #include "run/run.h"
 
+#include "base/text.h"
 #include "io/modes.h"
+#include "run/checkpoint.h"
 #include "space/field.h"
 #include "time/start.h"
 
@@ -63,20 +65,14 @@ static bool evaluate(const void *context, size_t count, const sl_vec *points, do
     return ok;
 }
 
-/* Another run's field may undershoot where it is steep, so it counts as an amount while its
- * triangles' means are hardly negative. */
 static bool starts_as_amount(const sl_problem *problem, int f, const double *field, double time,
                              bool donated, sl_pool *scratch) {
     const sl_space *space = problem->space;
-    const double undershoot = 0.05;
+
     double *projected = sl_field_create(scratch, space, 1);
     bool is_negative = false;
-    sl_range means = {0, 0};
-    for (int t = 0; t < space->triangles; t++)
-        means = sl_range_with(means, field[sl_at(space, 0, t)]);
     if (donated)
-        return sl_ranks_most(space->ranks, -means.low) <=
-               undershoot * sl_ranks_most(space->ranks, means.high);
+        return sl_is_hardly_negative(space, field);
     return !sl_ranks_any(space->ranks, !projected) &&
            sl_project_function(&problem->sources.projector, evaluate,
                                &(watched){problem->spec->initial[f], time, &is_negative}, projected,
@@ -104,8 +100,50 @@ static void tell_what_is_left(const sl_case *spec, const sl_case *given, const c
                       : "");
     if (*missing.message)
         sl_notice(error, "%s: it has no %s, which starts from [initial]", from, missing.message);
-    if (given->averages)
-        sl_notice(error, "%s: its averages are not carried over", from);
+}
+
+/* Why a run's averages cannot go on from this time, or NULL. */
+static const char *why_anew(const sl_problem *problem, const sl_result *run, double time) {
+    const sl_case *spec = problem->spec, *given = run->spec;
+    if (!spec->averages || !isfinite(spec->average_start) ||
+        spec->average_start != given->average_start)
+        return "this case does not give the same average.start";
+    if (time != run->times[run->snapshot_count - 1] ||
+        (spec->average_start < run->times[0] &&
+         !(sl_has_attribute(run->document, SL_CHECKPOINT_PATH, "goes_on_averaging") &&
+           sl_read_number(run->document, SL_CHECKPOINT_PATH, "goes_on_averaging") != 0)))
+        return "they do not span the time from average.start to this run";
+    bool same =
+        spec->stored_count == given->stored_count && spec->formula_count == given->formula_count;
+    for (int i = 0; same && i < spec->stored_count; i++)
+        same = sl_text_same(spec->stored[i], given->stored[i]) &&
+               (i >= spec->formula_count ||
+                sl_text_same(spec->averaged[i]->value, given->averaged[i]->value));
+    if (!same)
+        return "it averages other things";
+    return run->space->degree == problem->space->degree &&
+                   sl_mesh_same(&run->mesh, problem->space->whole->mesh)
+               ? NULL
+               : "it has another mesh or degree";
+}
+
+static bool carry_averages(const sl_problem *problem, const sl_result *run, double time,
+                           sl_state *state, sl_error *error) {
+    const sl_space *space = problem->space;
+    const sl_case *spec = problem->spec;
+    const char *reason = why_anew(problem, run, time);
+    bool ok = true;
+    state->goes_on_averaging = !reason;
+    if (reason)
+        sl_notice(error, "%s: its averages are not carried over, since %s", run->label, reason);
+    for (int f = spec->field_count; ok && !reason && f < spec->stored_count; f++) {
+        double *whole = run->fields + sl_at(run->space, f, 0);
+        ok = sl_load_snapshot_rows(run->document, run->snapshot_count - 1, run->space,
+                                   spec->stored[f], space->first, space->triangles, whole);
+        sl_field_copy(space, 1, whole + sl_at(run->space, 0, space->first),
+                      state->fields + sl_at(space, f, 0));
+    }
+    return ok;
 }
 
 static bool perturb(const donor *from, sl_result *run, const double *perturb) {
@@ -158,7 +196,8 @@ static bool set_unknowns(sl_pool *scratch, const sl_problem *problem, const sl_r
         return sl_fail(error, "%s: it has none of this model's fields", from);
     if (run)
         tell_what_is_left(spec, run->spec, from, error);
-    return true;
+    return !run || !run->spec->averages || options->steady ||
+           carry_averages(problem, run, *time, state, error);
 }
 
 bool sl_initial_state(sl_stepper *stepper, const sl_run_options *options, sl_error *error) {

@@ -33,6 +33,7 @@ static bool adopt(sl_stepper *stepper, sl_error *error) {
     stepper->state = stepper->next;
     stepper->next = before;
     *report = (sl_step_report){0};
+    state->multipliers = problem->lumps->now;
     if (!sl_measure_rates(problem, state->fields, state->clock.time, &report->rates, error) ||
         !sl_problem_apply_laws(problem, state->fields, error))
         return false;
@@ -53,8 +54,15 @@ static bool adopt(sl_stepper *stepper, sl_error *error) {
     state->change = state->to_come = 0;
     state->clock.levels = 1;
     sl_raise_ceilings(problem, state, NULL, 0);
-    sl_average(&stepper->averager, state, state);
-    return sl_apply_bounds(stepper, state, error);
+    if (!sl_apply_bounds(stepper, state, true, error))
+        return false;
+    for (int u = 0; u < spec->unknown_count; u++)
+        if (state->ledger.altered[u] > state->ledger.space.last)
+            state->ledger.space = (sl_error_record){
+                state->ledger.altered[u], 0, 0,
+                state->clock.time,        u, stepper->reading.unknowns[u].space_triangle};
+    state->goes_on_averaging = false;
+    return sl_average(&stepper->averager, state, state, error);
 }
 
 static double time_of_data(const sl_stepper *stepper) {

@@ -29,22 +29,17 @@ static bool survey(sl_stepper *stepper, sl_error *error) {
     const sl_case *spec = problem->spec;
     const sl_state *state = &stepper->state;
     double typical[SL_MAX_FIELDS];
-    for (int u = 0; u < spec->unknown_count; u++) {
-        problem->amounts.holds[u] = state->amounts[u];
+    for (int u = 0; u < spec->unknown_count; u++)
         for (int d = 0; d < spec->unknowns[u].components; d++)
             typical[spec->unknowns[u].field + d] = sl_component(state->gauges[u].first, d);
-    }
-    if (problem->has_laws &&
-        !sl_find_amounts(problem->boundary->whole, state->clock.start, &problem->amounts, error))
-        return false;
-    for (int u = spec->has_flow; u < spec->unknown_count; u++)
-        problem->book.is_amount[spec->unknowns[u].field] = problem->amounts.holds[u];
     return sl_signals_survey(stepper->pool, problem, state->clock.start, typical, &stepper->signals,
                              error);
 }
 
 bool sl_stepper_resume(sl_stepper *stepper, sl_error *error) {
     sl_state *state = &stepper->state;
+    if (!sl_problem_find_amounts(stepper->problem, state->amounts, state->clock.start, error))
+        return false;
     if (state->lacks_gauges) {
         if (!sl_measure_rates(stepper->problem, state->fields, state->clock.time,
                               &stepper->report.rates, error))
@@ -62,11 +57,15 @@ bool sl_stepper_start(sl_stepper *stepper, double time, bool has_pressure, sl_er
     state->clock = (sl_clock){.time = time, .start = time, .levels = 1};
     state->change = INFINITY;
     state->to_come = 1;
-    if (!sl_measure_rates(problem, state->fields, time, &stepper->report.rates, error) ||
+    if (has_pressure)
+        state->multipliers = sl_lumps_follow(problem->lumps, state->fields);
+    sl_lumps_set(problem->lumps, &state->multipliers);
+    if (!sl_problem_find_amounts(problem, state->amounts, time, error) ||
+        !sl_measure_rates(problem, state->fields, time, &stepper->report.rates, error) ||
         !sl_problem_update(problem, time, error) ||
         !sl_problem_apply_laws(problem, state->fields, error) ||
         !sl_problem_check_closed(problem, stepper->report.rates.courant, error) ||
-        !sl_apply_bounds(stepper, state, error))
+        !sl_apply_bounds(stepper, state, false, error))
         return false;
     sl_raise_ceilings(problem, state, NULL, 0);
     if (problem->sources.fields)
@@ -84,8 +83,7 @@ bool sl_stepper_start(sl_stepper *stepper, double time, bool has_pressure, sl_er
         !sl_find_initial_pressure(stepper->physics->projection, &flow, has_pressure,
                                   &stepper->report.solves, error))
         return false;
-    sl_average(&stepper->averager, state, state);
-    return true;
+    return sl_average(&stepper->averager, state, state, error);
 }
 
 static bool set_data(sl_stepper *stepper, double time, sl_error *error) {

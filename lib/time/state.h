@@ -24,6 +24,9 @@ typedef struct {
     double change;     /* the relative rate of change in the last step, */
     double to_come;    /* and the change that is still to come */
 
+    sl_multipliers multipliers;
+    bool goes_on_averaging; /* its averages are older than its start */
+
     int field_count;
     double *fields; /* those of a snapshot, then the arrays below */
     double *

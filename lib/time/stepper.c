@@ -42,10 +42,10 @@ sl_stepper *sl_stepper_create(sl_pool *pool, sl_problem *problem, sl_profile *pr
         .state = sl_state_create(pool, space, spec),
         .next = sl_state_create(pool, space, spec),
         .meter = sl_meter_create(pool, problem, &stepper->signals),
-        .averager = sl_averager_create(pool, problem),
+
         .limited = sl_field_create(pool, space, sl_bounds_room(spec)),
     };
-    if (!sl_pool_ok(pool, error))
+    if (!sl_pool_ok(pool, error) || !sl_averager_create(pool, problem, &stepper->averager, error))
         return NULL;
     stepper->transport->diffusivity = least_diffusivity(spec);
     stepper->transport->tolerance = spec->numerics.solver.tolerance;
@@ -74,6 +74,7 @@ static void begin_next(sl_stepper *stepper) {
     const sl_case *spec = stepper->problem->spec;
     const sl_state *now = &stepper->state;
     sl_state_copy_numbers(now, &stepper->next);
+    sl_lumps_set(stepper->problem->lumps, &now->multipliers);
     if (stepper->upwind)
         sl_field_copy(space, spec->field_count, now->anchor.fields, stepper->next.anchor.fields);
     if (!spec->has_flow)
@@ -188,6 +189,7 @@ static bool accept(sl_stepper *stepper, const sl_situation *now, sl_error *error
     sl_clock_advance(&next->clock, timing, report->plan);
     sl_ledger_enter(&next->ledger, &stepper->reading, next->gauges, &report->estimates,
                     next->clock.time, data);
+    next->multipliers = stepper->problem->lumps->now;
     next->change = report->estimates.change;
     next->to_come = sl_change_to_come(next->settling, &stepper->reading, next->gauges,
                                       next->clock.time, timing->end - now->start);
@@ -198,7 +200,7 @@ static bool accept(sl_stepper *stepper, const sl_situation *now, sl_error *error
         next->control.age = !report->plan.reaches_jump;
         sl_ledger_restart(&next->ledger);
     }
-    return sl_apply_bounds(stepper, next, error);
+    return sl_apply_bounds(stepper, next, next->clock.steps > 0, error);
 }
 
 /* Gathers what the choice is made from. */
@@ -258,15 +260,17 @@ static bool find_next(sl_stepper *stepper, sl_error *error) {
 bool sl_stepper_advance(sl_stepper *stepper, sl_error *error) {
     const sl_state before = stepper->state;
     stepper->report = (sl_step_report){0};
+    sl_lumps_set(stepper->problem->lumps, &before.multipliers);
     if (stepper->problem->spec->numerics.transport == SL_UPWIND && !stepper->upwind &&
         !(stepper->upwind =
               sl_upwind_create(stepper->pool, stepper->problem, &stepper->physics->limiter, error)))
         return false;
-    if (!find_next(stepper, error)) {
+    if (!find_next(stepper, error) ||
+        !sl_average(&stepper->averager, &stepper->state, &stepper->next, error)) {
         stepper->state = before;
         return sl_fail_at(error, "step %d, t = %.10g", before.clock.steps + 1, before.clock.time);
     }
-    sl_average(&stepper->averager, &stepper->state, &stepper->next);
+
     stepper->state = stepper->next;
     stepper->next = before;
     return true;
