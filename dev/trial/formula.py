@@ -8,7 +8,8 @@ import numpy
 
 OPERATIONS: dict[str, Callable[..., Any]] = {
     "+": numpy.add, "-": numpy.subtract, "*": numpy.multiply, "/": numpy.divide, "^": numpy.power,
-    "<": lambda a, b: 1.0 * (a < b), "sin": numpy.sin, "cos": numpy.cos, "exp": numpy.exp, "tanh": numpy.tanh, "mod": numpy.mod}
+    "<": lambda a, b: 1.0 * (a < b), "sin": numpy.sin, "cos": numpy.cos, "exp": numpy.exp, "tanh": numpy.tanh, "mod": numpy.mod,
+    "j0": lambda a: sum(numpy.cos(a * numpy.sin(numpy.pi * k / 32)) for k in range(32)) / 32}  # Bessel's integral
 
 
 @dataclass(frozen=True)

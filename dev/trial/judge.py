@@ -11,7 +11,7 @@ import time
 from dataclasses import dataclass, field
 from typing import Any, Callable, Optional
 
-from . import flows, kinetics, scalars
+from . import flows, kinetics, openings, scalars
 from .draws import Draws
 from .formula import X, Y, cos
 from .problem import Frame, Problem, Scalar, case_text
@@ -21,7 +21,7 @@ ACCURACY = 1e-3  # the default of time.accuracy
 WRONG = 10 * ACCURACY
 MOST_SECONDS = 90
 OPTIONS = "TRIAL_OPTIONS"  # the variable that takes those of sl-run to the workers
-GROUPS = {"flows": flows.FAMILIES, "scalars": scalars.FAMILIES, "kinetics": kinetics.FAMILIES}
+GROUPS = {"flows": flows.FAMILIES, "scalars": scalars.FAMILIES, "kinetics": kinetics.FAMILIES, "openings": openings.FAMILIES}
 FAMILIES: dict[str, Callable[[Draws], Problem]] = {family.__name__: family for group in GROUPS.values() for family in group}
 
 
@@ -85,6 +85,10 @@ def run(problem: Problem, frame: Frame, samples: bool) -> Outcome:
         outcome.reported = math.hypot(float(said[1]), float(said[2])) if said else math.nan
         norms = {row["field"]: float(row["l2"]) for row in table(folder, "sl-err", "run.h5")}
         outcome.error = max(norms[name] / (math.sqrt(problem.shape.area) * frame.length * frame.unit_of(name) * size) for name, size in problem.sizes().items())
+        for measure in problem.measures:
+            line = "--line={!r},{!r},{!r},{!r}".format(*frame.place(measure.line[0]), *frame.place(measure.line[1]))
+            found = float(table(folder, "sl-probe", "run.h5", line, f"--integral=a={measure.formula}")[0]["a"]) / frame.length
+            outcome.error = max(outcome.error, abs(found / measure.exact - 1))
         outcome.samples = sample(problem, frame, folder) if samples else []
         return outcome
 

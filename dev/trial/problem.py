@@ -31,6 +31,7 @@ class Flow:
     source: Vector = (0, 0)
     gravity: Vector = (0, 0)
     size: Optional[float] = None
+    bulk: Optional[Vector] = None
 
 
 @dataclass
@@ -40,6 +41,18 @@ class Side:
     pressure: Optional[Term] = None
     values: dict[str, Term] = field(default_factory=dict)
     fluxes: dict[str, Term] = field(default_factory=dict)
+    inflows: dict[str, Term] = field(default_factory=dict)
+    rate: Optional[Term] = None
+    slip_length: float = 0
+    resistance: float = 0
+
+
+@dataclass
+class Measure:
+    """An integral along a line at the end, in the problem's own units."""
+    line: tuple[Point, Point]
+    formula: str
+    exact: float
 
 
 @dataclass
@@ -54,6 +67,8 @@ class Problem:
     sides: dict[str, Side] = field(default_factory=dict)
     tables: dict[str, list[Point]] = field(default_factory=dict)  # functions of the time
     steady: Optional[float] = None
+    averaged: dict[str, Term] = field(default_factory=dict)
+    measures: list[Measure] = field(default_factory=list)
 
     def sizes(self) -> dict[str, float]:
         """Of each field that is judged."""
@@ -113,6 +128,8 @@ def case_text(problem: Problem, frame: Frame) -> str:
 
     xi, eta = frame.turn((Formula("x") - frame.origin[0], Formula("y") - frame.origin[1]), 1 / frame.length, -1)
     sections["constants"] = {"xi": xi, "eta": eta, "tau": (Formula("t") - frame.start) / frame.time}
+    sections["constants"].update(zip(("own_nx", "own_ny"), frame.turn((Formula("nx"), Formula("ny")), 1, -1)))
+    sections["average"] = dict(problem.averaged)
     sections["time"] = {"start": frame.start, "end": frame.start + frame.time * problem.duration}
     if problem.steady:
         sections["time"]["steady"] = problem.steady / frame.time
@@ -122,6 +139,8 @@ def case_text(problem: Problem, frame: Frame) -> str:
     if flow:
         sections["model"].update(viscosity=flow.viscosity * frame.length * speed, gravity="{}, {}".format(*frame.turn(flow.gravity, speed / frame.time)))
         sections["constants"].update(zip(("own_u", "own_v"), frame.turn((Formula("u"), Formula("v")), 1 / speed, -1)))
+        if flow.bulk:
+            sections["model"]["bulk_velocity"] = "{}, {}".format(*frame.turn(flow.bulk, speed))
         put("initial", flow.initial or flow.exact, speed)
         put("exact", flow.exact, speed)
         put("source", flow.source, speed / frame.time)
@@ -144,6 +163,10 @@ def case_text(problem: Problem, frame: Frame) -> str:
             put(f"boundary {name}", side.velocity, speed)
         if side.pressure is not None:
             keys["p"] = speed ** 2 * of(side.pressure)
+        if side.rate is not None:
+            keys["flow_rate"] = speed * frame.length * of(side.rate)
+        keys.update((key, value) for key, value in (("slip_length", side.slip_length * frame.length), ("resistance", side.resistance / frame.time)) if value)
+        keys.update((f"{scalar}_inflow", amount(scalar, value)) for scalar, value in side.inflows.items())
         keys.update((scalar, amount(scalar, value)) for scalar, value in side.values.items())
         keys.update((f"{scalar}_flux", frame.units[scalar] * speed * of(flux)) for scalar, flux in side.fluxes.items())
     return "".join(f"[{title}]\n" + "".join(f"{key} = {value}\n" for key, value in keys.items())

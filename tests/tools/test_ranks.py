@@ -18,7 +18,7 @@ HEAT = "$CASES/heated-cavity/case.ini ops.h5"
 
 
 def on(count, options=""):
-    return f"mpirun -q --timeout 300 -n {count} {options} sl-run-mpi"
+    return f"mpirun --timeout 300 -n {count} {options} sl-run-mpi"
 
 
 @unittest.skipUnless(shutil.which("sl-run-mpi"), "needs make mpi")
@@ -26,7 +26,10 @@ class RanksTest(ToolTest):
     def setUp(self):
         super().setUp()
         self.environment.update(OMPI_MCA_rmaps_base_oversubscribe="1", OMPI_MCA_hwloc_base_binding_policy="none", OMPI_MCA_mpi_yield_when_idle="1",
-                                OMPI_MCA_pml="ob1", OMPI_MCA_btl="self,vader", OMPI_MCA_oob_tcp_if_include="lo", TMPDIR=str(self.folder))
+                                OMPI_MCA_pml="ob1", OMPI_MCA_btl="self,vader", OMPI_MCA_oob_tcp_if_include="lo", TMPDIR=str(self.folder),
+                                OMPI_MCA_orte_execute_quiet="1")
+        self.environment.update(PRTE_MCA_rmaps_default_mapping_policy=":oversubscribe", PRTE_MCA_hwloc_default_binding_policy="none",  # Open MPI 5
+                                PRTE_MCA_prte_if_include="lo")
         if os.geteuid() == 0:
             self.environment.update(OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
 
@@ -113,6 +116,18 @@ class Features(RanksTest):
                   initial="theta = 1 - x", source="theta = -theta^2", boundary_hot="flow = no-slip; theta = 1 + t", boundary_cold="flow = slip; theta_flux = theta",
                   boundary_insulated="flow = no-slip", probe_a="point = 0.3, 0.7", probe_b="boundary = hot", probe_c="integral = u^2", average="start = 0.5")
         self.assertGreater(len(set(self.agree("case.ini ops.h5")["dt"])), 5)
+
+    def test_resistances_inlets_cuts_noise_and_means(self):
+        self.sh(f"sl-mesh {BOX} --set size=0.3 | sl-ops -p 2 -o ops.h5")
+        self.case(model="equations = boussinesq; viscosity = 0.1; diffusivity = 0.1", time="end = 0.3; steps = 4", initial="theta = noise(3 * x, 3 * y)",
+                  boundary_hot="flow_rate = 1 + t; theta_inflow = -nx", boundary_cold="flow = pressure; resistance = 50", boundary_insulated="flow = slip; slip_length = 0.1",
+                  probe_a="line = 0.3, -1, 0.6, 2", probe_b="boundary = cold; integral = u * nx", average="carried = u * theta")
+        self.close(self.agree("case.ini ops.h5")["b"][-1], 1.3, 1e-2)
+        self.sh(f"sl-steady case.ini ops.h5 -o serial.h5; {on(2).replace('sl-run', 'sl-steady')} case.ini ops.h5 -o a.h5")
+        self.close(self.table("sl-err a.h5 --against serial.h5")["l2"], 0, 1e-7)
+        self.case(model="equations = navier-stokes; viscosity = 0.1; bulk_velocity = 1, 0.5", source="u = sin(y) - u", time="end = 0.3; steps = 3")
+        self.sh(f"sl-mesh {SQUARE} | sl-ops -p 2 -o ops.h5")
+        self.agree("case.ini ops.h5")
 
     def test_the_same_ranks_repeat_their_bits_with_threads_through_pipes_and_over_tcp(self):
         self.sh(f"sl-mesh {BOX} | sl-ops -p 2 -o ops.h5; {on(3)} {HEAT} --set time.end=0.2 -o a.h5")
@@ -222,7 +237,7 @@ class Endings(RanksTest):
 
     def test_the_serial_tool_refuses_ranks_and_harms_no_file(self):
         self.sh(f"sl-mesh {BOX} | sl-ops -p 2 -o ops.h5; echo precious > a.h5")
-        done = self.attempt(f"mpirun -q --timeout 60 -n 2 sl-run {HEAT} -o a.h5")
+        done = self.attempt(f"mpirun --timeout 60 -n 2 sl-run {HEAT} -o a.h5")
         self.assertTrue(done.returncode and "use sl-run-mpi" in done.stderr, done.stderr)
         self.assertEqual(self.sh("cat a.h5; ls -d a.h5*"), "precious\na.h5\n")
 
