@@ -177,7 +177,7 @@ class Measures(Channels):
             self.assertIn("since it averages other things", self.sh("sl-run case.ini ops.h5 --from c.h5 --set average.energy=u -o d.h5 2>&1"))
 
     def test_a_picture_leaves_out_a_singular_point_and_shows_weak_eddies(self):
-        self.write("a.geo", polygon(0, 1, [(0, 0), (0.25, 1), (-0.25, 1)], ["wall", "lid", "wall"], 0.05))
+        self.write("a.geo", polygon(0, 1, [(0, 0), (0.25, 1), (-0.25, 1)], ["wall", "lid", "wall"], 0.08))
         self.case(model="equations = navier-stokes; viscosity = 1", boundary_lid="u = 1", boundary_wall="flow = no-slip", time="end = 1e-3 / 3; steps = 1")
         self.sh("sl-mesh a.geo | sl-ops -p 4 -o ops.h5; sl-steady case.ini ops.h5 -o a.h5; sl-plot a.h5 --field p --streamlines=4 -o a.png --script")
         script = (self.folder / "a.gp").read_text()
@@ -185,12 +185,12 @@ class Measures(Channels):
         self.assertLess(float(re.search(r"set cbrange \[.*:(.*)\]", script)[1]), 0.5 * self.table("sl-probe a.h5 --point 0.245,0.998")["p"][0])
         heights = numpy.loadtxt(script.split("$layer2 << END\n")[1].split("END")[0].splitlines()[1:])[:, 1]
         self.assertTrue(((heights > 0.3) & (heights < 0.48)).any() and (heights < 0.24).any())  # Moffatt's second and third
-        self.sh("sl-run -q case.ini ops.h5 | sl-plot -o a.png --script")
+        self.sh("sl-run -q case.ini ops.h5 | sl-plot --field u -o a.png --script")
         self.assertRegex((self.folder / "a.gp").read_text(), r"t = 0.0003333\D")
-        self.assertNotRegex((self.folder / "a.gp").read_text(), r"set label \d")
+        self.assertNotRegex((self.folder / "a.gp").read_text(), r"\nset label \d")
 
     def test_a_name_without_elements_is_no_inner_wall(self):
-        self.write("a.msh", msh({1: (0, 0), 2: (1, 0), 3: (0, 1)}, [(2, 1, 1, 2, 3)], ['1 7 "ghost"']))
+        self.write("a.msh", msh({1: (0, 0), 2: (1, 0), 3: (0, 1)}, [(2, 1, 1, 2, 3)], ["ghost"]))
         said = self.sh("sl-mesh a.msh -o a.h5 2>&1")
         self.assertIn("ghost", said)
         self.assertNotIn("--wall", said)

@@ -132,6 +132,6 @@ sl_problem *problem_on(const sl_space *space, const char *format, ...) {
 
 sl_stepper *started(sl_problem *problem) {
     sl_stepper *stepper = sl_stepper_create(&pool, problem, sl_new(&pool, sl_profile, 1), &error);
-    assert_ok(stepper && sl_initial_state(stepper, NULL, &error));
+    assert_ok(stepper && sl_initial_state(stepper, &(sl_run_options){0}, &error));
     return stepper;
 }
