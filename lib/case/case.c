@@ -4,6 +4,7 @@
 #include "base/file.h"
 #include "base/text.h"
 #include "case/data_sections.h"
+#include "case/materials.h"
 #include "case/sections.h"
 
 #include <string.h>
@@ -69,7 +70,7 @@ static void read_equations(sl_values *in, sl_case *c) {
     list_fields(c);
 }
 
-static void name_variables(const sl_values *in, sl_case *c) {
+static void name_variables(sl_values *in, sl_case *c) {
     static const char *const built_in[SL_FIRST_FIELD] = {"x", "y", "t", "nx", "ny"};
     for (int v = 0; v < SL_FIRST_FIELD; v++)
         c->variables[v] = v > SL_T && (sl_values_entry(in, built_in[v]) ||
@@ -78,6 +79,11 @@ static void name_variables(const sl_values *in, sl_case *c) {
                               : built_in[v];
     for (int f = 0; f < c->carried; f++)
         c->variables[SL_FIRST_FIELD + f] = sl_values_entry(in, c->names[f]) ? "" : c->names[f];
+    if (c->has_flow && !sl_values_entry(in, "shear_rate") &&
+        sl_names_find(c->names, "shear_rate") < 0) {
+        in->shear = SL_FIRST_FIELD + c->carried;
+        c->variables[in->shear] = "shear_rate";
+    }
     c->scope.variables = c->variables;
 }
 
@@ -118,8 +124,8 @@ static void check_added_constants(sl_values *in, const sl_scope *scope) {
 static void read_model(sl_values *in, sl_case *c) {
     double gravity[2] = {0, 0}, bulk[2] = {0, 0};
     enter(in, "model");
-    sl_values_number(in, "viscosity", SL_NOT_NEGATIVE, &c->unknowns->diffusivity);
-    sl_values_number(in, "diffusivity", SL_NOT_NEGATIVE, &c->scalars->diffusivity);
+    sl_read_diffusivity(in, "viscosity", c->unknowns);
+    sl_read_diffusivity(in, "diffusivity", c->scalars);
     sl_values_number(in, "expansion", SL_ANY_NUMBER, &c->scalars->expansion);
     sl_values_number(in, "reference_temperature", SL_ANY_NUMBER, &c->scalars->reference);
     sl_values_pair(in, "gravity", gravity);
@@ -238,7 +244,7 @@ static void read_scalars(sl_values *in, sl_case *c) {
         in->section = scalar->named ? sl_ini_find_section(in->ini, "scalar", scalar->name)
                                     : sl_ini_find_section(in->ini, "numerics", "");
         read_limits(in, scalar);
-        sl_values_number(in, "diffusivity", SL_NOT_NEGATIVE, &scalar->diffusivity);
+        sl_read_diffusivity(in, "diffusivity", scalar);
         sl_values_number(in, "expansion", SL_ANY_NUMBER, &scalar->expansion);
         sl_values_number(in, "reference", SL_ANY_NUMBER, &scalar->reference);
     }
@@ -287,6 +293,7 @@ static sl_case *parse(sl_pool *pool, char *text, const char *label, const char *
                           .variables = sl_place_and_time,
                           .definitions = sl_new(pool, sl_definition, SL_MAX_CONSTANTS)};
     c->boundaries = sl_new(pool, sl_boundary_section, c->ini.section_count);
+    c->solids = sl_new(pool, sl_solid, c->ini.section_count);
     c->probes = sl_new(pool, sl_probe_section, c->ini.section_count);
     c->figures = sl_new(pool, sl_figure_section, c->ini.section_count);
     if (!sl_pool_ok(pool, error) || !sl_case_check_keys(&c->ini, named_equations(&c->ini), error) ||
@@ -301,6 +308,8 @@ static sl_case *parse(sl_pool *pool, char *text, const char *label, const char *
     read_model(&in, c);
     read_numerics(&in, c->time.scheme, &c->numerics);
     read_scalars(&in, c);
+    sl_read_solids(&in, c);
+    sl_check_materials(&in, c);
     read_wind(&in, c);
     read_formulas(&in, "initial", c->names, c->initial);
     sl_read_sources(&in, c);

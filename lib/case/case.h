@@ -15,7 +15,9 @@ extern const char *const sl_equations_names[];
 typedef struct {
     const char *name;
     int field, components; /* its first field in a state, and their count */
-    double diffusivity;    /* for the velocity, the viscosity */
+    double diffusivity;    /* for the velocity, the viscosity; 1 if it has a law */
+    const sl_formula
+        *law; /* of that, or NULL. The variable after the carried fields is the shear rate */
     /* The rest is for scalars. One adds -expansion (value - reference) gravity to the force. */
     double expansion, reference;
     bool named; /* by a [scalar] section, unlike c and theta */
@@ -23,6 +25,13 @@ typedef struct {
     double bounds[2];
     const char *conserve_origin;
 } sl_unknown;
+
+/* A physical surface that conducts the first scalar. */
+typedef struct {
+    const char *name, *origin;
+    const sl_formula *diffusivity, *source; /* the second may be NULL */
+    double capacity;                        /* by volume, over the fluid's */
+} sl_solid;
 
 /* What starts the names of a scalar's columns. */
 static inline const char *sl_scalar_label(const sl_unknown *scalar) {
@@ -122,6 +131,8 @@ typedef struct {
                           1];     /* of its formulas; "" where a constant hides a field */
     const sl_ini_entry *doubtful; /* a source or flux that may mean such a field, or NULL */
     sl_vec gravity;
+    int solid_count;
+    sl_solid *solids;
     sl_vec bulk_velocity;
     const char *bulk_origin; /* or NULL */
     sl_timing time;
@@ -144,6 +155,11 @@ sl_case *sl_case_parse(sl_pool *pool, char *text, const char *label, const char 
 /* From a file. This alone reads the tables that the case names. */
 sl_case *sl_case_read(sl_pool *pool, const char *path, const char *const *settings,
                       sl_error *error);
+
+/* Whether it diffuses as problem/material.h says. */
+static inline bool sl_case_varies(const sl_case *spec, const sl_unknown *unknown) {
+    return unknown->law || spec->solid_count;
+}
 
 static inline double sl_case_viscosity(const sl_case *spec) {
     return spec->has_flow ? spec->unknowns[0].diffusivity : 0;

@@ -44,6 +44,7 @@ static const struct {
       {"reference", FLOW},
       {"bounds", ANY},
       {"conserve", ANY}}},
+    {"solid", true, {{"diffusivity", ANY}, {"capacity", ANY}, {"source", ANY}}},
     {"time",
      false,
      {{"scheme", ANY},

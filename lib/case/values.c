@@ -43,14 +43,18 @@ const sl_ini_entry *sl_values_law(sl_values *in, const char *key, const sl_formu
         sl_values_fail(
             in, entry,
             "nx and ny are the normal of a boundary, and only its formulas may use them");
+    if (entry && !in->has_shear && in->shear && sl_formula_uses(*formula, in->shear))
+        sl_values_fail(in, entry,
+                       "only the viscosity and the diffusivities of the fluid may use shear_rate");
     return in->failed ? NULL : entry;
 }
 
 const sl_ini_entry *sl_values_formula(sl_values *in, const char *key, const sl_formula **formula) {
     const sl_ini_entry *entry = sl_values_law(in, key, formula);
     if (entry && sl_formula_uses_fields(*formula))
-        sl_values_fail(in, entry,
-                       "this formula uses a field, and only sources and wall fluxes may");
+        sl_values_fail(
+            in, entry,
+            "this formula uses a field, and only sources, wall fluxes and diffusivities may");
     return in->failed ? NULL : entry;
 }
 

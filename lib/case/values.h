@@ -13,6 +13,8 @@ typedef struct {
     int section; /* or -1 */
     bool failed;
     bool has_normal; /* the formulas may use nx and ny */
+    bool has_shear;  /* likewise shear_rate, */
+    int shear;       /* which is this variable, or 0 */
 } sl_values;
 
 typedef enum { SL_ANY_NUMBER, SL_NOT_NEGATIVE, SL_POSITIVE, SL_COUNT } sl_number_kind;
