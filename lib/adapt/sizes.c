@@ -24,7 +24,7 @@ static double scale_of(const sl_result *run, const sl_unknown *unknown) {
     const double speed =
         unknown->components == 1
             ? 0
-            : unknown->diffusivity / sqrt(space->total_area) +
+            : (unknown->law ? 0 : unknown->diffusivity) / sqrt(space->total_area) +
                   sqrt(sl_field_spread(space, 1, sl_result_field(run, run->spec->pressure),
                                        &unused));
     return run->mode.number ? (spread > FAINT ? spread : 0)

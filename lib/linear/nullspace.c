@@ -6,12 +6,14 @@
 #include <string.h>
 
 /* Finds the pieces of the whole mesh, and keeps this rank's part of that. */
-static void find_pieces(sl_pool *pool, sl_pool *scratch, sl_nullspace *n) {
+static void find_pieces(sl_pool *pool, sl_pool *scratch, int *across, sl_nullspace *n) {
     const sl_space *space = n->space, *whole = space->whole;
     int *piece = sl_new(scratch, int, whole->triangles);
     if (!piece)
         return;
-    n->count = sl_mesh_pieces(whole->mesh, piece);
+    sl_mesh cut = *whole->mesh;
+    cut.across = across;
+    n->count = sl_mesh_pieces(&cut, piece);
     n->piece = sl_new(pool, int, space->triangles);
     n->anchor = sl_new(pool, int, n->count);
     n->area = sl_new(pool, double, n->count);
@@ -27,11 +29,16 @@ static void find_pieces(sl_pool *pool, sl_pool *scratch, sl_nullspace *n) {
 
 sl_nullspace *sl_nullspace_create(sl_pool *pool, const sl_space *space,
                                   const sl_constraint *constraints, sl_error *error) {
+    return sl_nullspace_cut(pool, space, space->whole->mesh->across, constraints, error);
+}
+
+sl_nullspace *sl_nullspace_cut(sl_pool *pool, const sl_space *space, int *across,
+                               const sl_constraint *constraints, sl_error *error) {
     sl_pool scratch = {0};
     sl_nullspace *n = sl_new(pool, sl_nullspace, 1);
     if (n) {
         n->space = space;
-        find_pieces(pool, &scratch, n);
+        find_pieces(pool, &scratch, across, n);
     }
     pool->failed |= scratch.failed;
     sl_pool_destroy(&scratch);

@@ -18,6 +18,10 @@ typedef struct {
 sl_nullspace *sl_nullspace_create(sl_pool *pool, const sl_space *space,
                                   const sl_constraint *constraints, sl_error *error);
 
+/* With these links between the triangles of the whole mesh. */
+sl_nullspace *sl_nullspace_cut(sl_pool *pool, const sl_space *space, int *across,
+                               const sl_constraint *constraints, sl_error *error);
+
 static inline bool sl_nullspace_floats(const sl_nullspace *nullspace, int t) {
     return nullspace->anchor[nullspace->piece[t]] >= 0;
 }

@@ -80,15 +80,16 @@ static bool correct(const descent *d) {
 }
 
 typedef struct {
-    double first, theta, last; /* relative corrections; theta is infinite if a law has failed */
-    bool has_stalled;
+    double first, theta, last;    /* relative corrections; theta is infinite if a law has failed */
+    bool has_stalled, is_invalid; /* the second if a law fails where it begins */
 } outcome;
 
 /* Newton's step goes on with its factors for as long as they serve well. */
 static outcome attempt(descent *d, bool is_newton) {
     outcome o = {.first = INFINITY, .theta = INFINITY};
     sl_field_copy(d->problem->space, d->problem->spec->field_count, d->fields, d->before);
-    if (!factor(d) || !correct(d) || sl_problem_meets_pole(d->problem, d->before, d->fields))
+    o.is_invalid = !factor(d);
+    if (o.is_invalid || !correct(d) || sl_problem_meets_pole(d->problem, d->before, d->fields))
         return o;
     sl_corrector_scales(d->corrector, d->before, d->request->least, d->scales);
     o.last = o.first = sl_corrector_size(d->corrector, d->scales);
@@ -113,9 +114,9 @@ static bool find_paces(const descent *d, sl_range *paces) {
         return false;
     double diffusion = INFINITY;
     for (const sl_unknown *u = spec->unknowns; u < spec->unknowns + spec->unknown_count; u++)
-        if (sl_coupled_has(&d->corrector->set, u) && u->diffusivity > 0)
-            diffusion =
-                sl_min(diffusion, SL_SLOWEST * u->diffusivity / d->problem->space->total_area);
+        if (sl_coupled_has(&d->corrector->set, u) && sl_typical_of(d->problem, u) > 0)
+            diffusion = sl_min(diffusion, SL_SLOWEST * sl_typical_of(d->problem, u) /
+                                              d->problem->space->total_area);
     const double all[] = {diffusion, rates.passage + sqrt(rates.overturning),
                           laws ? sl_source_laws_linearise(laws, d->fields, 0).rate : 0};
     *paces = (sl_range){INFINITY, 0};
@@ -131,6 +132,8 @@ static bool check_gains(const descent *d, double pace) {
         const sl_total *total = total_of(d, k);
         const double slow = pace * d->scales[unknown->field];
         sl_budget budget = sl_total_budget(d->problem, total);
+        if (d->problem->spec->solid_count) /* which have sources of their own */
+            budget.net = d->gains[k];
         if (unknown->components == 2 && !total->turns) /* gravity has a share */
             budget = (sl_budget){d->gains[k], sl_force_of(d->problem)};
         const bool is_balanced =
@@ -180,7 +183,7 @@ static bool descend(descent *d, sl_continuation_report *report, bool *is_lost) {
                              isfinite(o.theta),
                    stands = is_done || o.theta <= REFUSED || (o.first < NOISE && isfinite(o.theta));
         report->factorisations++;
-        if (d->error->alone)
+        if (d->error->alone || (tries == 1 && o.is_invalid))
             return false;
         if (stands)
             note(report, o);

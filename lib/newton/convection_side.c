@@ -2,6 +2,7 @@
  * fluid is at rest there, and at an opening it moves along the normal. */
 #include "element/basis.h"
 #include "mesh/curve.h"
+#include "newton/conduction.h"
 #include "newton/convection.h"
 
 enum { POINTS = SL_WALL_POINTS, OWN = 0, OTHER = 1 };
@@ -14,6 +15,7 @@ typedef struct {
 typedef struct {
     const sl_terms *terms;
     int side, b; /* the second is -1 between triangles */
+
     sl_side_sites sites;
     sl_vec velocity[POINTS];
     varying flux[POINTS], push[POINTS]; /* F, and -w [p] */
@@ -36,9 +38,11 @@ static void cross_inside(crossing *c) {
     const sl_space *space = problem->space;
     const int t = c->side / 3, other = c->sites.other.triangle;
     const double w = space->area[t] / (space->area[t] + space->area[other]),
-                 creep = c->terms->least_speed +
-                         sl_case_viscosity(problem->spec) * space->modes * (space->modes + 1) /
-                             sl_min(problem->inradius[t], problem->inradius[other]);
+                 inradius = sl_min(problem->inradius[t], problem->inradius[other]);
+    const bool varies = !problem->wind && problem->spec->unknowns->law;
+    double nu[2][POINTS];
+    for (int who = 0; varies && who < 2; who++)
+        sl_site_viscosity(c->terms, who ? &c->sites.other : &c->sites.own, nu[who]);
     double p[2][POINTS] = {{0}};
     sl_vec beyond[POINTS];
     sl_terms_velocity(c->terms, &c->sites.other, beyond);
@@ -47,6 +51,10 @@ static void cross_inside(crossing *c) {
     for (int q = 0; q < c->sites.own.count; q++) {
         const sl_vec mean = sl_mix(beyond[q], c->velocity[q], w);
         const double jump = p[OWN][q] - p[OTHER][q],
+                     creep = c->terms->least_speed + (varies ? (nu[OWN][q] + nu[OTHER][q]) / 2
+                                                             : sl_case_viscosity(problem->spec)) *
+                                                         space->modes * (space->modes + 1) /
+                                                         inradius,
                      gamma = problem->wind ? 0 : 1 / sqrt(creep * creep + sl_dot(mean, mean));
         const sl_vec slope =
             sl_step(c->sites.normals[q], -(gamma * jump) * gamma, sl_scale(gamma, mean));
@@ -165,6 +173,8 @@ static void add_slopes(const crossing *c, int i, int who, const double *jumps) {
 void sl_convect_side(const sl_terms *terms, int side) {
     const sl_problem *problem = terms->problem;
     const bool inside = problem->space->mesh->across[side] != SL_NO_SIDE;
+    if (inside && problem->across[side] == SL_NO_SIDE) /* nothing crosses the face of a solid */
+        return;
     crossing c;
     c.terms = terms;
     c.side = side;

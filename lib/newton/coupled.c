@@ -23,7 +23,8 @@ static bool feels(const sl_problem *problem, const sl_unknown *unknown, const sl
     bool found =
         unknown == other || other->components == 2 ||
         (unknown->components == 2 && other->expansion != 0 && sl_norm(problem->spec->gravity) > 0);
-    return found || sl_problem_has_law(problem, unknown, SL_FIRST_FIELD + other->field);
+    return found || sl_material_uses(problem->spec, unknown, SL_FIRST_FIELD + other->field) ||
+           sl_problem_has_law(problem, unknown, SL_FIRST_FIELD + other->field);
 }
 
 /* After Warshall's closure, an unknown needs more than any that it needs but is not needed by. */
@@ -50,8 +51,11 @@ int sl_coupled_find(const sl_problem *problem, sl_coupled sets[SL_MAX_UNKNOWNS])
         }
         sets[count] = set_of(spec, members);
         sets[count].is_linear =
-            sets[count].count == 1 && !sl_problem_has_law(problem, &spec->unknowns[u],
-                                                          SL_FIRST_FIELD + spec->unknowns[u].field);
+            sets[count].count == 1 &&
+            !sl_material_uses(spec, &spec->unknowns[u], SL_FIRST_FIELD + spec->unknowns[u].field) &&
+            !sl_material_uses(spec, &spec->unknowns[u], SL_T) &&
+            !sl_problem_has_law(problem, &spec->unknowns[u],
+                                SL_FIRST_FIELD + spec->unknowns[u].field);
         count++;
     }
     return count;

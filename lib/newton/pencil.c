@@ -41,8 +41,7 @@ static bool find_scales(sl_pencil *pencil, sl_problem *problem, const double *fi
     if (!sl_measure_rates(problem, fields, time, &rates, error))
         return false;
     for (int u = 0; u < spec->unknown_count; u++)
-        diffusion =
-            sl_min(diffusion, SL_SLOWEST * spec->unknowns[u].diffusivity / (length * length));
+        diffusion = sl_min(diffusion, SL_SLOWEST * problem->diffusivities[u] / (length * length));
     if (laws)
         sl_source_laws_continue(laws, fields);
     pencil->rate = 2 * typical_shear(problem, fields) + 2 * M_PI * rates.passage + diffusion +

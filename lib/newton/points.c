@@ -26,6 +26,7 @@ static sl_point_table tabulate(sl_pool *pool, int degree, int wind_degree, const
         sl_basis_values(degree, sl_rule_point(rule, q), values);
         sl_basis_gradients(degree, sl_rule_point(rule, q), gradients);
         table.weights[q] = rule->weight[q];
+        table.at[q] = sl_rule_point(rule, q);
         for (int n = 0; n < count; n++)
             for (int jet = 0; jet < SL_JETS; jet++)
                 *sl_matrix_at(&table.to[jet], n, q) = *sl_matrix_at(&table.from[jet], q, n) =
@@ -101,6 +102,7 @@ static void place(const sl_space *space, const sl_point_table *table, int t, dou
     site->table = table;
     site->kernels = space->kernels;
     site->triangle = t;
+    site->is_side = true;
     site->count = table->count;
     site->inverse = space->inverse[t];
     for (int q = 0; q < table->count; q++)
@@ -112,6 +114,7 @@ sl_site sl_cell_site(const sl_points *points, int t) {
     sl_site site;
     place(space, sl_cell_of(space, t) ? &points->curved_cells[space->cell_of[t]] : &points->cell, t,
           space->area[t], &site);
+    site.is_side = false;
     return site;
 }
 

@@ -13,7 +13,8 @@ typedef struct {
     int count;
     sl_matrix to[SL_JETS], from[SL_JETS]; /* [basis function][point], and its transpose */
     sl_matrix wind;                       /* like the first, at the degree of the wind */
-    double weights[SL_MOST_POINTS];       /* over the straight area or length */
+    sl_vec at[SL_MOST_POINTS];
+    double weights[SL_MOST_POINTS]; /* over the straight area or length */
 } sl_point_table;
 
 typedef struct {
@@ -30,6 +31,7 @@ typedef struct {
     const sl_point_table *table;
     const sl_kernels *kernels;
     int triangle, count;
+    bool is_side;
     sl_inverse inverse;
     double weights[SL_MOST_POINTS];
 } sl_site;

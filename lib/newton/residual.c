@@ -1,6 +1,8 @@
 #include "newton/residual.h"
 
+#include "newton/conduction.h"
 #include "problem/boundary_laws.h"
+#include "problem/material.h"
 #include "space/dense.h"
 #include "space/field.h"
 #include "space/side.h"
@@ -64,9 +66,34 @@ static sl_terms terms_of(const sl_residual *residual, const sl_coupled *set, con
 }
 
 static void convect(const sl_terms *terms, int t) {
+    if (sl_solid_of(terms->problem->boundary, t))
+        return;
     sl_convect_cell(terms, t);
     for (int side = 3 * t; side < 3 * t + 3; side++)
         sl_convect_side(terms, side);
+}
+
+static bool conduct(const sl_terms *terms, sl_error *error) {
+    const sl_problem *problem = terms->problem;
+    const sl_case *spec = problem->spec;
+    const sl_space *space = problem->space;
+    for (const sl_unknown *u = spec->unknowns; u < spec->unknowns + spec->unknown_count; u++) {
+        int fault = space->triangles;
+        if (!sl_coupled_has(terms->set, u) || !sl_case_varies(spec, u))
+            continue;
+#pragma omp parallel for reduction(min : fault)
+        for (int t = 0; t < space->triangles; t++)
+            fault = !sl_conduct(terms, u, t) && t < fault ? t : fault;
+        if (!sl_ranks_agree(space->ranks,
+                            fault == space->triangles ||
+                                sl_refuse_coefficient(problem->boundary, u, fault, error),
+                            error))
+            return false;
+    }
+    for (int t = 0; spec->solid_count && t < space->triangles; t++)
+        if (sl_solid_of(problem->boundary, t))
+            sl_pin_solid(terms, t);
+    return true;
 }
 
 static bool apply_laws(const sl_residual *residual, const double *fields, sl_error *error) {
@@ -93,18 +120,26 @@ static void diffuse(const sl_residual *residual, const sl_unknown *unknown, cons
     const sl_system system = diffusion_of(problem, unknown, 1),
                     opposite = diffusion_of(problem, unknown, -1);
     const size_t at = sl_at(space, unknown->field, 0);
-    sl_system_multiply(&system, fields + at, moments);
-    sl_system_add_boundary(&opposite, sl_boundary_values(problem->boundary, unknown->field, 0),
-                           moments);
+    if (sl_case_varies(problem->spec, unknown)) {
+        sl_field_zero(space, unknown->components, moments);
+    } else {
+        sl_system_multiply(&system, fields + at, moments);
+        sl_system_add_boundary(&opposite, sl_boundary_values(problem->boundary, unknown->field, 0),
+                               moments);
+    }
     if (unknown->components == 2)
         return;
     for (int b = 0; b < space->boundary_count; b++)
         if (!sl_boundary_gives(problem->boundary, unknown, b))
-            sl_side_add_moments(space, space->boundary_sides[b], 1,
+            sl_side_add_moments(space, space->boundary_sides[b],
+                                1 / sl_capacity_of(problem->boundary, space->boundary_sides[b] / 3),
                                 sl_boundary_values(problem->boundary, unknown->field, b), moments);
     if (!problem->spec->source[unknown->field])
         return;
     sl_field_mass(space, 1, problem->sources.fields + at, residual->work);
+    for (int t = 0; problem->spec->solid_count && t < space->triangles; t++)
+        if (sl_solid_of(problem->boundary, t))
+            memset(residual->work + sl_at(space, 0, t), 0, (size_t)space->stride * sizeof *moments);
     sl_field_combine(space, 1, -1, residual->work, 1, moments);
 }
 
@@ -124,6 +159,8 @@ bool sl_residual_evaluate(const sl_residual *residual, const sl_coupled *set, co
 #pragma omp parallel for
     for (int t = 0; t < space->triangles; t++)
         convect(&terms, t);
+    if (!conduct(&terms, error))
+        return false;
     if (set->has_flow)
         sl_nullspace_balance(problem->pieces, moments + sl_at(space, set->carried, 0));
     return true;
@@ -160,7 +197,8 @@ static void add_wall_slopes(const sl_residual *residual, const sl_terms *terms,
     for (const sl_unknown *u = spec->unknowns; u < spec->unknowns + spec->unknown_count; u++) {
         const sl_system system = diffusion_of(problem, u, 1);
         const int slot = set->slots[u->field];
-        for (int e = 0; slot >= 0 && e < u->components * u->components; e++)
+        for (int e = 0; slot >= 0 && !sl_case_varies(spec, u) && e < u->components * u->components;
+             e++)
             add_own(terms, side / 3, slot + e / 2, slot + e % 2,
                     u->diffusivity * sl_system_boundary_block(&system, side, e / 2, e % 2, block),
                     block);
@@ -168,7 +206,8 @@ static void add_wall_slopes(const sl_residual *residual, const sl_terms *terms,
             if (sl_flux_block(problem->boundary, sl_boundary_index(problem->space, side), u,
                               set->fields[j], fields, residual->work,
                               residual->work + problem->space->size, block) > 0)
-                add_own(terms, side / 3, slot, j, 1, block);
+                add_own(terms, side / 3, slot, j, 1 / sl_capacity_of(problem->boundary, side / 3),
+                        block);
     }
 }
 
@@ -187,9 +226,10 @@ static void add_diffusion_slopes(const sl_residual *residual, const sl_terms *te
             continue;
         }
         for (int i = 0; i < terms->set->carried; i++)
-            sl_block_add(terms->matrix,
-                         sl_case_unknown_of(spec, terms->set->fields[i])->diffusivity, block,
-                         sl_block_part(terms->matrix, sl_block_of(terms->matrix, t, k), i, i));
+            if (!sl_case_varies(spec, sl_case_unknown_of(spec, terms->set->fields[i])))
+                sl_block_add(terms->matrix,
+                             sl_case_unknown_of(spec, terms->set->fields[i])->diffusivity, block,
+                             sl_block_part(terms->matrix, sl_block_of(terms->matrix, t, k), i, i));
     }
 }
 
@@ -222,7 +262,7 @@ bool sl_residual_linearise(const sl_residual *residual, const sl_coupled *set, c
         sl_block_matrix_clear(matrix, t);
         convect(&terms, t);
         add_diffusion_slopes(residual, &terms, fields, t);
-        if (residual->laws)
+        if (residual->laws && !sl_solid_of(problem->boundary, t))
             add_source_slopes(residual, &terms, t);
         if (set->has_flow &&
             problem->pieces->anchor[problem->pieces->piece[t]] == space->first + t) {
@@ -231,5 +271,5 @@ bool sl_residual_linearise(const sl_residual *residual, const sl_coupled *set, c
             *entry += *entry > 0 ? *entry : 1;
         }
     }
-    return true;
+    return conduct(&terms, error);
 }

@@ -117,7 +117,9 @@ static bool find(sl_pool *pool, search *s, sl_problem *problem, double *fields) 
                                          LOW_TOLERANCE,
                                          s->continuation.is_near,
                                          s->continuation.interrupted};
-    const bool climbs = !s->continuation.is_near && (problem->spec->has_flow || problem->has_laws);
+    const bool climbs =
+        !s->continuation.is_near && (problem->spec->has_flow || problem->has_laws ||
+                                     sl_material_uses(problem->spec, problem->spec->unknowns, -1));
     for (int low = FIRST_DEGREE; climbs && low < degree;
          low = 2 * low < degree - 1 || !own.continuation.is_near ? 2 * low : degree)
         if (!settle_low(&own, problem, low, fields))

@@ -2,6 +2,7 @@
 
 #include "base/small_system.h"
 #include "mesh/topology.h"
+#include "problem/material.h"
 #include "problem/trace.h"
 #include "space/curved.h"
 #include "space/dense.h"
@@ -158,11 +159,17 @@ static void find_on(candidates *c, int piece, const int *pieces) {
             c->kept[c->count] = (sl_total){.piece = piece, .field = sets[s].fields[i]};
             c->kept[c->count++].weights[sets[s].fields[i]] = 1;
         }
-    for (int d = 0; boundary->spec->bulk_origin && d < 2; d++)
+    for (int d = 0;
+         boundary->spec->has_flow && (boundary->spec->bulk_origin || boundary->solids) && d < 2;
+         d++)
         loosen(c, d);
+    for (int s = 0; s < boundary->spec->solid_count; s++)
+        if (sl_formula_uses_fields(boundary->spec->solids[s].source))
+            loosen(c, boundary->spec->scalars->field);
     for (int b = 0; b < whole->boundary_count; b++)
         fastest = sl_max(fastest, sl_norm(sl_boundary_velocity(boundary, b, 0)));
-    c->turns = boundary->spec->has_flow && sl_norm(boundary->spec->gravity) == 0 &&
+    c->turns = boundary->spec->has_flow && !boundary->solids &&
+               sl_norm(boundary->spec->gravity) == 0 &&
                can_turn(boundary, piece, pieces, &c->centre);
     for (int b = 0; c->count && b < whole->boundary_count; b++)
         if (pieces[whole->boundary_sides[b] / 3] == piece)
@@ -183,7 +190,7 @@ bool sl_totals_find(sl_pool *pool, const sl_problem *problem, const double *fiel
     const int n = problem->spec->carried;
     int *pieces = sl_new(pool, int, space->whole->triangles);
     candidates c = {.problem = problem};
-    *totals = (sl_totals){0, sl_new(pool, sl_total, problem->pieces->count * n)};
+    *totals = (sl_totals){0, sl_new(pool, sl_total, problem->bodies->count * n)};
     if (!sl_pool_ok(pool, error))
         return false;
     double most = 0;
@@ -203,11 +210,13 @@ bool sl_totals_find(sl_pool *pool, const sl_problem *problem, const double *fiel
 }
 
 /* The moments on triangle t of the weight that field f has in a total. Returns false for none. */
-static bool weigh(const sl_space *space, const sl_total *total, int f, int t, double *moments) {
-    if (total->turns ? f > 1 : total->weights[f] == 0)
+static bool weigh(const sl_problem *problem, const sl_total *total, int f, int t, double *moments) {
+    const sl_space *space = problem->space;
+    if ((total->turns ? f > 1 : total->weights[f] == 0) ||
+        !sl_lives_in(problem->boundary, sl_case_unknown_of(problem->spec, f), t))
         return false;
     memset(moments, 0, (size_t)space->stride * sizeof *moments);
-    moments[0] = total->weights[f] * space->area[t];
+    moments[0] = total->weights[f] * space->area[t] * sl_capacity_of(problem->boundary, t);
     for (int k = 0; total->turns && k < 3; k++) { /* the sides' middles are exact for this */
         const sl_vec at = sl_reference_side_point(k, 0.5),
                      arm = sl_sub(sl_triangle_point(space->mesh, t, at), total->centre);
@@ -230,7 +239,7 @@ static sl_budget sum_up(const sl_problem *problem, const sl_total *total, const 
     for (int f = 0; f < problem->spec->carried; f++) {
         const int slot = set ? set->slots[f] : f;
         for (int t = 0; slot >= 0 && t < space->triangles; t++)
-            if (problem->pieces->piece[t] == total->piece && weigh(space, total, f, t, moments)) {
+            if (problem->bodies->piece[t] == total->piece && weigh(problem, total, f, t, moments)) {
                 const double part = space->kernels->dot(1, space->stride, NULL, moments,
                                                         fields + sl_at(space, slot, t));
                 sum = (sl_budget){sum.net + part, sum.gross + fabs(part)};
@@ -242,7 +251,7 @@ static sl_budget sum_up(const sl_problem *problem, const sl_total *total, const 
 double sl_total_of(const sl_problem *problem, const sl_total *total, const sl_coupled *set,
                    const double *fields) {
     return sl_ranks_sum(problem->space->ranks, sum_up(problem, total, set, fields).net) /
-           problem->pieces->area[total->piece];
+           problem->bodies->area[total->piece];
 }
 
 void sl_total_moments(const sl_problem *problem, const sl_total *total, const sl_coupled *set,
@@ -251,8 +260,8 @@ void sl_total_moments(const sl_problem *problem, const sl_total *total, const sl
     sl_field_zero(space, set->count, moments);
     for (int f = total->field; f <= total->field + total->turns; f++)
         for (int t = 0; t < space->triangles; t++)
-            if (problem->pieces->piece[t] == total->piece)
-                weigh(space, total, f, t, moments + sl_at(space, set->slots[f], t));
+            if (problem->bodies->piece[t] == total->piece)
+                weigh(problem, total, f, t, moments + sl_at(space, set->slots[f], t));
 }
 
 sl_budget sl_total_budget(const sl_problem *problem, const sl_total *total) {
@@ -263,7 +272,7 @@ sl_budget sl_total_budget(const sl_problem *problem, const sl_total *total) {
     for (const sl_unknown *s = spec->scalars; s < spec->scalars + spec->scalar_count; s++)
         for (int b = 0; total->weights[s->field] != 0 && b < space->boundary_count; b++) {
             const int side = space->boundary_sides[b];
-            if (problem->pieces->piece[side / 3] != total->piece ||
+            if (problem->bodies->piece[side / 3] != total->piece ||
                 sl_boundary_gives(problem->boundary, s, b))
                 continue;
             const double out =
@@ -272,7 +281,7 @@ sl_budget sl_total_budget(const sl_problem *problem, const sl_total *total) {
                 *sl_boundary_values(problem->boundary, s->field, b);
             sum = (sl_budget){sum.net - out, sum.gross + fabs(out)};
         }
-    const double area = problem->pieces->area[total->piece];
+    const double area = problem->bodies->area[total->piece];
     return (sl_budget){sl_ranks_sum(space->ranks, sum.net) / area,
                        sl_ranks_sum(space->ranks, sum.gross) / area};
 }

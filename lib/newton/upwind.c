@@ -5,6 +5,7 @@
 #include "newton/corrector.h"
 #include "physics/anderson.h"
 #include "problem/inflow.h"
+#include "problem/rates.h"
 #include "space/field.h"
 
 #include <float.h>
@@ -17,6 +18,7 @@
 #define LASTING_MISFIT 1.05 /* the same, for a weight that has come to stay */
 #define SLOW 0.5            /* corrections that fall by less call for new factors */
 #define NEGLIGIBLE 1e-4     /* of the accuracy: a smaller relative correction ends the iteration */
+#define INSTANT 1e-2        /* of the time in which the finest wave changes */
 enum { MOST_ITERATIONS = 12, MOST_RENEWALS = 4 };
 
 struct sl_upwind {
@@ -130,8 +132,12 @@ static outcome iterate(solve *s, const sl_corrector *corrector, double *goal) {
     const sl_timing *timing = &problem->spec->time;
     const double negligible = sl_step_is_fixed(timing) ? problem->spec->numerics.solver.tolerance
                                                        : NEGLIGIBLE * timing->accuracy;
-    const bool is_exact = corrector->set.is_linear && problem->wind && problem->wind->steady &&
-                          fabs(s->anchor->weight / s->stage->weight.a - 1) < SL_ROUNDING;
+    const bool is_exact =
+        corrector->set.is_linear &&
+        !sl_material_uses(problem->spec,
+                          sl_case_unknown_of(problem->spec, corrector->set.fields[0]), -1) &&
+        problem->wind && problem->wind->steady &&
+        fabs(s->anchor->weight / s->stage->weight.a - 1) < SL_ROUNDING;
     double last = INFINITY;
     for (int i = 0; i < MOST_ITERATIONS; i++) {
         if (!sl_corrector_solve(corrector, s->stage->fields, s->stage->right,
@@ -212,5 +218,42 @@ bool sl_upwind_solve(sl_upwind *upwind, const sl_stage *stage, sl_anchor *anchor
     conserve(&s);
     sl_field_combine(problem->space, spec->carried, 1 / a, stage->fields, 0, stage->tendency);
     sl_field_combine(problem->space, spec->carried, -1 / a, stage->right, 1, stage->tendency);
+    return true;
+}
+
+bool sl_upwind_fit(sl_upwind *upwind, double time, double slight, double *fields, double *misfit,
+                   sl_error *error) {
+    sl_problem *problem = upwind->problem;
+    const sl_space *space = problem->space;
+    const double waves = space->modes * (space->modes + 1);
+    double inradius = INFINITY;
+    sl_rates rates;
+    int i = 0;
+    while (!upwind->correctors[i]->set.has_flow)
+        i++;
+    const sl_corrector *corrector = upwind->correctors[i];
+    upwind->serials[i] = -1;
+    for (int t = 0; t < space->triangles; t++)
+        inradius = sl_min(inradius, problem->inradius[t]);
+    if (!sl_measure_rates(problem, fields, time, &rates, error))
+        return false;
+    const double shift =
+        (waves * rates.courant +
+         sl_typical_viscosity(problem) * pow(waves / sl_ranks_most(space->ranks, -inradius), 2) +
+         1 / (problem->spec->time.end - time)) /
+        INSTANT;
+    if (!set_data(&(solve){.upwind = upwind, .error = error}, time, 1 / shift) ||
+        !sl_inflow_check_balance(problem->boundary, problem->pieces, error) ||
+        !sl_corrector_factor(corrector, fields, shift, error) ||
+        !sl_corrector_solve(corrector, fields, fields, shift, error))
+        return false;
+    const double change = sl_field_norm(space, 2, corrector->update),
+                 size = change + sl_field_norm(space, 2, fields) +
+                        (sl_force_of(problem) + rates.overturning * sqrt(space->total_area)) *
+                            sqrt(space->total_area) /
+                            (slight * shift); /* a force moves it a little too */
+    *misfit = size > 0 ? change / size : 0;
+    if (*misfit > slight)
+        sl_field_combine(space, 2, 1, corrector->update, 1, fields);
     return true;
 }

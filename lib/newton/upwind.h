@@ -23,4 +23,10 @@ sl_upwind *sl_upwind_create(sl_pool *pool, sl_problem *problem, const sl_limiter
 bool sl_upwind_solve(sl_upwind *upwind, const sl_stage *stage, sl_anchor *anchor,
                      sl_solve_tally *tally, sl_error *error);
 
+/* Fits the velocity of a state to the boundary and to continuity, by one linearised step that is
+ * too short for anything else. It is for solids, of which the dual grid knows nothing. Gives the
+ * misfit, over the size; what is within `slight` is left. */
+bool sl_upwind_fit(sl_upwind *upwind, double time, double slight, double *fields, double *misfit,
+                   sl_error *error);
+
 #endif

@@ -59,7 +59,7 @@ static bool add_friction(const sl_projection *projection, const double *velocity
         sl_system_apply(&(sl_system){problem->stiffness, 2, fixed, 0, -1}, velocity, moments);
         sl_system_add_boundary(&(sl_system){problem->stiffness, 2, fixed, 0, 1}, traces, moments);
         sl_field_unweigh_curved(space, 2, moments);
-        sl_field_add_weighted(space, 2, sl_case_viscosity(problem->spec), projection->inverse_area,
+        sl_field_add_weighted(space, 2, sl_typical_viscosity(problem), projection->inverse_area,
                               moments, 1, tendency);
     }
     sl_pool_destroy(&scratch);
@@ -157,15 +157,15 @@ bool sl_fit_initial_velocity(const sl_projection *projection, const sl_initial_f
                  misfit = ok ? sl_field_norm(space, 2, gradient) : 0;
     /* What is left by a change of mesh is no misfit, and the pressure that came with it is better
      * than a new one. */
-    const bool fits = misfit <= 2e-3 * size;
+    const bool fits = misfit <= SL_FITS * size;
     if (!fits)
         sl_field_copy(space, 2, projected, flow->fields);
 
     sl_pool_destroy(&scratch);
     if (!ok)
         return false;
-    *impulsive =
-        misfit > 2e-2 * size || sl_ranks_any(space->ranks, slips(projection->problem, flow->fields,
-                                                                 size / sqrt(space->total_area)));
+    *impulsive = misfit > SL_IMPULSIVE * size ||
+                 sl_ranks_any(space->ranks, slips(projection->problem, flow->fields,
+                                                  size / sqrt(space->total_area)));
     return fits || sl_find_initial_pressure(projection, flow, false, tally, error);
 }

@@ -5,6 +5,10 @@
 #include "physics/projection.h"
 
 /* The parts of a state that belong to its first instant. The problem's data must be at its time. */
+/* Of a velocity: a misfit below the first is left, and one above the second is a blow. */
+#define SL_FITS 2e-3
+#define SL_IMPULSIVE 2e-2
+
 typedef struct {
     double time;
     double *fields, *tendency, *pressure_gradient;

@@ -40,8 +40,36 @@ static const char *name_of_side(const sl_mesh *mesh, int side) {
     return "*";
 }
 
-static bool find_coverage(const sl_space *space, const sl_case *spec, coverage *sides,
-                          sl_error *error) {
+static bool find_solids(sl_pool *pool, sl_boundary *boundary, sl_error *error) {
+    const sl_space *space = boundary->space;
+    const sl_mesh *mesh = space->whole->mesh;
+    const sl_case *spec = boundary->spec;
+    if (spec->solid_count == 0)
+        return true;
+    boundary->solids = sl_new(pool, double, space->mesh->triangle_count);
+    for (int i = 0, s; i < spec->solid_count; i++) {
+        if (!sl_pool_ok(pool, error) ||
+            !sl_mesh_find_surface(mesh, spec->solids[i].name, &s, error))
+            return sl_fail_at(error, "%s", spec->solids[i].origin);
+        for (const int *side = mesh->surfaces[s].sides;
+             side < mesh->surfaces[s].sides + mesh->surfaces[s].side_count; side++) {
+            if (!sl_space_owns(space, *side / 3))
+                continue;
+            const sl_solid *other = sl_solid_of(boundary, *side / 3 - space->first);
+            if (other)
+                return sl_fail(error, "%s: this solid overlaps the solid %s",
+                               spec->solids[i].origin, other->name);
+            boundary->solids[*side / 3 - space->first] = 1 + i;
+        }
+    }
+    sl_space_refresh(space, 1, 1, 0, boundary->solids);
+    return true;
+}
+
+static bool find_coverage(const sl_boundary *boundary, coverage *sides, sl_error *error) {
+    static const sl_boundary_section at_rest = {.flow = SL_NO_SLIP};
+    const sl_space *space = boundary->space;
+    const sl_case *spec = boundary->spec;
     const sl_mesh *mesh = space->mesh;
     const sl_boundary_section *others = NULL;
     for (const sl_boundary_section *section = spec->boundaries;
@@ -70,6 +98,10 @@ static bool find_coverage(const sl_space *space, const sl_case *spec, coverage *
                            name_of_side(mesh, space->boundary_sides[b]));
         if (!sides[b].any)
             cover(spec, &sides[b], section, place, error);
+        if (sl_solid_of(boundary, space->boundary_sides[b] / 3))
+            sides[b] = (coverage){.any = section,
+                                  .flow = spec->has_flow ? &at_rest : NULL,
+                                  .scalars = {sides[b].scalars[0]}};
         if (spec->has_flow && !sides[b].flow)
             return sl_fail(
                 error,
@@ -174,7 +206,8 @@ static sl_boundary *create(sl_pool *pool, const sl_space *space, const sl_case *
     };
     sl_boundary *boundary = sl_new(pool, sl_boundary, 1);
     coverage *sides = sl_new(pool, coverage, count);
-    if (!sl_pool_ok(pool, error) || !find_coverage(space, spec, sides, error))
+    if (!sl_pool_ok(pool, error) || !find_solids(pool, &made, error) ||
+        !find_coverage(&made, sides, error))
         return NULL;
     *boundary = made;
     boundary->whole = boundary;

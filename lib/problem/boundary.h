@@ -23,6 +23,7 @@ typedef struct sl_boundary {
     struct sl_boundary *whole; /* without ranks, itself */
     const sl_space *space;
     const sl_case *spec;
+    double *solids; /* [triangle], ghosts too: 1 + its place among the case's, or 0; or NULL */
     sl_flow_condition *flow;
     const sl_boundary_section **opening; /* of a side with a given pressure, and otherwise NULL */
     sl_constraint *pressure, *fixed;     /* the second is [unknown][side] */
@@ -48,6 +49,12 @@ sl_boundary *sl_boundary_create(sl_pool *pool, const sl_space *space, const sl_c
                                 sl_error *error);
 /* Leaves out what depends on the fields; see boundary_laws.h. */
 bool sl_boundary_update(sl_boundary *boundary, double time, sl_error *error);
+
+static inline const sl_solid *sl_solid_of(const sl_boundary *boundary, int t) {
+    return boundary->solids && boundary->solids[t] > 0
+               ? &boundary->spec->solids[(int)boundary->solids[t] - 1]
+               : NULL;
+}
 
 static inline double *sl_boundary_row(const sl_boundary *boundary, int row, int b) {
     return boundary->values +

@@ -124,7 +124,10 @@ bool sl_boundary_linearise(sl_pool *pool, sl_boundary *boundary, sl_error *error
                 !sl_formula_derive(pool, patch->formula, SL_FIRST_FIELD + f, &patch->slopes[f],
                                    error))
                 return false;
-        for (int i = 0; scalar_of(boundary, patch)->diffusivity > 0 && i < patch->count; i++)
+        for (int i = 0;
+             scalar_of(boundary, patch)->diffusivity > 0 &&
+             !sl_case_varies(boundary->spec, scalar_of(boundary, patch)) && i < patch->count;
+             i++)
             if (!set_robin(boundary, patch, i, error))
                 return false;
     }

@@ -1,11 +1,12 @@
 #include "problem/field_formula.h"
 
 #include "base/text.h"
+#include "problem/material.h"
 #include "problem/stream.h"
 #include "space/curved.h"
 #include "space/field.h"
 
-enum { MOST_VARIABLES = SL_FIRST_FIELD + 3 * SL_MAX_STORED + 3, BATCH = SL_CHUNK * SL_MAX_POINTS };
+enum { MOST_VARIABLES = SL_FIRST_FIELD + 3 * SL_MAX_STORED + 4, BATCH = SL_CHUNK * SL_MAX_POINTS };
 
 typedef enum {
     PLACE_OR_TIME,
@@ -16,7 +17,8 @@ typedef enum {
     SPEED,
     VORTICITY,
     STREAM,
-    NORMAL
+    NORMAL,
+    SHEAR
 } variable_kind;
 
 typedef struct {
@@ -76,6 +78,7 @@ static void list_variables(sl_pool *pool, sl_field_formula *f, const sl_case *sp
     add_variable(f, &spec->scope, "speed", SPEED, 0);
     add_variable(f, &spec->scope, "vorticity", VORTICITY, 0);
     add_variable(f, &spec->scope, "stream", STREAM, 0);
+    add_variable(f, &spec->scope, "shear_rate", SHEAR, 0);
 }
 
 static void tabulate(sl_pool *pool, sl_field_formula *f) {
@@ -166,6 +169,14 @@ static void sample(const sl_field_formula *f, const double *field, variable_kind
                                         by[1][q] * sl_component(inverse.eta, d);
 }
 
+static void load_shear(const sl_field_formula *f, const points *at, double *values) {
+    double by[4][SL_MAX_POINTS];
+    for (int i = 0; i < 4; i++)
+        sample(f, f->fields + sl_at(f->space, i / 2, 0), i % 2 ? BY_Y : BY_X, at, by[i]);
+    for (int q = 0; q < at->count; q++)
+        values[q] = sl_shear_rate((sl_vec[]){{by[0][q], by[1][q]}, {by[2][q], by[3][q]}});
+}
+
 static void load(const sl_field_formula *f, const variable *v, const points *at, double *values) {
     const double *field =
         v->kind == STREAM ? f->stream_function
@@ -199,6 +210,8 @@ static void load_all(const sl_field_formula *f, const points *at, size_t first) 
     for (const variable *v = f->variables; v < f->variables + f->count; v++)
         if (v->column && v->kind == NORMAL)
             v->column[first] = sl_component(at->normal, v->field);
+        else if (v->column && v->kind == SHEAR)
+            load_shear(f, at, v->column + first);
         else if (v->column)
             load(f, v, at, v->column + first);
 }
@@ -285,7 +298,8 @@ void sl_field_formula_project(const sl_field_formula *formula, const sl_projecto
 bool sl_field_formula_may_be_singular(const sl_field_formula *formula) {
     bool may = false;
     for (const variable *v = formula->variables; v < formula->variables + formula->count; v++)
-        may |= v->column && (v->kind == BY_X || v->kind == BY_Y || v->kind == VORTICITY ||
-                             (v->kind == VALUE && v->field == formula->pressure));
+        may |=
+            v->column && (v->kind == BY_X || v->kind == BY_Y || v->kind == VORTICITY ||
+                          v->kind == SHEAR || (v->kind == VALUE && v->field == formula->pressure));
     return may;
 }

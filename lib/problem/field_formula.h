@@ -1,6 +1,7 @@
 /* A formula of a solution: of x, y and t, the fields, their derivatives NAME_x and NAME_y, `speed`,
- * `vorticity` and `stream`, under [average] NAME_rms, NAME_mean and its derivatives, along a curve
- * nx and ny, and the case's constants. A constant hides a derived quantity of its name. */
+ * `vorticity`, `shear_rate` and `stream`, under [average] NAME_rms, NAME_mean and its derivatives,
+ * along a curve nx and ny, and the case's constants. A constant hides a derived quantity of its
+ * name. */
 #ifndef SL_PROBLEM_FIELD_FORMULA_H
 #define SL_PROBLEM_FIELD_FORMULA_H
 

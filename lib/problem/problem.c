@@ -46,6 +46,61 @@ static bool create_laws(sl_pool *pool, sl_problem *problem, sl_error *error) {
             (problem->scalar_laws = sl_source_laws_create(pool, book, count, scalars, error)));
 }
 
+bool sl_material_uses(const sl_case *spec, const sl_unknown *unknown, int variable) {
+    bool found = uses(unknown->law, variable);
+    for (int s = 0; unknown == spec->scalars && s < spec->solid_count; s++)
+        found |=
+            uses(spec->solids[s].diffusivity, variable) || uses(spec->solids[s].source, variable);
+    return found;
+}
+
+static bool derive_materials(sl_pool *pool, sl_problem *problem, sl_error *error) {
+    const sl_case *spec = problem->spec;
+    const int n = spec->field_count;
+    problem->material_slopes =
+        sl_new(pool, const sl_formula *, (spec->unknown_count + spec->solid_count) * (n + 1));
+    bool ok = sl_pool_ok(pool, error);
+    for (int i = 0; ok && i < spec->unknown_count + spec->solid_count; i++) {
+        const sl_solid *solid =
+            i < spec->unknown_count ? NULL : &spec->solids[i - spec->unknown_count];
+        const sl_formula **slopes = problem->material_slopes + i * (n + 1);
+        for (int f = 0; ok && f < n; f++)
+            ok = sl_formula_derive(pool, solid ? solid->diffusivity : spec->unknowns[i].law,
+                                   SL_FIRST_FIELD + f, &slopes[f], error);
+        ok = ok && (!solid ||
+                    sl_formula_derive(pool, solid->source, SL_FIRST_FIELD + spec->scalars->field,
+                                      &slopes[n], error));
+    }
+    for (int u = 0; u < spec->unknown_count; u++)
+        problem->diffusivities[u] = spec->unknowns[u].diffusivity;
+    return ok;
+}
+
+static int *cut_at_faces(sl_pool *pool, const sl_boundary *boundary) {
+    const sl_mesh *mesh = boundary->space->mesh;
+    if (!boundary->solids)
+        return mesh->across;
+    int *across = sl_new(pool, int, sl_side_count(mesh));
+    for (int side = 0; across && side < sl_side_count(mesh); side++)
+        across[side] =
+            mesh->across[side] != SL_NO_SIDE && !sl_solid_of(boundary, side / 3) !=
+                                                    !sl_solid_of(boundary, mesh->across[side] / 3)
+                ? SL_NO_SIDE
+                : mesh->across[side];
+    return across;
+}
+
+static bool find_pieces(sl_pool *pool, sl_problem *problem, sl_error *error) {
+    const sl_boundary *boundary = problem->boundary;
+    int *whole = cut_at_faces(pool, boundary->whole);
+    problem->across = cut_at_faces(pool, boundary);
+    problem->bodies = problem->pieces =
+        sl_nullspace_create(pool, problem->space, boundary->pressure, error);
+    if (problem->bodies && boundary->solids)
+        problem->pieces = sl_nullspace_cut(pool, problem->space, whole, boundary->pressure, error);
+    return problem->pieces != NULL;
+}
+
 sl_problem *sl_problem_create(sl_pool *pool, const sl_space *space, const sl_case *spec,
                               sl_error *error) {
     sl_boundary *boundary = sl_boundary_create(pool, space, spec, error);
@@ -60,13 +115,14 @@ sl_problem *sl_problem_create(sl_pool *pool, const sl_space *space, const sl_cas
         .spec = spec,
         .space = space,
         .stiffness = sl_stiffness_create(pool, space, error),
-        .pieces = sl_nullspace_create(pool, space, boundary->pressure, error),
+
         .inradius = inradius,
         .boundary = boundary,
         .sources = sl_prescribed_create(pool, space, spec->carried, spec->source),
         .wind = spec->has_flow ? NULL : sl_wind_create(pool, space, spec, error),
     };
     return sl_pool_ok(pool, error) && (spec->has_flow || problem->wind) &&
+                   find_pieces(pool, problem, error) && derive_materials(pool, problem, error) &&
                    (problem->lumps = sl_lumps_create(pool, boundary, error)) &&
                    create_laws(pool, problem, error)
                ? problem
@@ -105,6 +161,8 @@ bool sl_problem_is_timed(const sl_problem *problem) {
     bool timed = problem->boundary->depends_on_time || (problem->wind && !problem->wind->steady);
     for (int f = 0; f < problem->spec->carried; f++)
         timed |= sl_formula_uses(problem->spec->source[f], SL_T);
+    for (int u = 0; u < problem->spec->unknown_count; u++)
+        timed |= sl_material_uses(problem->spec, &problem->spec->unknowns[u], SL_T);
     return timed;
 }
 

@@ -14,7 +14,12 @@ typedef struct {
     const sl_space *space;
     const sl_stiffness *stiffness;
     const sl_nullspace *pieces; /* of the mesh, and whether an outflow fixes their pressure */
-    const double *inradius;     /* [triangle], ghosts too */
+    const sl_nullspace *bodies; /* the same, but that the face of a solid does not part them */
+    const int *across;          /* [side] as the mesh's, but SL_NO_SIDE at such a face */
+    double diffusivities[SL_MAX_UNKNOWNS]; /* typical ones, in the last state whose rates were
+                                              measured */
+    const sl_formula **material_slopes;
+    const double *inradius; /* [triangle], ghosts too */
     sl_boundary *boundary;
     sl_lumps *lumps;
     sl_prescribed sources; /* one for each carried field */
@@ -33,6 +38,28 @@ sl_problem *sl_problem_create(sl_pool *pool, const sl_space *space, const sl_cas
 /* Sets its amounts, given which unknowns are not negative at the start. */
 bool sl_problem_find_amounts(sl_problem *problem, const bool *are_positive, double start,
                              sl_error *error);
+
+static inline double sl_typical_of(const sl_problem *problem, const sl_unknown *unknown) {
+    return problem->diffusivities[unknown - problem->spec->unknowns];
+}
+
+static inline double sl_typical_viscosity(const sl_problem *problem) {
+    return problem->spec->has_flow ? problem->diffusivities[0] : 0;
+}
+
+/* The derivatives of an unknown's diffusivity in the fluid or a solid, by each variable that is a
+ * field or the shear rate; and after those, that of the solid's source. */
+static inline const sl_formula **
+sl_material_slopes(const sl_problem *problem, const sl_unknown *unknown, const sl_solid *solid) {
+    const sl_case *spec = problem->spec;
+    return problem->material_slopes +
+           (solid ? spec->unknown_count + (solid - spec->solids) : unknown - spec->unknowns) *
+               (spec->field_count + 1);
+}
+
+/* Whether a formula of its diffusivity, or of a solid's source, uses that variable; or with -1, any
+ * field. */
+bool sl_material_uses(const sl_case *spec, const sl_unknown *unknown, int variable);
 
 /* Brings the boundary's values and the sources to this time. */
 bool sl_problem_update(sl_problem *problem, double time, sl_error *error);

@@ -1,6 +1,7 @@
 #include "problem/rates.h"
 
 #include "control/constants.h"
+#include "problem/material.h"
 #include "space/field.h"
 
 static double spectral_norm(sl_vec row1, sl_vec row2) {
@@ -40,6 +41,11 @@ bool sl_measure_rates(sl_problem *problem, const double *fields, double time, sl
     if ((wind && !sl_wind_update(wind, time, error)) ||
         !sl_boundary_update(problem->boundary, time, error))
         return false;
+    for (int u = 0; u < problem->spec->unknown_count; u++)
+        if (sl_case_varies(problem->spec, &problem->spec->unknowns[u]) &&
+            !sl_typical_diffusivity(problem->boundary, &problem->spec->unknowns[u], fields,
+                                    &problem->diffusivities[u], error))
+            return false;
     const sl_space *space = wind ? wind->space : problem->space;
     const double *velocity = wind ? wind->velocity.fields : fields;
     double speed = 0, courant = 0, deformation = 0, stratification = 0;
@@ -67,14 +73,13 @@ bool sl_measure_rates(sl_problem *problem, const double *fields, double time, sl
     double most[] = {courant, deformation, stratification, speed};
     for (size_t i = 0; i < sizeof most / sizeof *most; i++)
         most[i] = sl_ranks_most(space->ranks, most[i]);
-    *rates =
-        (sl_rates){.courant = most[0],
-                   .deformation = most[1],
-                   .buoyancy = sqrt(most[2]),
-                   .mean_deformation = sl_space_sum_partial(space) / space->total_area,
-                   .overturning = overturning(problem, fields),
-                   .passage = most[3] / sqrt(space->total_area),
-                   .friction = SL_SLOWEST * sl_case_viscosity(problem->spec) / space->total_area};
+    *rates = (sl_rates){.courant = most[0],
+                        .deformation = most[1],
+                        .buoyancy = sqrt(most[2]),
+                        .mean_deformation = sl_space_sum_partial(space) / space->total_area,
+                        .overturning = overturning(problem, fields),
+                        .passage = most[3] / sqrt(space->total_area),
+                        .friction = SL_SLOWEST * sl_typical_viscosity(problem) / space->total_area};
     if (!problem->velocity_laws)
         return true;
     if (!sl_problem_update(problem, time, error))
@@ -92,7 +97,7 @@ double sl_force_of(const sl_problem *problem) {
 }
 
 double sl_forced_speed(const sl_problem *problem, double force) {
-    const double area = problem->space->total_area, nu = sl_case_viscosity(problem->spec),
+    const double area = problem->space->total_area, nu = sl_typical_viscosity(problem),
                  falling = sqrt(force * sqrt(area));
     return nu > 0 ? sl_min(falling, force * area / (SL_SLOWEST * nu)) : falling;
 }

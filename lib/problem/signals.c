@@ -150,6 +150,15 @@ static bool survey_all(survey *s, const sl_problem *problem, sl_vec *centroids) 
         for (int d = 0; ok && d < spec->unknowns[u].components; d++)
             ok = survey_formula(s, spec->source[spec->unknowns[u].field + d], whole->triangles,
                                 centroids, box, &drives[u], 1);
+    for (int u = 0; ok && u < spec->unknown_count; u++)
+        ok = survey_formula(s, spec->unknowns[u].law, whole->triangles, centroids, box,
+                            &(sl_drive){0}, 0);
+    for (const sl_solid *solid = spec->solids; ok && solid < spec->solids + spec->solid_count;
+         solid++)
+        ok = survey_formula(s, solid->diffusivity, whole->triangles, centroids, box, &(sl_drive){0},
+                            0) &&
+             survey_formula(s, solid->source, whole->triangles, centroids, box,
+                            &drives[spec->has_flow], 1);
     for (const sl_boundary_patch *p = boundary->patches;
          ok && p < boundary->patches + boundary->patch_count; p++) {
         const bool is_pressure = p->row == sl_pressure_row(spec);
@@ -178,7 +187,7 @@ bool sl_signals_survey(sl_pool *pool, const sl_problem *problem, double start,
                 signals,
                 sl_trace_room_create(&scratch, RUN_SAMPLES),
                 typical,
-                problem->spec->carried,
+                problem->spec->field_count,
                 .error = error,
                 .gain = 1};
     sl_vec *centroids = sl_new(&scratch, sl_vec, problem->space->whole->triangles);

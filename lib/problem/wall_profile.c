@@ -1,6 +1,7 @@
 #include "problem/wall_profile.h"
 
 #include "mesh/curve.h"
+#include "problem/material.h"
 #include "space/side.h"
 #include "space/wall.h"
 
@@ -115,18 +116,24 @@ sl_wall_values sl_wall_values_at(const sl_boundary *boundary, const sl_stiffness
     const place at = {boundary, stiffness, fields, side, sl_boundary_index(boundary->space, side),
                       s};
     const sl_vec normal = sl_curve_normal(boundary->space->mesh, side, s);
-    const double outflow = sl_dot(normal, velocity_of(&at, s));
+    const double outflow =
+        sl_solid_of(boundary, side / 3) ? 0 : sl_dot(normal, velocity_of(&at, s));
     sl_wall_values values = {0};
     if (spec->has_flow) {
         values.pressure = value_of(&at, spec->pressure, false, s);
-        values.shear = shear_at(&at, normal);
+        values.shear =
+            sl_case_varies(spec, spec->unknowns)
+                ? sl_cross(normal, sl_diffusive_flux(boundary, spec->unknowns, fields, side, s))
+                : shear_at(&at, normal);
     }
     for (int i = 0; i < spec->scalar_count; i++) {
         const sl_unknown *scalar = &spec->scalars[i];
         const bool fixed = sl_boundary_fixes(boundary, scalar, at.b),
                    gives = sl_boundary_gives(boundary, scalar, at.b);
         values.fluxes[i] =
-            (fixed   ? -scalar->diffusivity * slope_of(&at, scalar->field)
+            (fixed && sl_case_varies(spec, scalar)
+                 ? sl_diffusive_flux(boundary, scalar, fields, side, s).x
+             : fixed ? -scalar->diffusivity * slope_of(&at, scalar->field)
              : gives ? 0
                      : value_of(&at, scalar->field, true, s)) +
             outflow * value_of(&at, scalar->field,

@@ -52,7 +52,7 @@ static double measure_jumps(const job *j, const double *x, bool is_adjoint, int 
     for (int i = 0; i < 2 * spec->carried; i++) {
         const double *field = x + sl_at(space, i % 2 * spec->field_count + i / 2, 0),
                      weight = pow(j->pencil->weights[i / 2], is_adjoint ? -2 : 2);
-        sl_measure_jumps(&j->meter, 1, field, j->squares);
+        sl_measure_jumps(&j->meter, j->pencil->problem->across, 1, field, j->squares);
         size += weight * sl_field_square(space, 1, field);
         for (int t = 0; t < space->triangles; t++)
             j->sums[t] += weight * space->area[t] * j->squares[t];

@@ -17,10 +17,10 @@ static double *trace_of(const sl_jump_meter *meter, int side) {
            side % 3 * meter->space->modes;
 }
 
-static double square_on(const sl_jump_meter *meter, int t) {
+static double square_on(const sl_jump_meter *meter, const int *across, int t) {
     double sum = 0;
     for (int side = 3 * t; side < 3 * t + 3; side++) {
-        const int other = meter->space->mesh->across[side];
+        const int other = across[side];
         if (other == SL_NO_SIDE)
             continue;
         const double *own = trace_of(meter, side), *beyond = trace_of(meter, other);
@@ -32,7 +32,8 @@ static double square_on(const sl_jump_meter *meter, int t) {
     return sum / 3;
 }
 
-void sl_measure_jumps(const sl_jump_meter *meter, int fields, const double *x, double *squares) {
+void sl_measure_jumps(const sl_jump_meter *meter, const int *across, int fields, const double *x,
+                      double *squares) {
     const sl_space *space = meter->space;
     for (int f = 0; f < fields; f++) {
 #pragma omp parallel for
@@ -45,6 +46,6 @@ void sl_measure_jumps(const sl_jump_meter *meter, int fields, const double *x, d
         sl_space_refresh(space, meter->to_traces.columns, 1, 0, meter->traces);
 #pragma omp parallel for
         for (int t = 0; t < space->triangles; t++)
-            squares[t] = (f ? squares[t] : 0) + square_on(meter, t);
+            squares[t] = (f ? squares[t] : 0) + square_on(meter, across, t);
     }
 }

@@ -14,6 +14,7 @@ sl_jump_meter sl_jump_meter_create(sl_pool *pool, const sl_space *space);
 
 /* squares[t] = the mean over triangle t's sides of the square of the jump, summed over the fields.
  */
-void sl_measure_jumps(const sl_jump_meter *meter, int fields, const double *x, double *squares);
+void sl_measure_jumps(const sl_jump_meter *meter, const int *across, int fields, const double *x,
+                      double *squares);
 
 #endif

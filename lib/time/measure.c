@@ -79,8 +79,10 @@ static void measure_jumps(const sl_meter *meter, const sl_attempt *step, const s
     const sl_space *space = meter->problem->space;
     total jumps = {0};
     double crossed = 0;
-    sl_measure_jumps(&meter->jump_meter, unknown->components,
-                     step->next->fields + sl_at(space, unknown->field, 0), meter->jumps);
+    sl_measure_jumps(
+        &meter->jump_meter,
+        unknown == meter->problem->spec->scalars ? space->mesh->across : meter->problem->across,
+        unknown->components, step->next->fields + sl_at(space, unknown->field, 0), meter->jumps);
     for (int t = 0; t < space->triangles; t++)
         crossed += meter->weights[t] * meter->jumps[t] * crossing(meter->problem, step, t);
 #pragma omp parallel for
@@ -211,7 +213,7 @@ static double conductance(const sl_problem *problem, const sl_unknown *unknown) 
     for (int b = 0; unknown->diffusivity > 0 && b < space->boundary_count; b++)
         sum += walls[b].fixed[0][0] != 0 && !walls[b].slips
                    ? INFINITY
-                   : unknown->diffusivity * walls[b].robin *
+                   : sl_typical_of(problem, unknown) * walls[b].robin *
                          sl_norm(sl_side_vector(space->mesh, space->boundary_sides[b]));
     return sl_ranks_sum(space->ranks, sum) / space->total_area;
 }
@@ -235,9 +237,9 @@ static void measure_fading(const sl_meter *meter, const sl_attempt *step, const 
     }
     const double square = sl_space_sum_partial(space),
                  flushing = sl_inflow_volume(meter->problem->boundary->whole) / space->total_area,
-                 diffusion =
-                     unknown->diffusivity * (r->spread > r->noise ? square / (r->spread * r->spread)
-                                                                  : SL_SLOWEST / space->total_area);
+                 diffusion = sl_typical_of(meter->problem, unknown) *
+                             (r->spread > r->noise ? square / (r->spread * r->spread)
+                                                   : SL_SLOWEST / space->total_area);
     r->fading[SL_REST] = flushing + diffusion;
     r->fading[SL_MEAN] = flushing + sl_min(diffusion, conductance(meter->problem, unknown));
 }
@@ -250,7 +252,7 @@ static void measure_floors(const sl_meter *meter, const sl_attempt *step, int u,
     const sl_case *spec = problem->spec;
     const sl_drive *drive = &meter->signals->drives[u];
     const double size = hypot(sl_norm(r->mean), r->spread),
-                 slowest = spec->unknowns[u].diffusivity * SL_SLOWEST / problem->space->total_area,
+                 slowest = problem->diffusivities[u] * SL_SLOWEST / problem->space->total_area,
                  span = step->plan.step / (1 + step->plan.step * slowest);
     r->driven = sl_max(drive->values, sl_min(drive->sources * span, drive->impulse));
     r->noise = SL_ROUNDING * size;

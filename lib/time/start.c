@@ -5,6 +5,8 @@
 #include "time/bounds.h"
 #include "time/health.h"
 
+#include <string.h>
+
 static sl_initial_flow initial_flow(const sl_state *state, double time) {
     return (sl_initial_flow){time, state->fields, state->tendency, state->pressure_gradient, false};
 }
@@ -28,7 +30,7 @@ static bool survey(sl_stepper *stepper, sl_error *error) {
     sl_problem *problem = stepper->problem;
     const sl_case *spec = problem->spec;
     const sl_state *state = &stepper->state;
-    double typical[SL_MAX_FIELDS];
+    double typical[SL_MAX_FIELDS] = {0};
     for (int u = 0; u < spec->unknown_count; u++)
         for (int d = 0; d < spec->unknowns[u].components; d++)
             typical[spec->unknowns[u].field + d] = sl_component(state->gauges[u].first, d);
@@ -51,10 +53,20 @@ bool sl_stepper_resume(sl_stepper *stepper, sl_error *error) {
     return survey(stepper, error);
 }
 
+static void empty_solids(const sl_problem *problem, double *fields) {
+    const sl_case *spec = problem->spec;
+    for (int f = 0; spec->solid_count && f < spec->field_count; f++)
+        for (int t = 0; f != spec->scalars->field && t < problem->space->triangles; t++)
+            if (sl_solid_of(problem->boundary, t))
+                memset(fields + sl_at(problem->space, f, t), 0,
+                       (size_t)problem->space->stride * sizeof *fields);
+}
+
 bool sl_stepper_start(sl_stepper *stepper, double time, bool has_pressure, sl_error *error) {
     sl_problem *problem = stepper->problem;
     sl_state *state = &stepper->state;
     state->clock = (sl_clock){.time = time, .start = time, .levels = 1};
+    empty_solids(problem, state->fields);
     state->change = INFINITY;
     state->to_come = 1;
     if (has_pressure)
@@ -79,7 +91,7 @@ bool sl_stepper_start(sl_stepper *stepper, double time, bool has_pressure, sl_er
     stepper->report.estimates =
         sl_weigh(&stepper->reading, problem->spec->time.accuracy, true, state->gauges);
     const sl_initial_flow flow = initial_flow(state, time);
-    if (problem->spec->has_flow &&
+    if (problem->spec->has_flow && !problem->spec->solid_count &&
         !sl_find_initial_pressure(stepper->physics->projection, &flow, has_pressure,
                                   &stepper->report.solves, error))
         return false;
@@ -104,6 +116,13 @@ bool sl_fit_flow(sl_stepper *stepper, double time, sl_error *error) {
     double *pressure = state->fields + sl_at(space, stepper->problem->spec->pressure, 0),
            *finer = state->pressure_change;
     const bool goes_on = state->clock.steps > 0;
+    if (stepper->problem->spec->solid_count) {
+        double misfit = 0;
+        const bool ok =
+            sl_upwind_fit(stepper->upwind, time, SL_FITS, state->fields, &misfit, error);
+        state->control.impulsive = misfit > SL_IMPULSIVE;
+        return ok;
+    }
     sl_profile_enter(stepper->profile, SL_PRESSURE);
     before.looks_back = true;
     sl_field_copy(space, 1, pressure, finer);
