@@ -11,7 +11,7 @@
 static bool same_series(const sl_error_row *a, const sl_error_row *b) {
     return strcmp(a->scheme, b->scheme) == 0 && strcmp(a->transport, b->transport) == 0 &&
            strcmp(a->field, b->field) == 0 && a->degree == b->degree &&
-           a->viscosity == b->viscosity && a->end == b->end;
+           !islessgreater(a->viscosity, b->viscosity) && a->end == b->end;
 }
 
 /* In the mesh's size where that changes, and otherwise in the step. The size of unrelated meshes
@@ -49,7 +49,7 @@ static bool add_row(sl_convergence *study, const sl_result *run, const sl_result
         .r_in = sl_mesh_summarise(&run->mesh).least_inradius,
         .dt = step_of(run),
         .end = spec->time.steady > 0 ? INFINITY : run->times[run->loaded],
-        .viscosity = spec->unknowns->diffusivity,
+        .viscosity = spec->unknowns->law ? NAN : spec->unknowns->diffusivity,
         .order = NAN,
     };
     study->rows = sl_pool_grow(study->pool, study->rows, (size_t)study->count, sizeof row);

@@ -44,7 +44,7 @@ bool sl_probe_fluxes(const sl_probing *probing, sl_error *error) {
     const sl_case *spec = run->spec;
     sl_table *table = probing->table;
     const char *name = probing->region.curve;
-    const bool is_inner = !name || sl_mesh_find_line(&run->mesh, name);
+    const bool is_inner = !name || sl_curve_is_inner(&run->mesh, name);
     const sl_region *cut;
     setting s = {0};
     if (!prepare(run, is_inner ? "*" : name, &s, error))
@@ -58,7 +58,7 @@ bool sl_probe_fluxes(const sl_probing *probing, sl_error *error) {
         if (!load(run, &s, snapshot, error) ||
             (wind && !sl_wind_update(wind, run->times[snapshot], error)))
             return false;
-        sl_cut_values found = sl_cut_integrals(run->space, spec, wind, cut, run->fields);
+        sl_cut_values found = sl_cut_integrals(s.boundary, wind, cut, run->fields, NULL);
         double *integrals = found.integrals;
         if (!is_inner)
             sl_boundary_integrals(s.boundary, s.stiffness, &s.part, run->fields, integrals);

@@ -2,6 +2,7 @@
 
 #include "element/basis.h"
 #include "mesh/curve.h"
+#include "problem/material.h"
 #include "space/side.h"
 #include "space/wall.h"
 
@@ -43,6 +44,11 @@ typedef struct {
     sl_vec along_curve[SL_WALL_POINTS]; /* the velocity */
     double outflow[SL_WALL_POINTS];     /* the volume that each point lets out */
 } wall;
+
+/* What is left to problem/material.h counts as 0. */
+static double constant_of(const wall *w, const sl_unknown *unknown) {
+    return sl_case_varies(w->boundary->spec, unknown) ? 0 : unknown->diffusivity;
+}
 
 static const double *field_of(const wall *w, int f) {
     return w->fields + sl_at(w->boundary->space, f, 0);
@@ -146,7 +152,7 @@ typedef struct {
 static load load_on_chord(const wall *w) {
     const sl_space *space = w->boundary->space;
     const sl_vec n = w->normal, tangent = {-n.y, n.x}, change = sl_scale(2, end_velocity(w, 1));
-    const double length = length_of(w), nu = sl_case_viscosity(w->boundary->spec);
+    const double length = length_of(w), nu = constant_of(w, w->boundary->spec->unknowns);
     double pressure[SL_MAX_DEGREE + 1];
     sl_side_trace(space, w->side, field_of(w, w->boundary->spec->pressure), pressure);
     const sl_vec transposed =
@@ -169,7 +175,7 @@ static load load_on_chord(const wall *w) {
 static load load_on_curve(const wall *w) {
     const sl_space *space = w->boundary->space;
     const sl_mesh *mesh = space->mesh;
-    const double nu = sl_case_viscosity(w->boundary->spec);
+    const double nu = constant_of(w, w->boundary->spec->unknowns);
     const sl_vec half_change = end_velocity(w, 1);
     double pressure[2 * SL_WALL_POINTS];
     sl_wall_trace traces[2];
@@ -204,7 +210,7 @@ static double scalar_flux_on_curve(const wall *w, const sl_unknown *scalar) {
     sl_wall_from_modes(w->boundary->space, sl_boundary_values(w->boundary, scalar->field, w->b),
                        given);
     for (int q = 0; q < SL_WALL_POINTS; q++)
-        flux += w->curve->length[q] * (fixed   ? -scalar->diffusivity * traces[0].slope[q]
+        flux += w->curve->length[q] * (fixed   ? -constant_of(w, scalar) * traces[0].slope[q]
                                        : gives ? 0
                                                : given[q]) +
                 w->outflow[q] * ((fixed && scalar->diffusivity > 0) || (gives && w->outflow[q] < 0)
@@ -237,7 +243,7 @@ static double mean_scalar_flux(const wall *w, const sl_unknown *scalar) {
     const bool gives = sl_boundary_gives(boundary, scalar, w->b),
                brings_value = fixed && scalar->diffusivity > 0;
     double inside[SL_MAX_DEGREE + 1],
-        flux = fixed   ? -scalar->diffusivity * slope_of(w, scalar->field, 0)
+        flux = fixed   ? -constant_of(w, scalar) * slope_of(w, scalar->field, 0)
                : gives ? 0
                        : given[0];
     sl_side_trace(boundary->space, w->side, field_of(w, scalar->field), inside);
@@ -255,7 +261,8 @@ static wall wall_at(const sl_boundary *boundary, const sl_stiffness *stiffness,
               .b = sl_boundary_index(boundary->space, side),
               .normal = sl_side_normal(boundary->space->mesh, side),
               .curve = sl_wall_of(boundary->space, side)};
-    (w.curve ? find_velocity_on_curve : find_velocity)(&w);
+    if (!sl_solid_of(boundary, side / 3))
+        (w.curve ? find_velocity_on_curve : find_velocity)(&w);
     return w;
 }
 
@@ -283,6 +290,28 @@ static void hold_back(wall *w, double speed) {
         w->outflow[q] -= speed * w->curve->length[q];
 }
 
+/* By the rule of newton/points.h, so that they balance. */
+static void add_material(const wall *w, const sl_unknown *unknown, double *integrals) {
+    const sl_mesh *mesh = w->boundary->space->mesh;
+    const sl_case *spec = w->boundary->spec;
+    const int p = w->boundary->space->degree;
+    const sl_line_rule rule = sl_gauss_legendre(
+        (int)sl_min(SL_MAX_LINE_POINTS, p + 1 + (spec->has_flow || p > 4 ? p : 4) / 2));
+    for (int q = 0; q < (w->curve ? SL_WALL_POINTS : rule.count); q++) {
+        const double s = w->curve ? w->curve->place[q] : rule.point[q];
+        const sl_vec flux =
+            sl_scale(w->curve ? w->curve->length[q] : rule.weight[q] * length_of(w),
+                     sl_diffusive_flux(w->boundary, unknown, w->fields, w->side, s));
+        integrals[unknown->components == 2
+                      ? SL_FORCE_X
+                      : SL_OF_FLOW * spec->has_flow + (unknown - spec->scalars)] += flux.x;
+        if (unknown->components == 1)
+            continue;
+        integrals[SL_FORCE_Y] += flux.y;
+        integrals[SL_TORQUE] += sl_cross(sl_curve_point(mesh, w->side, s), flux);
+    }
+}
+
 void sl_boundary_integrals(const sl_boundary *boundary, const sl_stiffness *stiffness,
                            const sl_group *part, const double *fields,
                            double integrals[SL_MAX_INTEGRALS]) {
@@ -299,6 +328,9 @@ void sl_boundary_integrals(const sl_boundary *boundary, const sl_stiffness *stif
         wall w = wall_at(boundary, stiffness, fields, part->sides[i]);
         if (boundary->flow[w.b] == SL_OUTFLOW)
             hold_back(&w, excess);
+        for (const sl_unknown *u = spec->unknowns; u < spec->unknowns + spec->unknown_count; u++)
+            if (sl_case_varies(spec, u))
+                add_material(&w, u, integrals);
         if (spec->has_flow) {
             const load l = w.curve ? load_on_curve(&w) : load_on_chord(&w);
             integrals[SL_FORCE_X] += l.force.x;

@@ -1,54 +1,111 @@
 #include "monitor/cut_integrals.h"
 
+#include "element/basis.h"
+#include "problem/material.h"
 #include "space/field.h"
 
 #include <stdio.h>
+#include <string.h>
 
 #define TRICKLE 1e-3 /* of the domain's mean speed: a slower crossing is none */
+#define ON_FACE 1e-8 /* of a triangle */
 enum { VOLUME, LENGTH, CARRIED, PLAIN = CARRIED + SL_MAX_UNKNOWNS, SUMS = PLAIN + SL_MAX_UNKNOWNS };
 
-/* p n - nu (grad v + grad v^T) n */
-static sl_vec traction(const sl_space *space, const sl_case *spec, const double *fields,
-                       const sl_region_point *p) {
-    const sl_vec u = sl_field_gradient(space, fields, p->at),
-                 v = sl_field_gradient(space, fields + space->size, p->at), n = p->normal;
-    return sl_step(
-        sl_scale(sl_field_value(space, fields + sl_at(space, spec->pressure, 0), p->at), n),
-        -sl_case_viscosity(spec),
-        (sl_vec){2 * u.x * n.x + (u.y + v.x) * n.y, (u.y + v.x) * n.x + 2 * v.y * n.y});
+/* A point of the cut. On a face, it is seen from the fluid. */
+typedef struct {
+    sl_location at;
+    sl_vec normal;
+    int face; /* its side, or SL_NO_SIDE */
+    double s;
+} crossing;
+
+static crossing crossing_at(const sl_boundary *boundary, const sl_region_point *p) {
+    const sl_mesh *mesh = boundary->space->mesh;
+    const sl_vec r = p->at.reference;
+    const double apart[] = {r.y, 1 - r.x - r.y, r.x}, places[] = {r.x, r.y, 1 - r.y};
+    for (int k = 0; boundary->solids && k < 3; k++) {
+        const int own = 3 * p->at.triangle + k, other = mesh->across[own];
+        if (fabs(apart[k]) > ON_FACE || other == SL_NO_SIDE ||
+            sl_solid_of(boundary, own / 3) == sl_solid_of(boundary, other / 3))
+            continue;
+        const bool turns = sl_solid_of(boundary, own / 3);
+        const int face = turns ? other : own;
+        const double s = turns ? 1 - places[k] : places[k];
+        return (crossing){{face / 3, sl_reference_side_point(face % 3, s)}, p->normal, face, s};
+    }
+    return (crossing){p->at, p->normal, SL_NO_SIDE, 0};
 }
 
-sl_cut_values sl_cut_integrals(const sl_space *space, const sl_case *spec, const sl_wind *wind,
-                               const sl_region *cut, const double *fields) {
-    const sl_space *moving = wind ? wind->space : space;
+/* What diffuses along the normal. */
+static sl_vec flux_at(const sl_boundary *boundary, const sl_unknown *unknown, const double *fields,
+                      crossing c) {
+    const sl_space *space = boundary->space;
+    if (c.face != SL_NO_SIDE)
+        return sl_scale(sl_dot(c.normal, sl_side_normal(space->mesh, c.face)),
+                        sl_diffusive_flux(boundary, unknown, fields, c.face, c.s));
+    sl_hand hand = {0};
+    for (int d = 0; d < unknown->components; d++)
+        hand.gradient[d] =
+            sl_field_gradient(space, fields + sl_at(space, unknown->field + d, 0), c.at);
+    return sl_scale(-sl_coefficient_at(boundary, unknown, fields, c.at),
+                    (sl_vec){sl_dot(c.normal, sl_hand_stress(&hand, unknown->components, 0)),
+                             sl_dot(c.normal, sl_hand_stress(&hand, unknown->components, 1))});
+}
+
+static void add_point(const sl_boundary *boundary, const sl_wind *wind, const double *fields,
+                      const sl_region_point *p, double *sums, double *integrals) {
+    const sl_space *space = boundary->space, *moving = wind ? wind->space : space;
+    const sl_case *spec = boundary->spec;
     const double *velocity = wind ? wind->velocity.fields : fields;
-    sl_cut_values found = {0};
-    double sums[SUMS] = {0}, *fluxes = found.integrals + SL_OF_FLOW * spec->has_flow;
-    for (const sl_region_point *p = cut->points; p < cut->points + cut->count; p++) {
-        const double out =
-            sl_dot(p->normal, (sl_vec){sl_field_value(moving, velocity, p->at),
-                                       sl_field_value(moving, velocity + moving->size, p->at)});
-        sums[VOLUME] += p->weight * out;
-        sums[LENGTH] += p->weight;
-        for (int s = 0; s < spec->scalar_count; s++) {
-            const double *field = fields + sl_at(space, spec->scalars[s].field, 0),
-                         value = sl_field_value(space, field, p->at);
-            sums[CARRIED + s] += p->weight * out * value;
-            sums[PLAIN + s] += p->weight * value;
-            fluxes[s] +=
-                p->weight *
-                (out * value - spec->scalars[s].diffusivity *
-                                   sl_dot(p->normal, sl_field_gradient(space, field, p->at)));
-        }
-        if (!spec->has_flow)
-            continue;
-        const sl_vec force = sl_scale(p->weight, traction(space, spec, fields, p));
-        found.integrals[SL_FORCE_X] += force.x;
-        found.integrals[SL_FORCE_Y] += force.y;
-        found.integrals[SL_VOLUME_FLUX] += p->weight * out;
-        found.integrals[SL_TORQUE] +=
-            sl_cross(sl_triangle_point(space->mesh, p->at.triangle, p->at.reference), force);
+    const crossing c = crossing_at(boundary, p);
+    const double out =
+        c.face != SL_NO_SIDE || sl_solid_of(boundary, c.at.triangle)
+            ? 0
+            : sl_dot(p->normal, (sl_vec){sl_field_value(moving, velocity, c.at),
+                                         sl_field_value(moving, velocity + moving->size, c.at)});
+    sums[VOLUME] += p->weight * out;
+    sums[LENGTH] += p->weight;
+    for (int s = 0; s < spec->scalar_count; s++) {
+        const double value =
+            sl_field_value(space, fields + sl_at(space, spec->scalars[s].field, 0), c.at);
+        sums[CARRIED + s] += p->weight * out * value;
+        sums[PLAIN + s] += p->weight * value;
+        integrals[SL_OF_FLOW * spec->has_flow + s] +=
+            p->weight * (out * value + flux_at(boundary, &spec->scalars[s], fields, c).x);
     }
+    if (!spec->has_flow)
+        return;
+    const sl_vec force = sl_scale(
+        p->weight,
+        sl_step(flux_at(boundary, spec->unknowns, fields, c),
+                sl_field_value(space, fields + sl_at(space, spec->pressure, 0), c.at), c.normal));
+    integrals[SL_FORCE_X] += force.x;
+    integrals[SL_FORCE_Y] += force.y;
+    integrals[SL_VOLUME_FLUX] += p->weight * out;
+    integrals[SL_TORQUE] +=
+        sl_cross(sl_triangle_point(space->mesh, p->at.triangle, p->at.reference), force);
+}
+
+sl_cut_values sl_cut_integrals(const sl_boundary *boundary, const sl_wind *wind,
+                               const sl_region *cut, const double *fields, double *room) {
+    const sl_space *space = boundary->space, *moving = wind ? wind->space : space;
+    const sl_case *spec = boundary->spec;
+    const double *velocity = wind ? wind->velocity.fields : fields;
+    sl_space ghosted = *space;
+    sl_boundary view = *boundary;
+    view.space = &ghosted;
+    if (space->ranks && boundary->solids) {
+        ghosted.size = (size_t)space->mesh->triangle_count * (size_t)space->stride;
+        for (int f = 0; f < spec->field_count; f++)
+            memcpy(room + sl_at(&ghosted, f, 0), fields + sl_at(space, f, 0),
+                   space->size * sizeof *room);
+        sl_space_refresh(space, space->stride, spec->field_count, ghosted.size, room);
+        fields = room;
+    }
+    sl_cut_values found = {0};
+    double sums[SUMS] = {0};
+    for (size_t i = 0; i < cut->count; i++)
+        add_point(&view, wind, fields, &cut->points[i], sums, found.integrals);
     sl_ranks_add(space->ranks, SUMS, sums);
     sl_ranks_add(space->ranks, SL_MAX_INTEGRALS, found.integrals);
     const bool is_crossed =

@@ -1,4 +1,5 @@
-/* What crosses a curve inside the fluid, along its normal, from the fields on it. */
+/* What crosses a curve inside the fluid, along its normal, from the fields on it. Along the face of
+ * a solid, it is what the scheme itself balances. */
 #ifndef SL_MONITOR_CUT_INTEGRALS_H
 #define SL_MONITOR_CUT_INTEGRALS_H
 
@@ -12,9 +13,10 @@ typedef struct {
     double bulk[SL_MAX_UNKNOWNS];
 } sl_cut_values;
 
-/* The wind, if the case has one, must be at the time of the fields. */
-sl_cut_values sl_cut_integrals(const sl_space *space, const sl_case *spec, const sl_wind *wind,
-                               const sl_region *cut, const double *fields);
+/* The boundary, and the wind if there is one, must be at the time of the fields. With solids on
+ * ranks, `room` must hold the fields with their ghosts. */
+sl_cut_values sl_cut_integrals(const sl_boundary *boundary, const sl_wind *wind,
+                               const sl_region *cut, const double *fields, double *room);
 
 sl_column_name sl_bulk_name(const sl_unknown *scalar);
 

@@ -44,7 +44,7 @@ static void put_probe(sl_recorder *recorder, int p, const double *fields, row *r
     const sl_region *cut = recorder->probes[p].region;
     const bool has_fluxes = sl_probe_has_fluxes(section);
     if (cut && fields)
-        found = sl_cut_integrals(problem->space, spec, problem->wind, cut, fields);
+        found = sl_cut_integrals(problem->boundary, problem->wind, cut, fields, recorder->ghosted);
     else if (has_fluxes && fields)
         sl_boundary_integrals(problem->boundary, problem->stiffness, &recorder->probes[p].part,
                               fields, found.integrals);
@@ -113,7 +113,7 @@ static bool find_probe(sl_pool *pool, const sl_space *space, const sl_locator *l
     if (strchr(section->name, '\t'))
         return sl_fail(error, "a probe's name cannot hold a tab");
     if (section->integral || section->line ||
-        (section->boundary && sl_mesh_find_line(space->whole->mesh, section->boundary)))
+        (section->boundary && sl_curve_is_inner(space->whole->mesh, section->boundary)))
         return sl_region_find(pool, space,
                               (sl_region_name){section->boundary, section->surface,
                                                section->line ? section->ends : NULL},
@@ -185,6 +185,11 @@ bool sl_recorder_create(sl_pool *pool, const sl_problem *problem, sl_recorder *r
     *recorder = (sl_recorder){
         .problem = problem,
         .quadrature = sl_point_set_create(pool, problem->space, &problem->space->reference->rule),
+        .ghosted = sl_new(pool, double,
+                          problem->space->ranks && spec->solid_count
+                              ? (size_t)problem->space->mesh->triangle_count *
+                                    (size_t)(problem->space->stride * spec->field_count)
+                              : 0),
         .probes = sl_new(pool, sl_probe, spec->probe_count)};
     sl_pool_defer(pool, release, recorder);
     if (!sl_pool_ok(pool, error) || !find_probes(pool, problem, recorder->probes, error))

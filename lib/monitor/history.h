@@ -19,6 +19,7 @@ typedef struct {
     const sl_problem *problem;
     sl_point_set quadrature;
     sl_probe *probes;
+    double *ghosted; /* see sl_cut_integrals */
     sl_history history;
     size_t capacity;
 } sl_recorder;

@@ -112,6 +112,27 @@ static void add_segment(const builder *b, const sl_vec *ends) {
         add_crossing(b, b->space->first + t, ends);
 }
 
+bool sl_curve_is_inner(const sl_mesh *mesh, const char *name) {
+    sl_error unused = {0};
+    int i;
+    return sl_mesh_find_line(mesh, name) || (!sl_mesh_find_group(mesh, name, &i, &unused) &&
+                                             sl_mesh_find_surface(mesh, name, &i, &unused));
+}
+
+static bool add_outline(const builder *b, const char *name, sl_error *error) {
+    bool *is_inside = sl_new(b->pool, bool, b->mesh->triangle_count);
+    int s;
+    if (!sl_pool_ok(b->pool, error) || !sl_mesh_find_surface(b->mesh, name, &s, error))
+        return false;
+    for (int i = 0; i < b->mesh->surfaces[s].side_count; i++)
+        is_inside[b->mesh->surfaces[s].sides[i] / 3] = true;
+    for (int side = 0; side < sl_side_count(b->mesh); side++)
+        if (!is_inside[side / 3] && b->mesh->across[side] != SL_NO_SIDE &&
+            is_inside[b->mesh->across[side] / 3])
+            add_side(b, side);
+    return true;
+}
+
 static bool add_curve(const builder *b, const char *name, sl_error *error) {
     const sl_polyline *line = sl_mesh_find_line(b->mesh, name);
     sl_group part = {.side_count = b->space->whole->boundary_count,
@@ -119,8 +140,8 @@ static bool add_curve(const builder *b, const char *name, sl_error *error) {
     int g;
     for (int i = 0; line && i < line->count; i++)
         add_segment(b, line->ends + 2 * i);
-    if (line)
-        return true;
+    if (sl_curve_is_inner(b->mesh, name))
+        return line || add_outline(b, name, error);
     if (strcmp(name, "*") != 0) {
         if (!sl_mesh_find_group(b->mesh, name, &g, error))
             return false;

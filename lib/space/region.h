@@ -20,7 +20,7 @@ typedef struct {
 /* At most one is given. The normal of a boundary or a periodic side is outward; that of another
  * curve points to the right of its way. What of a line is outside the mesh does not count. */
 typedef struct {
-    const char *curve; /* a boundary, * for all of it, or an inner curve */
+    const char *curve; /* a boundary, * for all of it, an inner curve, or the way into a surface */
     const char *surface;
     const double *line; /* x0, y0, x1, y1 */
 } sl_region_name;
@@ -28,5 +28,8 @@ typedef struct {
 /* Gives NULL for the whole domain. */
 bool sl_region_find(sl_pool *pool, const sl_space *space, sl_region_name name,
                     const sl_region **region, sl_error *error);
+
+/* Whether that name is of a curve, but of no boundary. */
+bool sl_curve_is_inner(const sl_mesh *mesh, const char *name);
 
 #endif
