@@ -129,3 +129,10 @@ def residual(q: Term, velocity: Vector, diffusivity: float) -> Formula:
 
 def curl(stream: Formula) -> Vector:
     return stream.by(Y), -stream.by(X)
+
+
+def stressed(velocity: Vector, viscosity: Term) -> Vector:
+    """The divergence of the whole viscous stress."""
+    u, v, nu = of(velocity[0]), of(velocity[1]), of(viscosity)
+    slide = nu * (u.by(Y) + v.by(X))
+    return (2 * nu * u.by(X)).by(X) + slide.by(Y), slide.by(X) + (2 * nu * v.by(Y)).by(Y)
