@@ -211,7 +211,7 @@ class Data(ToolTest):
         self.assertLess(self.info("sl-info a.h5")["steps"], 600)
 
     def test_a_fast_stream_over_a_coarse_mesh_does_not_shrink_the_step(self):
-        run = f"sl-mesh {SQUARE} --set size=1.6 | sl-ops -p 4 | sl-run $CASES/moving-vortex/case.ini --set constants.U=100 --set time.dt= --set time.scheme= --set time.accuracy=1e-4"
+        run = f"sl-mesh $CASES/moving-vortex/square.geo --set cells=5 | sl-ops -p 4 | sl-run $CASES/moving-vortex/case.ini --set constants.U=100 --set time.dt= --set time.scheme= --set time.accuracy=1e-4"
         self.sh(f"{run} -o a.h5; sl-err a.h5 --field velocity --max 0.03")
         self.assertLess(self.info("sl-info a.h5")["steps"], 500)
 

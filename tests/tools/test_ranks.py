@@ -27,11 +27,21 @@ class RanksTest(ToolTest):
         super().setUp()
         self.environment.update(OMPI_MCA_rmaps_base_oversubscribe="1", OMPI_MCA_hwloc_base_binding_policy="none", OMPI_MCA_mpi_yield_when_idle="1",
                                 OMPI_MCA_pml="ob1", OMPI_MCA_btl="self,vader", OMPI_MCA_oob_tcp_if_include="lo", TMPDIR=str(self.folder),
-                                OMPI_MCA_orte_execute_quiet="1")
+                                OMPI_MCA_orte_execute_quiet="1", OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
         self.environment.update(PRTE_MCA_rmaps_default_mapping_policy=":oversubscribe", PRTE_MCA_hwloc_default_binding_policy="none",  # Open MPI 5
-                                PRTE_MCA_prte_if_include="lo")
-        if os.geteuid() == 0:
-            self.environment.update(OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
+                                PRTE_MCA_prte_execute_quiet="1")
+        if "Open MPI) 4." not in self.sh("mpirun --version"):
+            self.keep_to_loopback()
+
+    def keep_to_loopback(self):
+        """Open MPI 5 takes the loopback only where there is no other network, so it gets a network of its own."""
+        private = f"unshare --net {'--map-root-user' * (os.geteuid() != 0)}"
+        if self.attempt(f"{private} ip link set lo up").returncode:
+            self.skipTest("needs a network namespace")
+        self.sh("mkdir launcher")
+        self.write("launcher/mpirun", f"""#!/bin/sh\nexec {private} sh -c 'ip link set lo up; exec "$0" "$@"' {shutil.which("mpirun")} "$@"\n""")
+        (self.folder / "launcher/mpirun").chmod(0o755)
+        self.environment["PATH"] = f"{self.folder / 'launcher'}:{self.environment['PATH']}:/usr/sbin"
 
     def unknowns(self, name):
         """Of the last snapshot, with the velocity as one."""
@@ -83,8 +93,8 @@ class EveryCase(RanksTest):
 
 
 for each in sorted((ROOT / "cases").iterdir()):
-    if each.name in ("expansion", "onset", "open-cavity", "poiseuille", "wake"):
-        continue  # they are for sl-modes, and have no feature that the others lack
+    if each.name in ("expansion", "onset", "open-cavity", "poiseuille", "wake", "plates", "mantle", "chip", "conducting-block"):
+        continue  # they are for Newton's method, and have no feature that the others lack
     setattr(EveryCase, "test_" + each.name.replace("-", "_"), lambda self, folder=each: self.run_case(folder))
 
 
@@ -128,6 +138,13 @@ class Features(RanksTest):
         self.case(model="equations = navier-stokes; viscosity = 0.1; bulk_velocity = 1, 0.5", source="u = sin(y) - u", time="end = 0.3; steps = 3")
         self.sh(f"sl-mesh {SQUARE} | sl-ops -p 2 -o ops.h5")
         self.agree("case.ini ops.h5")
+
+    def test_solids_and_a_viscosity_that_varies(self):
+        self.sh("sl-mesh $CASES/conducting-block/domain.geo --set size=0.3 | sl-ops -p 2 -o ops.h5")
+        run = "$CASES/conducting-block/case.ini ops.h5 --set 'model.viscosity=9 * exp(-theta) + 1 / (1 + shear_rate^2)' --set 'probe face.boundary=block' --set 'solid block.source=1'"
+        self.agree(f"{run} {settings(time_steps=3, time_end=0.003)}")
+        self.sh(f"{on(2).replace('sl-run', 'sl-steady')} {run} -o a.h5")
+        self.close(self.table("sl-info a.h5 --history")["face_scalar_flux"], -0.25, 1e-7)
 
     def test_the_same_ranks_repeat_their_bits_with_threads_through_pipes_and_over_tcp(self):
         self.sh(f"sl-mesh {BOX} | sl-ops -p 2 -o ops.h5; {on(3)} {HEAT} --set time.end=0.2 -o a.h5")
