@@ -23,6 +23,15 @@ bool sl_library_find(void *library, const char *name, void *pointer, sl_error *e
     return address || sl_fail(error, "%s; install a later version", dlerror());
 }
 
+/* ScaLAPACK, which comes with PETSc, has a zzdotc with other arguments than ARPACK's own. */
+static int own_names_first(void) {
+#ifdef RTLD_DEEPBIND
+    return dlsym(RTLD_DEFAULT, "zzdotc_") ? RTLD_DEEPBIND : 0;
+#else
+    return 0;
+#endif
+}
+
 /* OpenBLAS's own threads would compete with ours, and each would want a buffer. It reads its
  * variable as it is loaded, or is told afterwards if it was built on OpenMP. Some versions take the
  * first buffer while they are loaded. */
@@ -35,7 +44,7 @@ void *sl_library_open(const char *name, int version, sl_error *error) {
         return sl_out_of_memory(error) ? error : NULL;
     snprintf(file, sizeof file, FILE_NAME, name, version);
     setenv("OPENBLAS_NUM_THREADS", "1", true);
-    void *library = dlopen(file, RTLD_LAZY);
+    void *library = dlopen(file, RTLD_LAZY | own_names_first());
     if (!library)
         sl_error_set(error,
                      "cannot load %s; run 'make setup', or add its folder to LD_LIBRARY_PATH",
