@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "io/journal.h"
 #include "io/stored_wind.h"
+#include "mesh/curve.h"
 #include "space/field.h"
 
 #include <string.h>
@@ -12,6 +13,16 @@ static bool read_run(sl_result *result) {
     sl_case *spec = sl_load_case(document, result->pool);
     result->spec = spec;
     if (!spec || !sl_load_wind(document, result->pool, spec))
+        return false;
+    const sl_mesh *mesh = spec->solid_count
+                              ? &result->mesh
+                              : sl_mesh_without_inner_curves(result->pool, &result->mesh);
+    if (mesh && mesh != &result->mesh) {
+        result->mesh = *mesh;
+        result->space =
+            sl_space_create(result->pool, &result->mesh, &result->operators, document->error);
+    }
+    if (!sl_pool_ok(result->pool, document->error))
         return false;
     result->finished = sl_read_integer(document, "/solution", "finished", 0, 1);
     result->snapshot_count =

@@ -120,18 +120,16 @@ static void load_curves(sl_document *document, sl_pool *pool, sl_mesh *mesh) {
     if (pool->failed)
         sl_document_fail(document, "out of memory");
     for (int c = 0; c < count && !document->failed; c++) {
-        if (sides[c] < (c ? sides[c - 1] + 1 : 0) || sides[c] >= sl_side_count(mesh) ||
-            mesh->across[sides[c]] != SL_NO_SIDE)
-            sl_document_fail(
-                document, "the mesh is damaged: curve %d is out of order, or not on the boundary",
-                c);
+        if (sides[c] < (c ? sides[c - 1] + 1 : 0) || sides[c] >= sl_side_count(mesh))
+            sl_document_fail(document, "the mesh is damaged: curve %d is out of order", c);
         mesh->curves[c].side = sides[c];
         memcpy(mesh->curves[c].bulge, bulges + c * SL_CURVE_TERMS, sizeof mesh->curves[c].bulge);
     }
     mesh->curve_count = document->failed ? 0 : count;
     sl_mesh_index_curves(mesh);
     for (int c = 0; c < mesh->curve_count && !document->failed; c++)
-        if (!sl_curve_is_sound(mesh, &mesh->curves[c]))
+        if (!sl_curve_is_sound(mesh, &mesh->curves[c]) ||
+            (mesh->across[sides[c]] != SL_NO_SIDE && !sl_side_curve(mesh, mesh->across[sides[c]])))
             sl_document_fail(document, "the mesh is damaged: curve %d does not fit its triangle",
                              c);
 }

@@ -44,12 +44,38 @@ static sl_curve fit(const sl_msh *file, const sl_msh_arc *arc, bool reversed, in
     return fits ? curve : (sl_curve){side, {1e30}};
 }
 
-bool sl_attach_arcs(sl_pool *pool, const sl_msh *file, const sl_outline *outline, sl_mesh *mesh,
-                    sl_error *error) {
+/* The mesh, cut open between its surfaces. */
+static bool find_outline(sl_pool *scratch, const sl_mesh *mesh, sl_mesh *cut, sl_outline *outline,
+                         sl_error *error) {
+    *cut = *mesh;
+    cut->across = sl_new(scratch, int, sl_side_count(mesh));
+    int *listed = sl_new(scratch, int, mesh->triangle_count);
+    if (!sl_pool_ok(scratch, error))
+        return false;
+    for (int side = 0; side < sl_side_count(mesh); side++)
+        cut->across[side] = mesh->across[side];
+    for (int s = 0; s < mesh->surface_count; s++) {
+        const sl_group *surface = &mesh->surfaces[s];
+        for (int i = 0; i < surface->side_count; i++)
+            listed[surface->sides[i] / 3] = 1 + s;
+        for (int i = 0; i < 3 * surface->side_count; i++) {
+            const int side = surface->sides[i / 3] + i % 3, other = mesh->across[side];
+            if (other != SL_NO_SIDE && listed[other / 3] != 1 + s)
+                cut->across[side] = cut->across[other] = SL_NO_SIDE;
+        }
+    }
+    return sl_outline_create(scratch, cut, outline, error);
+}
+
+bool sl_attach_arcs(sl_pool *pool, const sl_msh *file, sl_mesh *mesh, sl_error *error) {
+    sl_mesh cut;
+    sl_outline outline;
     if (file->arc_count == 0)
         return true;
+    if (!find_outline(file->pool, mesh, &cut, &outline, error))
+        return false;
     bool *done = sl_new(file->pool, bool, sl_side_count(mesh));
-    mesh->curves = sl_new(pool, sl_curve, outline->count);
+    mesh->curves = sl_new(pool, sl_curve, outline.count);
     mesh->curve_of = sl_new(pool, int, sl_side_count(mesh));
     if (!sl_pool_ok(pool, error) || !sl_pool_ok(file->pool, error))
         return false;
@@ -60,11 +86,16 @@ bool sl_attach_arcs(sl_pool *pool, const sl_msh *file, const sl_outline *outline
         const double tolerance = 1e-3 * sl_norm(sl_sub(ends[1], ends[0]));
         for (int reversed = 0; reversed < 2; reversed++) {
             const int side =
-                sl_outline_find(outline, ends[reversed], ends[1 - reversed], tolerance);
-            if (side == SL_NO_SIDE || done[side] || mesh->across[side] != SL_NO_SIDE)
+                sl_outline_find(&outline, ends[reversed], ends[1 - reversed], tolerance);
+            if (side == SL_NO_SIDE || done[side] || sl_side_is_periodic(mesh, side))
                 continue;
             done[side] = true;
-            mesh->curves[mesh->curve_count++] = fit(file, arc, reversed, side);
+            const sl_curve curve = fit(file, arc, reversed, side);
+            mesh->curves[mesh->curve_count++] = curve;
+            if (mesh->across[side] == SL_NO_SIDE)
+                continue;
+            done[mesh->across[side]] = true;
+            mesh->curves[mesh->curve_count++] = sl_curve_mirror(mesh, &curve);
         }
     }
     sl_mesh_index_curves(mesh);

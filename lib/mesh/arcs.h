@@ -7,7 +7,6 @@
 
 /* Gives each side of the outline that is still on the boundary the arc that has its ends, if the
  * file has one. */
-bool sl_attach_arcs(sl_pool *pool, const sl_msh *file, const sl_outline *outline, sl_mesh *mesh,
-                    sl_error *error);
+bool sl_attach_arcs(sl_pool *pool, const sl_msh *file, sl_mesh *mesh, sl_error *error);
 
 #endif

@@ -202,6 +202,8 @@ int sl_mesh_drop_unsound_curves(sl_mesh *mesh, sl_vec *place) {
                 continue;
             *place = sl_side_point(mesh, curve->side, 0.5);
             mesh->curve_of[curve->side] = -1;
+            if (mesh->across[curve->side] != SL_NO_SIDE)
+                mesh->curve_of[mesh->across[curve->side]] = -1;
             dropped = true;
         }
     }
@@ -211,4 +213,31 @@ int sl_mesh_drop_unsound_curves(sl_mesh *mesh, sl_vec *place) {
             mesh->curves[mesh->curve_count++] = mesh->curves[c];
     sl_mesh_index_curves(mesh);
     return before - mesh->curve_count;
+}
+
+sl_curve sl_curve_mirror(const sl_mesh *mesh, const sl_curve *curve) {
+    sl_curve mirror = {.side = mesh->across[curve->side]};
+    for (int k = 0; k < SL_CURVE_TERMS; k++)
+        mirror.bulge[k] = k % 2 ? curve->bulge[k] : -curve->bulge[k];
+    return mirror;
+}
+
+const sl_mesh *sl_mesh_without_inner_curves(sl_pool *pool, const sl_mesh *mesh) {
+    int count = 0;
+    for (int c = 0; c < mesh->curve_count; c++)
+        count += mesh->across[mesh->curves[c].side] == SL_NO_SIDE;
+    if (count == mesh->curve_count)
+        return mesh;
+    sl_mesh *plain = sl_new(pool, sl_mesh, 1), made = *mesh;
+    made.curves = sl_new(pool, sl_curve, count);
+    made.curve_of = sl_new(pool, int, sl_side_count(mesh));
+    made.curve_count = 0;
+    if (pool->failed)
+        return NULL;
+    for (int c = 0; c < mesh->curve_count; c++)
+        if (mesh->across[mesh->curves[c].side] == SL_NO_SIDE)
+            made.curves[made.curve_count++] = mesh->curves[c];
+    sl_mesh_index_curves(&made);
+    *plain = made;
+    return plain;
 }

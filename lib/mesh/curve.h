@@ -80,4 +80,11 @@ bool sl_curve_is_sound(const sl_mesh *mesh, const sl_curve *curve);
  * of one. */
 int sl_mesh_drop_unsound_curves(sl_mesh *mesh, sl_vec *place);
 
+/* The same curve, as the side across has it. */
+sl_curve sl_curve_mirror(const sl_mesh *mesh, const sl_curve *curve);
+
+/* Only a case with solids follows the curves between surfaces. This gives the mesh without them: a
+ * copy, or itself if it has none. NULL if memory is short. */
+const sl_mesh *sl_mesh_without_inner_curves(sl_pool *pool, const sl_mesh *mesh);
+
 #endif

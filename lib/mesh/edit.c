@@ -34,7 +34,7 @@ bool sl_editor_reserve(sl_editor *e, int more, sl_error *error) {
     m->zones = enlarged(e->pool, m->zones, sides / 3, room, sizeof(int));
     m->nodes = enlarged(e->pool, m->nodes, nodes, nodes + room, sizeof(sl_vec));
     e->sizes = enlarged(e->pool, e->sizes, nodes, nodes + room, sizeof(double));
-    m->curves = enlarged(e->pool, m->curves, curves, curves + room, sizeof(sl_curve));
+    m->curves = enlarged(e->pool, m->curves, curves, curves + 2 * room, sizeof(sl_curve));
     return sl_pool_ok(e->pool, error);
 }
 

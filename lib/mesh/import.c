@@ -229,7 +229,7 @@ static bool build(sl_pool *pool, sl_msh *file, const sl_msh *curves, const char 
             "%s: warning: %d coincident nodes, one at (%g, %g), form a crack that acts as a wall; "
             "if that is not meant, join the surfaces with Coherence or BooleanFragments",
             label, coincident, place.x, place.y);
-    return sl_attach_arcs(pool, curves, &outline, mesh, error);
+    return sl_attach_arcs(pool, curves, mesh, error);
 }
 
 bool sl_mesh_import(sl_pool *pool, sl_mesh_files files, const char *label, sl_mesh_choices choices,

@@ -94,6 +94,24 @@ static int side_at(const sl_mesh *mesh, int first_triangle, int node, bool ends)
     return ends ? sl_side_previous(star.sides[star.count - 1]) : star.sides[0];
 }
 
+static bool split_face(sl_editor *e, int side, double s, const sl_curve *parts) {
+    sl_mesh *m = &e->mesh;
+    const sl_vec node = sl_curve_point(m, side, s);
+    for (int i = 0; i < 4; i++) {
+        const int kept = i % 2 ? sl_side_next(i / 2 ? m->across[side] : side)
+                               : sl_side_previous(i / 2 ? m->across[side] : side);
+        if (!sl_triangle_is_sound(sl_side_start(m, kept), sl_side_end(m, kept), node))
+            return false;
+    }
+    const int halves[] = {side, sl_edit_split(e, side, s)};
+    m->nodes[m->corners[halves[1]]] = node;
+    for (int k = 0; k < 2; k++) {
+        sl_edit_set_curve(e, halves[k], parts[k]);
+        sl_edit_set_curve(e, m->across[halves[k]], sl_curve_mirror(m, sl_side_curve(m, halves[k])));
+    }
+    return true;
+}
+
 bool sl_split_along_curve(sl_editor *e, int side, double s, bool *done, sl_error *error) {
     sl_mesh *m = &e->mesh;
     sl_curve parts[2];
@@ -106,6 +124,10 @@ bool sl_split_along_curve(sl_editor *e, int side, double s, bool *done, sl_error
         sl_edit_split(e, side, s);
     if (!curve || !*done)
         return true;
+    if (m->across[side] != SL_NO_SIDE) {
+        *done = split_face(e, side, s, parts);
+        return true;
+    }
     const int first_triangle = m->triangle_count;
     const double depth = -sl_curve_height(curve, s).value * sl_norm(sl_side_vector(m, side));
     const ray r = {sl_side_point(m, side, s), sl_scale(-1, sl_side_normal(m, side)),

@@ -29,8 +29,9 @@ typedef struct {
 
 enum { SL_CURVE_TERMS = 11 };
 
-/* A boundary side that is curved. At the place s along its chord, from 0 to 1, it lies outside the
- * chord by the chord's length times 4 s (1 - s) sum_k bulge[k] (2 s - 1)^k. See curve.h. */
+/* A side that is curved: on the boundary, or between two physical surfaces, where both have it. At
+ * the place s along its chord, from 0 to 1, it lies outside the chord by the chord's length times 4
+ * s (1 - s) sum_k bulge[k] (2 s - 1)^k. See curve.h. */
 typedef struct {
     int side;
     double bulge[SL_CURVE_TERMS];

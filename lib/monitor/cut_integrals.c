@@ -1,6 +1,6 @@
 #include "monitor/cut_integrals.h"
 
-#include "element/basis.h"
+#include "mesh/curve.h"
 #include "problem/material.h"
 #include "space/field.h"
 
@@ -21,17 +21,21 @@ typedef struct {
 
 static crossing crossing_at(const sl_boundary *boundary, const sl_region_point *p) {
     const sl_mesh *mesh = boundary->space->mesh;
-    const sl_vec r = p->at.reference;
-    const double apart[] = {r.y, 1 - r.x - r.y, r.x}, places[] = {r.x, r.y, 1 - r.y};
-    for (int k = 0; boundary->solids && k < 3; k++) {
-        const int own = 3 * p->at.triangle + k, other = mesh->across[own];
-        if (fabs(apart[k]) > ON_FACE || other == SL_NO_SIDE ||
-            sl_solid_of(boundary, own / 3) == sl_solid_of(boundary, other / 3))
+    const sl_vec point = sl_triangle_point(mesh, p->at.triangle, p->at.reference);
+    for (int own = 3 * p->at.triangle; boundary->solids && own < 3 * p->at.triangle + 3; own++) {
+        const int other = mesh->across[own];
+        const sl_vec chord = sl_to_chord(mesh, own, sl_sub(point, sl_side_start(mesh, own)));
+        if (other == SL_NO_SIDE ||
+            sl_solid_of(boundary, own / 3) == sl_solid_of(boundary, other / 3) ||
+            fabs(chord.y - sl_curve_height(sl_side_curve(mesh, own), chord.x).value) > ON_FACE)
             continue;
-        const bool turns = sl_solid_of(boundary, own / 3);
-        const int face = turns ? other : own;
-        const double s = turns ? 1 - places[k] : places[k];
-        return (crossing){{face / 3, sl_reference_side_point(face % 3, s)}, p->normal, face, s};
+        if (!sl_solid_of(boundary, own / 3) || sl_solid_of(boundary, other / 3))
+            return (crossing){p->at, p->normal, own, chord.x};
+        return (crossing){
+            {other / 3, sl_chord_to_reference(mesh, other, (sl_vec){1 - chord.x, -chord.y})},
+            p->normal,
+            other,
+            1 - chord.x};
     }
     return (crossing){p->at, p->normal, SL_NO_SIDE, 0};
 }
@@ -41,7 +45,7 @@ static sl_vec flux_at(const sl_boundary *boundary, const sl_unknown *unknown, co
                       crossing c) {
     const sl_space *space = boundary->space;
     if (c.face != SL_NO_SIDE)
-        return sl_scale(sl_dot(c.normal, sl_side_normal(space->mesh, c.face)),
+        return sl_scale(sl_dot(c.normal, sl_curve_normal(space->mesh, c.face, c.s)),
                         sl_diffusive_flux(boundary, unknown, fields, c.face, c.s));
     sl_hand hand = {0};
     for (int d = 0; d < unknown->components; d++)

@@ -54,13 +54,18 @@ static void tabulate_curves(sl_pool *pool, sl_points *points, int wind_degree, i
     for (int c = 0; c < mesh->curve_count; c++) {
         const sl_curve *curve = &mesh->curves[c];
         const sl_wall *wall = &space->walls[c];
-        rule.count = 0;
-        for (int q = 0; q < SL_WALL_POINTS; q++) {
-            const sl_vec chord = {wall->place[q], sl_curve_height(curve, wall->place[q]).value};
-            add_point(&rule, sl_chord_to_reference(mesh, curve->side, chord),
-                      wall->length[q] / sl_norm(sl_side_vector(mesh, curve->side)));
+        const int other = mesh->across[curve->side];
+        for (int who = 0; who <= (other != SL_NO_SIDE); who++) {
+            rule.count = 0;
+            for (int q = 0; q < SL_WALL_POINTS; q++) {
+                const sl_vec chord = {wall->place[q], sl_curve_height(curve, wall->place[q]).value};
+                add_point(&rule,
+                          who ? sl_chord_to_reference(mesh, other, (sl_vec){1 - chord.x, -chord.y})
+                              : sl_chord_to_reference(mesh, curve->side, chord),
+                          wall->length[q] / sl_norm(sl_side_vector(mesh, curve->side)));
+            }
+            points->curved_sides[2 * c + who] = tabulate(pool, space->degree, wind_degree, &rule);
         }
-        points->curved_sides[c] = tabulate(pool, space->degree, wind_degree, &rule);
     }
 }
 
@@ -72,7 +77,7 @@ sl_points *sl_points_create(sl_pool *pool, const sl_space *space, int wind_degre
                                                        : HIGHEST_RULE;
     sl_points *points = sl_new(pool, sl_points, 1);
     sl_point_table *tables =
-        sl_new(pool, sl_point_table, space->cell_count + space->mesh->curve_count);
+        sl_new(pool, sl_point_table, space->cell_count + 2 * space->mesh->curve_count);
     if (!sl_pool_ok(pool, error))
         return NULL;
     sl_rule rule;
@@ -125,11 +130,13 @@ void sl_side_sites_find(const sl_points *points, int side, sl_side_sites *sites)
     const sl_vec outward = sl_side_outward(space->mesh, side);
     const double length = sl_norm(outward);
     place(space,
-          wall ? &points->curved_sides[space->mesh->curve_of[side]] : &points->sides[side % 3][0],
+          wall ? &points->curved_sides[2 * space->mesh->curve_of[side]]
+               : &points->sides[side % 3][0],
           side / 3, length, &sites->own);
     sites->other.table = NULL;
     if (other != SL_NO_SIDE)
-        place(space, &points->sides[other % 3][1], other / 3, length, &sites->other);
+        place(space, wall ? sites->own.table + 1 : &points->sides[other % 3][1], other / 3, length,
+              &sites->other);
     sites->places = wall ? wall->place : points->line.point;
     for (int q = 0; q < sites->own.count; q++)
         sites->normals[q] = wall ? wall->normal[q] : sl_scale(1 / length, outward);

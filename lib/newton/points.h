@@ -21,7 +21,8 @@ typedef struct {
     const sl_space *space;
     sl_line_rule line;
     sl_point_table cell, sides[3][2]; /* the second runs backwards */
-    sl_point_table *curved_cells, *curved_sides;
+    sl_point_table *curved_cells,
+        *curved_sides; /* the second in pairs, with that of the triangle across */
 } sl_points;
 
 sl_points *sl_points_create(sl_pool *pool, const sl_space *space, int wind_degree, sl_error *error);

@@ -123,12 +123,9 @@ double sl_coefficient_at(const sl_boundary *boundary, const sl_unknown *unknown,
 }
 
 static sl_hand hand_at(const sl_boundary *boundary, const sl_unknown *unknown, const double *fields,
-                       int side, double s, double *k) {
+                       int side, sl_vec chord, double *k) {
     const sl_space *space = boundary->space;
-    const sl_location at = {
-        side / 3, sl_chord_to_reference(
-                      space->mesh, side,
-                      (sl_vec){s, sl_curve_height(sl_side_curve(space->mesh, side), s).value})};
+    const sl_location at = {side / 3, sl_chord_to_reference(space->mesh, side, chord)};
     sl_hand hand = {0};
     for (int d = 0; d < unknown->components; d++) {
         hand.value[d] = sl_field_value(space, fields + sl_at(space, unknown->field + d, 0), at);
@@ -146,10 +143,11 @@ sl_vec sl_diffusive_flux(const sl_boundary *boundary, const sl_unknown *unknown,
     double k, beyond = 0;
     if (!sl_find_contact(boundary, unknown, side, &contact))
         return (sl_vec){0, 0};
-    const sl_hand own = hand_at(boundary, unknown, fields, side, s, &k),
+    const double height = sl_curve_height(sl_side_curve(mesh, side), s).value;
+    const sl_hand own = hand_at(boundary, unknown, fields, side, (sl_vec){s, height}, &k),
                   other = contact.is_wall ? own
                                           : hand_at(boundary, unknown, fields, mesh->across[side],
-                                                    1 - s, &beyond);
+                                                    (sl_vec){1 - s, -height}, &beyond);
     const sl_passage passage = sl_pass(&contact, s, sl_curve_normal(mesh, side, s), &own, &other);
     return sl_scale(contact.is_wall ? k : sl_harmonic_mean(k, beyond),
                     (sl_vec){passage.drive[0], passage.drive[1]});

@@ -2,6 +2,7 @@
 
 #include "analysis/figures.h"
 #include "base/team.h"
+#include "mesh/curve.h"
 #include "monitor/advice.h"
 #include "monitor/verdict.h"
 #include "newton/memory.h"
@@ -143,7 +144,14 @@ static bool march(run *r, bool resumed, sl_error *error) {
 
 static bool run_whole(sl_pool *pool, const sl_result *input, const sl_case *spec,
                       const sl_run_options *options, sl_error *error) {
-    const sl_space *space = sl_space_share(pool, input->space, options->ranks, error);
+    const sl_mesh *mesh =
+        spec->solid_count ? &input->mesh : sl_mesh_without_inner_curves(pool, &input->mesh);
+    if (!mesh)
+        return sl_out_of_memory(error);
+    const sl_space *whole = mesh == &input->mesh
+                                ? input->space
+                                : sl_space_create(pool, mesh, &input->operators, error),
+                   *space = whole ? sl_space_share(pool, whole, options->ranks, error) : NULL;
     run *r = sl_new(pool, run, 1);
     if (!space || !sl_pool_ok(pool, error))
         return false;

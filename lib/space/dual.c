@@ -233,7 +233,7 @@ void sl_gradient(const sl_dual_grid *grid, const sl_constraint *constraints, con
     for (int side = 0; side < 3 * space->triangles; side++) {
         average_traces(grid, side, dual.edge);
         add_jump(grid, constraints, side, dual.edge);
-        if (sl_wall_of(space, side))
+        if (sl_wall_of(space, side) && space->mesh->across[side] == SL_NO_SIDE)
             set_wall_jump(space, constraints, side, scalar, dual);
     }
 }

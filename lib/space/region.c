@@ -1,6 +1,7 @@
 #include "space/region.h"
 
 #include "mesh/curve.h"
+#include "space/wall.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -29,10 +30,12 @@ static void add_point(const builder *b, int t, sl_vec point, sl_vec normal, doub
 }
 
 static void add_side(const builder *b, int side) {
-    for (int q = 0; sl_space_owns(b->space, side / 3) && q < b->rule.count; q++) {
-        const double s = b->rule.point[q];
+    double places[SL_WALL_POINTS], shares[SL_WALL_POINTS];
+    sl_wall_rule(places, shares); /* that of the scheme on a curve */
+    for (int q = 0; sl_space_owns(b->space, side / 3) && q < SL_WALL_POINTS; q++) {
+        const double s = places[q];
         add_point(b, side / 3, sl_curve_point(b->mesh, side, s), sl_curve_normal(b->mesh, side, s),
-                  b->rule.weight[q] * sl_norm(sl_side_vector(b->mesh, side)) *
+                  shares[q] * sl_norm(sl_side_vector(b->mesh, side)) *
                       hypot(1, sl_curve_height(sl_side_curve(b->mesh, side), s).slope));
     }
 }

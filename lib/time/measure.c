@@ -79,10 +79,8 @@ static void measure_jumps(const sl_meter *meter, const sl_attempt *step, const s
     const sl_space *space = meter->problem->space;
     total jumps = {0};
     double crossed = 0;
-    sl_measure_jumps(
-        &meter->jump_meter,
-        unknown == meter->problem->spec->scalars ? space->mesh->across : meter->problem->across,
-        unknown->components, step->next->fields + sl_at(space, unknown->field, 0), meter->jumps);
+    sl_measure_jumps(&meter->jump_meter, meter->problem->across, unknown->components,
+                     step->next->fields + sl_at(space, unknown->field, 0), meter->jumps);
     for (int t = 0; t < space->triangles; t++)
         crossed += meter->weights[t] * meter->jumps[t] * crossing(meter->problem, step, t);
 #pragma omp parallel for

@@ -17,6 +17,8 @@ SLABS = """n = 2; For k In {0:2}
     EndFor
     Transfinite Curve{1:3} = 2 * n + 1; Transfinite Curve{4:7} = n + 1; Physical Surface("fluid") = {1}; Physical Surface("slab") = {2};
     Physical Curve("left") = {1}; Physical Curve("face") = {2}; Physical Curve("right") = {3};"""
+ROD = """SetFactory("OpenCASCADE"); Disk(1) = {0, 0, 0, 0.5}; Disk(2) = {0, 0, 0, 1}; BooleanDifference(3) = {Surface{2}; Delete;}{Surface{1};}; Coherence;
+    Mesh.MeshSizeMin = 0.4; Mesh.MeshSizeMax = 0.4; Physical Surface("rod") = {1}; Physical Surface("fluid") = {3};"""
 
 
 class Orders(ToolTest):
@@ -56,6 +58,18 @@ class Orders(ToolTest):
             for n in (1, 2):
                 self.sh(f"sl-mesh a.geo --refine {n} | sl-ops -p 3 | sl-run -q case.ini -o {n}.h5")
             self.assertGreater(self.table("sl-err 1.h5 2.h5")["order"][-1], 3.7)
+
+    def test_across_a_curved_face(self):
+        self.write("a.geo", ROD)
+        for ratio, capacity in ((1e-3, 1), (7, 0.1), (1e4, 30)):
+            fluid, solid = (cos(Y + T) * sin(2 * (X ** 2 + Y ** 2 - 0.25)) / k + 1 + T for k in (1, ratio))
+            exact = f"c = x^2 + y^2 > 0.25 ? {fluid} : {solid}"
+            self.case(model="equations = advection-diffusion; diffusivity = 1", constants=NAMES, initial=exact, exact=exact, boundary_any=exact, time="end = 0.02; steps = 10",
+                      velocity="u = -y; v = x", source=f"c = {residual(fluid, (-Y, X), 1)}",
+                      solid_rod=f"diffusivity = {ratio / capacity}; capacity = {capacity}; source = {residual(solid, (0, 0), ratio / capacity)}")
+            for n in (2, 4):
+                self.sh(f"sl-mesh a.geo --refine {n} | sl-ops -p 3 | sl-run -q case.ini -o {n}.h5")
+            self.assertGreater(self.table("sl-err 2.h5 4.h5")["order"][-1], 3.7)
 
 
 class Fluids(Channels):
@@ -108,6 +122,18 @@ class Solids(ToolTest):
         weight = self.table("sl-probe a.h5 --surface fluid --integral 'a = -0.71e5 * (1.5 - theta)'")["a"]
         self.close(found["force_y"].sum() / weight, 1, 1e-4)
         self.close(self.table("sl-probe a.h5 --point 0.4,0.4")["u"], 0, 0)
+
+    def test_a_round_rod_feels_the_torque_of_couette_and_stays_round_when_adapted(self):
+        self.write("a.geo", ROD)
+        self.case(model="equations = boussinesq; viscosity = 1; diffusivity = 1", solid_rod="diffusivity = 2; source = 8", boundary_any="u = -y; v = x; theta = 0")
+        self.sh("sl-mesh a.geo | sl-ops -p 5 -o ops.h5; sl-steady case.ini ops.h5 -o a.h5; sl-adapt a.h5 --error 1e-7 | sl-ops -p 5 | sl-steady case.ini -o b.h5")
+        for run, tolerance in (("a.h5", 2e-3), ("b.h5", 2e-5)):
+            found = self.table(f"sl-probe {run} --boundary rod")
+            self.close(found["scalar_flux"], -2 * numpy.pi, 1e-7)
+            self.close([found["torque"], self.table(f"sl-probe {run} --point 0,0")["theta"]], [[4 * numpy.pi / 3], [numpy.log(2) + 0.25]], tolerance)
+        self.close(numpy.diff(self.table("sl-probe b.h5 --point 1,0 --point 0.3,0 --value stream")["stream"]), 0.5 - numpy.log(2) / 3, 1e-3)
+        self.case(model="equations = advection-diffusion; diffusivity = 1", boundary_any="c = x", exact="c = x", time="end = 9")  # with no solid, it is one fluid
+        self.sh("sl-run case.ini ops.h5 -o a.h5; sl-run case.ini ops.h5 --set time.end=10 --resume -o a.h5; sl-err a.h5 --max 1e-7")
 
     def test_the_onset_between_plates(self):
         self.sh("sl-mesh $CASES/plates/domain.geo | sl-ops -p 5 -o ops.h5")
