@@ -191,7 +191,7 @@ static void put_colour_bar(const figure *f, int i, sl_vec corner) {
                     (origin.y - (height - span) / 2 + (end ? height + 5 : -5)) / f->size.y,
                     end ? 9 : 11);
     sl_script_text(f->script, "set cblabel ", f->several_scales ? "" : f->panels[i].derived.name,
-                   "\n");
+                   " offset 1, 0\n");
 }
 
 static void put_frame(const figure *f, int i) {

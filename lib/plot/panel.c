@@ -50,10 +50,25 @@ static bool sample_pixels(const sl_panel *panel, const sl_canvas *canvas, const 
             (stream && !sl_derived_values(panel->document, stream, width, at,
                                           panel->stream + row * canvas->columns, error)))
             return false;
+        for (int column = 0; stream && column < canvas->columns; column++)
+            if (at[column].triangle >= 0 && panel->solids[at[column].triangle])
+                panel->stream[row * canvas->columns + column] = NAN;
     }
     for (int i = 0; i < canvas->columns * canvas->rows; i++)
         panel->pixels[i] = isfinite(panel->pixels[i]) ? panel->pixels[i] : NAN;
     return true;
+}
+
+static bool mark_solids(sl_panel *panel, sl_error *error) {
+    const sl_result *run = panel->document;
+    panel->solids = sl_new(run->pool, int, run->mesh.triangle_count);
+    for (int i = 0, s; panel->solids && i < run->spec->solid_count; i++) {
+        if (!sl_mesh_find_surface(&run->mesh, run->spec->solids[i].name, &s, error))
+            return false;
+        for (int k = 0; k < run->mesh.surfaces[s].side_count; k++)
+            panel->solids[run->mesh.surfaces[s].sides[k] / 3] = 1 + i;
+    }
+    return sl_pool_ok(run->pool, error);
 }
 
 bool sl_panel_sample(sl_panel *panel, const sl_canvas *canvas, bool arrows, bool streamlines,
@@ -74,7 +89,7 @@ bool sl_panel_sample(sl_panel *panel, const sl_canvas *canvas, bool arrows, bool
     panel->pixels = sl_new(run->pool, double, canvas->columns * canvas->rows);
     panel->stream = streamlines ? sl_new(run->pool, double, canvas->columns * canvas->rows) : NULL;
     const bool ok =
-        sl_pool_ok(run->pool, error) && sl_locator_create(&scratch, &run->mesh, &locator, error) &&
+        mark_solids(panel, error) && sl_locator_create(&scratch, &run->mesh, &locator, error) &&
         sl_derived_load(run, panel->snapshot, &panel->derived, error) &&
         (!streamlines ||
          (stream.formula && sl_derived_load(run, panel->snapshot, &stream, error))) &&
@@ -145,7 +160,9 @@ static void put_side(const sl_mesh *mesh, int side, FILE *stream) {
 void sl_panel_put_mesh(const sl_panel *panel, sl_mesh_lines which, FILE *stream) {
     const sl_mesh *mesh = &panel->document->mesh;
     for (int side = 0; side < sl_side_count(mesh); side++) {
-        const bool outer = mesh->across[side] == SL_NO_SIDE || sl_side_is_periodic(mesh, side);
+        const bool outer =
+            mesh->across[side] == SL_NO_SIDE || sl_side_is_periodic(mesh, side) ||
+            (panel->solids && panel->solids[side / 3] != panel->solids[mesh->across[side] / 3]);
         if (which == SL_DUAL_GRID)
             put_line(sl_side_start(mesh, side), sl_triangle_centroid(mesh, side / 3), stream);
         else if (which == SL_OUTLINE ? outer : !outer && mesh->across[side] > side)

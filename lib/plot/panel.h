@@ -17,6 +17,7 @@ typedef struct {
     int snapshot;
     double *pixels; /* [row][column]: the polynomial at each; NAN outside the mesh */
     double *stream; /* likewise, if streamlines are drawn */
+    int *solids;    /* [triangle] 1 + its place among the case's, or 0; NULL without a field */
     int arrow_count;
     sl_vec *arrow_places, *arrow_velocities;
     double arrow_spacing;
