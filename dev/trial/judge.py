@@ -11,7 +11,7 @@ import time
 from dataclasses import dataclass, field
 from typing import Any, Callable, Optional
 
-from . import flows, kinetics, openings, scalars
+from . import flows, kinetics, materials, openings, scalars
 from .draws import Draws
 from .formula import X, Y, cos
 from .problem import Frame, Problem, Scalar, case_text
@@ -21,7 +21,7 @@ ACCURACY = 1e-3  # the default of time.accuracy
 WRONG = 10 * ACCURACY
 MOST_SECONDS = 90
 OPTIONS = "TRIAL_OPTIONS"  # the variable that takes those of sl-run to the workers
-GROUPS = {"flows": flows.FAMILIES, "scalars": scalars.FAMILIES, "kinetics": kinetics.FAMILIES, "openings": openings.FAMILIES}
+GROUPS = {"flows": flows.FAMILIES, "scalars": scalars.FAMILIES, "kinetics": kinetics.FAMILIES, "openings": openings.FAMILIES, "materials": materials.FAMILIES}
 FAMILIES: dict[str, Callable[[Draws], Problem]] = {family.__name__: family for group in GROUPS.values() for family in group}
 
 

@@ -14,7 +14,7 @@ from .shapes import Point, Shape
 class Scalar:
     exact: Term  # at the end, and unless `size` is given, over the window before it
     initial: Optional[Term] = None  # if it is not that of `exact`
-    diffusivity: float = 0
+    diffusivity: Term = 0
     source: Term = 0
     expansion: float = 0
     size: Optional[float] = None  # what its error is measured against
@@ -26,12 +26,20 @@ class Scalar:
 @dataclass
 class Flow:
     exact: Vector
-    viscosity: float
+    viscosity: Term
     initial: Optional[Vector] = None
     source: Vector = (0, 0)
     gravity: Vector = (0, 0)
     size: Optional[float] = None
     bulk: Optional[Vector] = None
+
+
+@dataclass
+class Solid:
+    """The slab of a shape. It conducts the first scalar."""
+    diffusivity: float
+    capacity: float
+    source: Term
 
 
 @dataclass
@@ -67,6 +75,7 @@ class Problem:
     sides: dict[str, Side] = field(default_factory=dict)
     tables: dict[str, list[Point]] = field(default_factory=dict)  # functions of the time
     steady: Optional[float] = None
+    solid: Optional[Solid] = None
     averaged: dict[str, Term] = field(default_factory=dict)
     measures: list[Measure] = field(default_factory=list)
 
@@ -135,10 +144,11 @@ def case_text(problem: Problem, frame: Frame) -> str:
         sections["time"]["steady"] = problem.steady / frame.time
     if frame.snapshots:
         sections["output"]["every"] = frame.time * problem.duration / frame.snapshots
-    sections["model"]["equations"] = "navier-stokes" if flow else "advection-diffusion"
+    sections["model"]["equations"] = "boussinesq" if "theta" in problem.scalars else "navier-stokes" if flow else "advection-diffusion"
     if flow:
         sections["model"].update(viscosity=flow.viscosity * frame.length * speed, gravity="{}, {}".format(*frame.turn(flow.gravity, speed / frame.time)))
         sections["constants"].update(zip(("own_u", "own_v"), frame.turn((Formula("u"), Formula("v")), 1 / speed, -1)))
+        sections["constants"]["own_shear"] = Formula("shear_rate") * frame.time
         if flow.bulk:
             sections["model"]["bulk_velocity"] = "{}, {}".format(*frame.turn(flow.bulk, speed))
         put("initial", flow.initial or flow.exact, speed)
@@ -146,8 +156,8 @@ def case_text(problem: Problem, frame: Frame) -> str:
         put("source", flow.source, speed / frame.time)
     put("velocity", problem.wind, speed)
     for name, s in problem.scalars.items():
-        sections.setdefault("model" if name == "c" else f"scalar {name}", {})["diffusivity"] = s.diffusivity * frame.length * speed
-        sections["numerics" if name == "c" else f"scalar {name}"].update(s.keys)
+        sections.setdefault("model" if name in ("c", "theta") else f"scalar {name}", {})["diffusivity"] = s.diffusivity * frame.length * speed
+        sections["numerics" if name in ("c", "theta") else f"scalar {name}"].update(s.keys)
         if s.expansion:
             sections[f"scalar {name}"].update(expansion=s.expansion / frame.units[name], reference=frame.offsets[name])
         sections["constants"][f"own_{name}"] = (Formula(name) - frame.offsets[name]) / frame.units[name]
@@ -155,6 +165,9 @@ def case_text(problem: Problem, frame: Frame) -> str:
         sections["exact"][name] = amount(name, s.exact)
         if of(s.source).head != 0:
             sections["source"][name] = frame.units[name] / frame.time * of(s.source)
+    if problem.solid:
+        sections["solid 10"] = {"diffusivity": problem.solid.diffusivity * frame.length * speed, "capacity": problem.solid.capacity,
+                                "source": frame.units[next(iter(problem.scalars))] / frame.time * of(problem.solid.source)}
     for name, rows in problem.tables.items():
         sections[f"data {name}"] = {"values": ", ".join(f"{frame.start + frame.time * time!r} {value!r}" for time, value in rows)}
     for name, side in problem.sides.items():

@@ -16,6 +16,7 @@ class Shape:
     cells: tuple[int, int]  # across and up; of a disc, its rings in both places
     periodic: str = ""  # x, y or both
     is_disc: bool = False
+    has_slab: bool = False  # the lower half of the square is the surface 10
 
     @property
     def area(self) -> float:
@@ -36,25 +37,26 @@ class Mesh:
     nodes: list[Point]
     triangles: list[tuple[int, ...]]
     lines: dict[str, list[tuple[int, ...]]]
+    has_slab: bool = False
 
     def text(self, place: Callable[[Point], Point]) -> str:
         kinds = {2: 1, CURVE_ORDER + 1: 62}
         cells = [(kinds[len(line)], g + 1, line) for g, lines in enumerate(self.lines.values()) for line in lines]
-        cells += [(2, 9, triangle) for triangle in self.triangles]
+        cells += [(2, 9 + (self.has_slab and max(self.nodes[n][1] for n in triangle) <= 0.5), triangle) for triangle in self.triangles]
         sections = {"PhysicalNames": [f'1 {g + 1} "{name}"' for g, name in enumerate(self.lines)],
                     "Nodes": ["{} {!r} {!r} 0".format(n + 1, *place(node)) for n, node in enumerate(self.nodes)],
                     "Elements": [f"{e + 1} {kind} 2 {g} {g} " + " ".join(str(n + 1) for n in cell) for e, (kind, g, cell) in enumerate(cells)]}
         return "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n" + "".join(f"${name}\n{len(rows)}\n" + "\n".join(rows) + f"\n$End{name}\n" for name, rows in sections.items())
 
 
-def square(across: int, up: int) -> Mesh:
+def square(across: int, up: int, has_slab: bool) -> Mesh:
     jitter = random.Random(100 * across + up)
 
     def at(i: int, j: int) -> int:
         return j * (across + 1) + i
 
     def place(i: int, j: int) -> Point:
-        reach = 0.15 * (0 < i < across and 0 < j < up)
+        reach = 0.15 * (0 < i < across and 0 < j < up and not (has_slab and 2 * j == up))
         return (i + jitter.uniform(-reach, reach)) / across, (j + jitter.uniform(-reach, reach)) / up
 
     triangles: list[tuple[int, ...]] = []
@@ -63,7 +65,7 @@ def square(across: int, up: int) -> Mesh:
         triangles += jitter.choice(([(a, b, c), (a, c, d)], [(a, b, d), (b, c, d)]))
     return Mesh([place(i, j) for j in range(up + 1) for i in range(across + 1)], triangles,
                 {"left": [(at(0, j), at(0, j + 1)) for j in range(up)], "right": [(at(across, j), at(across, j + 1)) for j in range(up)],
-                 "bottom": [(at(i, 0), at(i + 1, 0)) for i in range(across)], "top": [(at(i, up), at(i + 1, up)) for i in range(across)]})
+                 "bottom": [(at(i, 0), at(i + 1, 0)) for i in range(across)], "top": [(at(i, up), at(i + 1, up)) for i in range(across)]}, has_slab)
 
 
 def disc(rings: int) -> Mesh:
@@ -88,7 +90,7 @@ def disc(rings: int) -> Mesh:
 
 @functools.cache
 def mesh_of(shape: Shape) -> Mesh:
-    return disc(shape.cells[0]) if shape.is_disc else square(*shape.cells)
+    return disc(shape.cells[0]) if shape.is_disc else square(*shape.cells, shape.has_slab)
 
 
 def cells_for(degree: int, waves: float) -> int:

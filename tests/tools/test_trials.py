@@ -20,6 +20,9 @@ class Trials(ToolTest):
     def test_openings_meet_the_marks(self):
         self.assertEqual(len(self.table(f"{TRIALS} --family openings --count 21")["seed"]), 21)
 
+    def test_materials_meet_the_marks(self):
+        self.assertEqual(len(self.table(f"{TRIALS} --family materials --count 12")["seed"]), 12)
+
     def test_a_fault_is_found_and_shrunk(self):
         """This sl-run takes one step, and keeps quiet about it."""
         self.write("sl-run", f'#!/bin/sh\necho "1 steps, of" >&2\nexec {shutil.which("sl-run")} -q "$@" --set time.steps=1\n')
