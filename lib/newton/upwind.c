@@ -18,7 +18,9 @@
 #define LASTING_MISFIT 1.05 /* the same, for a weight that has come to stay */
 #define SLOW 0.5            /* corrections that fall by less call for new factors */
 #define NEGLIGIBLE 1e-4     /* of the accuracy: a smaller relative correction ends the iteration */
-#define INSTANT 1e-2        /* of the time in which the finest wave changes */
+#define CONDITION                                                                                  \
+    1e-5 /* of the least speed, with viscosity: below it, rounding swamps the pressure */
+#define INSTANT 1e-2 /* of the time in which the finest wave changes */
 enum { MOST_ITERATIONS = 12, MOST_RENEWALS = 4 };
 
 struct sl_upwind {
@@ -82,9 +84,9 @@ static void move_anchor(const solve *s) {
 static bool set_data(const solve *s, double time, double weight) {
     const sl_problem *problem = s->upwind->problem;
     const sl_space *whole = problem->space->whole;
-    if (sl_case_viscosity(problem->spec) == 0)
-        s->upwind->residual->least_speed = sqrt(whole->total_area / whole->triangles) /
-                                           (whole->modes * (whole->modes + 1) * weight);
+    s->upwind->residual->least_speed = (sl_case_viscosity(problem->spec) > 0 ? CONDITION : 1) *
+                                       sqrt(whole->total_area / whole->triangles) /
+                                       (whole->modes * (whole->modes + 1) * weight);
     return sl_residual_update(s->upwind->residual, time, s->error);
 }
 
