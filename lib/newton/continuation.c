@@ -126,20 +126,24 @@ static bool find_paces(const descent *d, sl_range *paces) {
     return true;
 }
 
-static bool check_gains(const descent *d, double pace) {
+/* The budget of a scalar is the same in every state, so it is checked `early` too. */
+static bool check_gains(const descent *d, double pace, bool early) {
     for (int k = 0; k < d->count; k++) {
         const sl_unknown *unknown = sl_case_unknown_of(d->problem->spec, total_of(d, k)->field);
         const sl_total *total = total_of(d, k);
         const double slow = pace * d->scales[unknown->field];
-        sl_budget budget = sl_total_budget(d->problem, total);
-        if (d->problem->spec->solid_count) /* which have sources of their own */
-            budget.net = d->gains[k];
+        sl_budget budget;
+        if (early && unknown->components == 2)
+            continue;
+        if (!sl_total_budget(d->problem, total, &budget, d->error))
+            return false;
+
         if (unknown->components == 2 && !total->turns) /* gravity has a share */
             budget = (sl_budget){d->gains[k], sl_force_of(d->problem)};
         const bool is_balanced =
             fabs(budget.net) <=
             BALANCED * budget.gross + (unknown->components == 2 ? STILL : SL_ROUNDING) * slow;
-        const bool leaks = d->problem->wind || total->turns;
+        const bool leaks = !early && (d->problem->wind || total->turns);
         if (!is_balanced ||
             (leaks && fabs(d->gains[k] - budget.net) > LEAKY * slow + BALANCED * budget.gross))
             return sl_fail(d->error,
@@ -192,7 +196,9 @@ static bool descend(descent *d, sl_continuation_report *report, bool *is_lost) {
         report->drifts = !stands && drift < STILL * paces.low;
         *is_lost = true;
         if (is_done || report->drifts)
-            return check_gains(d, paces.low);
+            return check_gains(d, paces.low, false);
+        if (tries == 1 && isfinite(o.last) && !check_gains(d, paces.low, true))
+            return false;
         if (tries == MOST_FACTORISATIONS || d->step < HOPELESS / paces.high)
             return give_up(d, tries < MOST_FACTORISATIONS, tries);
         *is_lost = false;

@@ -148,7 +148,7 @@ static void try_side(candidates *c, int b, double fastest) {
     try_laws(c, fluxes, sl_side_point(boundary->space->mesh, side, 0.5));
 }
 
-static void find_on(candidates *c, int piece, const int *pieces) {
+static void find_on(candidates *c, int piece, const int *pieces, bool without_heat) {
     const sl_boundary *boundary = c->problem->boundary->whole;
     const sl_space *whole = boundary->space;
     sl_coupled sets[SL_MAX_UNKNOWNS];
@@ -164,7 +164,7 @@ static void find_on(candidates *c, int piece, const int *pieces) {
          d++)
         loosen(c, d);
     for (int s = 0; s < boundary->spec->solid_count; s++)
-        if (sl_formula_uses_fields(boundary->spec->solids[s].source))
+        if (without_heat || sl_formula_uses_fields(boundary->spec->solids[s].source))
             loosen(c, boundary->spec->scalars->field);
     for (int b = 0; b < whole->boundary_count; b++)
         fastest = sl_max(fastest, sl_norm(sl_boundary_velocity(boundary, b, 0)));
@@ -184,13 +184,35 @@ static void find_on(candidates *c, int piece, const int *pieces) {
         c->kept[c->count++] = (sl_total){.piece = piece, .turns = true, .centre = c->centre};
 }
 
+/* With solids, the bodies give one sum with the heat in it, and the pieces of fluid the others. */
+static void list_totals(candidates *c, bool of_fluid, int *across, int *pieces, sl_totals *totals) {
+    const sl_boundary *whole = c->problem->boundary->whole;
+    sl_mesh mesh = *whole->space->mesh;
+    mesh.across = across;
+    for (int piece = 0, count = sl_mesh_pieces(&mesh, pieces); piece < count; piece++) {
+        int t = 0;
+        while (of_fluid && pieces[t] != piece)
+            t++;
+        if (of_fluid && sl_solid_of(whole, t))
+            continue;
+        find_on(c, piece, pieces, of_fluid);
+        for (int k = 0, taken = 0; k < c->count; k++) {
+            c->kept[k].pieces = of_fluid ? c->problem->pieces : c->problem->bodies;
+            if (of_fluid || !whole->solids ||
+                (c->kept[k].weights[whole->spec->scalars->field] != 0 && !taken++))
+                totals->list[totals->count++] = c->kept[k];
+        }
+    }
+}
+
 bool sl_totals_find(sl_pool *pool, const sl_problem *problem, const double *fields,
                     sl_totals *totals, sl_error *error) {
     const sl_space *space = problem->space;
     const int n = problem->spec->carried;
-    int *pieces = sl_new(pool, int, space->whole->triangles);
+    int *pieces = sl_new(pool, int, space->whole->triangles),
+        *across = sl_cut_at_faces(pool, problem->boundary->whole);
     candidates c = {.problem = problem};
-    *totals = (sl_totals){0, sl_new(pool, sl_total, problem->bodies->count * n)};
+    *totals = (sl_totals){0, sl_new(pool, sl_total, problem->pieces->count * (n + 1))};
     if (!sl_pool_ok(pool, error))
         return false;
     double most = 0;
@@ -200,12 +222,9 @@ bool sl_totals_find(sl_pool *pool, const sl_problem *problem, const double *fiel
     }
     for (int f = 0; f < n; f++)
         c.sizes[f] = c.sizes[f] > 0 ? c.sizes[f] : most > 0 ? most : 1;
-    for (int piece = 0, count = sl_mesh_pieces(space->whole->mesh, pieces); piece < count;
-         piece++) {
-        find_on(&c, piece, pieces);
-        memcpy(totals->list + totals->count, c.kept, (size_t)c.count * sizeof *c.kept);
-        totals->count += c.count;
-    }
+    list_totals(&c, false, space->whole->mesh->across, pieces, totals);
+    if (problem->spec->solid_count)
+        list_totals(&c, true, across, pieces, totals);
     return true;
 }
 
@@ -239,7 +258,7 @@ static sl_budget sum_up(const sl_problem *problem, const sl_total *total, const 
     for (int f = 0; f < problem->spec->carried; f++) {
         const int slot = set ? set->slots[f] : f;
         for (int t = 0; slot >= 0 && t < space->triangles; t++)
-            if (problem->bodies->piece[t] == total->piece && weigh(problem, total, f, t, moments)) {
+            if (total->pieces->piece[t] == total->piece && weigh(problem, total, f, t, moments)) {
                 const double part = space->kernels->dot(1, space->stride, NULL, moments,
                                                         fields + sl_at(space, slot, t));
                 sum = (sl_budget){sum.net + part, sum.gross + fabs(part)};
@@ -251,7 +270,7 @@ static sl_budget sum_up(const sl_problem *problem, const sl_total *total, const 
 double sl_total_of(const sl_problem *problem, const sl_total *total, const sl_coupled *set,
                    const double *fields) {
     return sl_ranks_sum(problem->space->ranks, sum_up(problem, total, set, fields).net) /
-           problem->bodies->area[total->piece];
+           total->pieces->area[total->piece];
 }
 
 void sl_total_moments(const sl_problem *problem, const sl_total *total, const sl_coupled *set,
@@ -260,19 +279,41 @@ void sl_total_moments(const sl_problem *problem, const sl_total *total, const sl
     sl_field_zero(space, set->count, moments);
     for (int f = total->field; f <= total->field + total->turns; f++)
         for (int t = 0; t < space->triangles; t++)
-            if (problem->bodies->piece[t] == total->piece)
-                weigh(problem, total, f, t, moments + sl_at(space, set->slots[f], t));
+            if (total->pieces->piece[t] == total->piece &&
+                weigh(problem, total, f, t, moments + sl_at(space, set->slots[f], t)))
+                space->kernels->combine((size_t)space->stride,
+                                        1 / sl_capacity_of(problem->boundary, t),
+                                        moments + sl_at(space, set->slots[f], t), 0,
+                                        moments + sl_at(space, set->slots[f], t));
 }
 
-sl_budget sl_total_budget(const sl_problem *problem, const sl_total *total) {
+/* Those of the case, and in each solid its own. */
+static bool gather_sources(const sl_problem *problem, double *sources, double *work,
+                           sl_error *error) {
     const sl_space *space = problem->space;
     const sl_case *spec = problem->spec;
-    sl_budget sum = problem->sources.fields ? sum_up(problem, total, NULL, problem->sources.fields)
-                                            : (sl_budget){0, 0};
+    if (problem->sources.fields)
+        sl_field_copy(space, spec->carried, problem->sources.fields, sources);
+    for (const sl_solid *solid = spec->solids; solid < spec->solids + spec->solid_count; solid++) {
+        if (!sl_project_formula(&problem->sources.projector,
+                                sl_formula_uses_fields(solid->source) ? NULL : solid->source,
+                                problem->boundary->time, work, error))
+            return false;
+        for (int t = 0; t < space->triangles; t++)
+            if (sl_solid_of(problem->boundary, t) == solid)
+                memcpy(sources + sl_at(space, spec->scalars->field, t), work + sl_at(space, 0, t),
+                       (size_t)space->stride * sizeof *work);
+    }
+    return true;
+}
+
+static sl_budget add_walls(const sl_problem *problem, const sl_total *total, sl_budget sum) {
+    const sl_space *space = problem->space;
+    const sl_case *spec = problem->spec;
     for (const sl_unknown *s = spec->scalars; s < spec->scalars + spec->scalar_count; s++)
         for (int b = 0; total->weights[s->field] != 0 && b < space->boundary_count; b++) {
             const int side = space->boundary_sides[b];
-            if (problem->bodies->piece[side / 3] != total->piece ||
+            if (total->pieces->piece[side / 3] != total->piece ||
                 sl_boundary_gives(problem->boundary, s, b))
                 continue;
             const double out =
@@ -281,7 +322,26 @@ sl_budget sl_total_budget(const sl_problem *problem, const sl_total *total) {
                 *sl_boundary_values(problem->boundary, s->field, b);
             sum = (sl_budget){sum.net - out, sum.gross + fabs(out)};
         }
-    const double area = problem->bodies->area[total->piece];
-    return (sl_budget){sl_ranks_sum(space->ranks, sum.net) / area,
-                       sl_ranks_sum(space->ranks, sum.gross) / area};
+    return sum;
+}
+
+bool sl_total_budget(const sl_problem *problem, const sl_total *total, sl_budget *budget,
+                     sl_error *error) {
+    const sl_space *space = problem->space;
+    sl_pool scratch = {0};
+    double *sources = sl_field_create(&scratch, space, problem->spec->carried),
+           *work = sl_field_create(&scratch, space, 1), held = 0;
+    const bool ok = sl_ranks_agree(space->ranks, sl_pool_ok(&scratch, error), error) &&
+                    gather_sources(problem, sources, work, error);
+    const sl_budget sum =
+        ok ? add_walls(problem, total, sum_up(problem, total, NULL, sources)) : (sl_budget){0, 0};
+    sl_pool_destroy(&scratch);
+    for (int t = 0; t < space->triangles; t++)
+        if (total->pieces->piece[t] == total->piece &&
+            sl_lives_in(problem->boundary, sl_case_unknown_of(problem->spec, total->field), t))
+            held += sl_capacity_of(problem->boundary, t) * sl_true_area(space, t);
+    double sums[] = {sum.net, sum.gross, held};
+    sl_ranks_add(space->ranks, 3, sums);
+    *budget = (sl_budget){sums[0] / sums[2], sums[1] / sums[2]};
+    return ok;
 }

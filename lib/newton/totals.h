@@ -7,6 +7,7 @@
 #include "newton/coupled.h"
 
 typedef struct {
+    const sl_nullspace *pieces; /* with solids, the heat has other ones than the rest */
     int piece;
     int field; /* has the weight 1; the others are solved for no later, and no other total has it */
     double weights[SL_MAX_FIELDS];
@@ -37,6 +38,7 @@ typedef struct {
     double net, gross;
 } sl_budget;
 
-sl_budget sl_total_budget(const sl_problem *problem, const sl_total *total);
+bool sl_total_budget(const sl_problem *problem, const sl_total *total, sl_budget *budget,
+                     sl_error *error);
 
 #endif

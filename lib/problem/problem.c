@@ -76,7 +76,7 @@ static bool derive_materials(sl_pool *pool, sl_problem *problem, sl_error *error
     return ok;
 }
 
-static int *cut_at_faces(sl_pool *pool, const sl_boundary *boundary) {
+int *sl_cut_at_faces(sl_pool *pool, const sl_boundary *boundary) {
     const sl_mesh *mesh = boundary->space->mesh;
     if (!boundary->solids)
         return mesh->across;
@@ -92,8 +92,8 @@ static int *cut_at_faces(sl_pool *pool, const sl_boundary *boundary) {
 
 static bool find_pieces(sl_pool *pool, sl_problem *problem, sl_error *error) {
     const sl_boundary *boundary = problem->boundary;
-    int *whole = cut_at_faces(pool, boundary->whole);
-    problem->across = cut_at_faces(pool, boundary);
+    int *whole = sl_cut_at_faces(pool, boundary->whole);
+    problem->across = sl_cut_at_faces(pool, boundary);
     problem->bodies = problem->pieces =
         sl_nullspace_create(pool, problem->space, boundary->pressure, error);
     if (problem->bodies && boundary->solids)

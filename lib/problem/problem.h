@@ -15,7 +15,7 @@ typedef struct {
     const sl_stiffness *stiffness;
     const sl_nullspace *pieces; /* of the mesh, and whether an outflow fixes their pressure */
     const sl_nullspace *bodies; /* the same, but that the face of a solid does not part them */
-    const int *across;          /* [side] as the mesh's, but SL_NO_SIDE at such a face */
+    const int *across;          /* see sl_cut_at_faces */
     double diffusivities[SL_MAX_UNKNOWNS]; /* typical ones, in the last state whose rates were
                                               measured */
     const sl_formula **material_slopes;
@@ -81,5 +81,8 @@ bool sl_problem_is_timed(const sl_problem *problem);
 /* Refuses `conserve` where fluid crosses the boundary. `crossing_rate`, the greatest speed over a
  * triangle's size, tells what is rounding. */
 bool sl_problem_check_closed(const sl_problem *problem, double crossing_rate, sl_error *error);
+
+/* The `across` of the boundary's mesh, but SL_NO_SIDE between solid and fluid. */
+int *sl_cut_at_faces(sl_pool *pool, const sl_boundary *boundary);
 
 #endif
