@@ -116,7 +116,8 @@ static bool add_extras(const sl_probing *probing, extras *e, sl_error *error) {
         e->count++;
     e->formulas = sl_new(run->pool, sl_field_formula *, e->count);
     for (int i = 0; i < e->count; i++) {
-        const char *text = i >= 2 * fields && i < averages ? run->spec->stored[fields + i]
+        const char *text = i >= 2 * fields && i < averages
+                               ? sl_pool_format(names, "%s", run->spec->stored[fields + i])
                            : i < averages
                                ? sl_pool_format(names, "%s_%s",
                                                 run->spec->names[field_of_column(run->spec, i / 2)],

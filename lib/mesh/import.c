@@ -194,11 +194,13 @@ static void notice_inner_names(const sl_msh *file, const sl_mesh *mesh, const ch
         for (int k = 0; k < mesh->line_count; k++)
             is_inside |= mesh->lines[k].number == file->names[i].number;
         if (g == mesh->group_count)
-            sl_notice(error,
-                      is_inside ? "%s: the curve '%.80s' is nowhere on the boundary, so the fluid "
-                                  "passes it; sl-mesh --wall makes a wall of it"
-                                : "%s: the curve '%.80s' has no edge in the mesh, and is ignored",
-                      label, file->names[i].name);
+            sl_notice(
+                error,
+                is_inside
+                    ? "%s: the curve '%.80s' is nowhere on the boundary, so the fluid "
+                      "passes it, unless a solid lies there; sl-mesh --wall makes a wall of it"
+                    : "%s: the curve '%.80s' has no edge in the mesh, and is ignored",
+                label, file->names[i].name);
     }
 }
 

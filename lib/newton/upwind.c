@@ -20,6 +20,7 @@
 #define NEGLIGIBLE 1e-4     /* of the accuracy: a smaller relative correction ends the iteration */
 #define CONDITION                                                                                  \
     1e-5 /* of the least speed, with viscosity: below it, rounding swamps the pressure */
+#define AT_REST 1e-4 /* of what the forces could give: the least scale of a velocity */
 #define INSTANT 1e-2 /* of the time in which the finest wave changes */
 enum { MOST_ITERATIONS = 12, MOST_RENEWALS = 4 };
 
@@ -207,6 +208,9 @@ bool sl_upwind_solve(sl_upwind *upwind, const sl_stage *stage, sl_anchor *anchor
         return false;
     for (int f = 0; f < spec->carried; f++)
         s.least[f] = stage->scales[f];
+    if (spec->has_flow)
+        s.least[0] += AT_REST * sl_min(a * sl_force_of(problem),
+                                       sl_forced_speed(problem, sl_force_of(problem)));
     sl_field_copy(problem->space, spec->carried,
                   sl_problem_meets_pole(problem, stage->before, stage->guess) ? stage->before
                                                                               : stage->guess,

@@ -2,6 +2,7 @@
 
 #include "element/basis.h"
 #include "mesh/curve.h"
+#include "space/curved.h"
 #include "space/field.h"
 #include "space/side.h"
 
@@ -87,12 +88,15 @@ static bool add_bulk(sl_pool *pool, sl_lumps *lumps, sl_error *error) {
         return sl_fail(error,
                        "%s: 'bulk_velocity' must lie along (%g, %g), in which the mesh is periodic",
                        spec->bulk_origin, directions[0].x + 0, directions[0].y + 0);
+    double area = space->total_area; /* of the fluid */
+    for (int t = 0; t < space->whole->triangles; t++)
+        area -= sl_solid_of(lumps->boundary->whole, t) ? sl_true_area(space->whole, t) : 0;
     for (int k = 0; k < count; k++) {
         const sl_lump *lump =
             add(pool, lumps,
                 (sl_lump){.section = -1,
                           .direction = directions[k],
-                          .target = space->total_area * sl_dot(directions[k], spec->bulk_velocity)},
+                          .target = area * sl_dot(directions[k], spec->bulk_velocity)},
                 error);
         if (!lump)
             return false;

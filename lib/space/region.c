@@ -6,7 +6,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define ON_SIDE 1e-9 /* of its length: a line that is no further from a side runs along it */
+#define ON_SIDE 1e-9  /* of its length: a line that is no further from a side runs along it */
+#define ON_CURVE 1e-6 /* likewise, for a curve that has been cut and joined */
 enum { SAMPLES = 32, HALVINGS = 50, MOST_BREAKS = 2 + 3 * SAMPLES };
 
 typedef struct {
@@ -136,13 +137,33 @@ static bool add_outline(const builder *b, const char *name, sl_error *error) {
     return true;
 }
 
+/* Whether an end of a piece lies on a curve between surfaces, and the piece runs its way. */
+static bool follows_face(const sl_mesh *mesh, const sl_vec *ends, int end) {
+    const sl_vec way = sl_sub(ends[1], ends[0]);
+    for (const sl_curve *curve = mesh->curves; curve && curve < mesh->curves + mesh->curve_count;
+         curve++) {
+        const double s =
+            sl_to_chord(mesh, curve->side, sl_sub(ends[end], sl_side_start(mesh, curve->side))).x;
+        if (mesh->across[curve->side] != SL_NO_SIDE && fabs(s - 0.5) <= 0.5 + ON_CURVE &&
+            fabs(beyond(mesh, curve->side, ends[end])) < ON_CURVE &&
+            fabs(sl_dot(way, sl_side_normal(mesh, curve->side))) < M_SQRT1_2 * sl_norm(way))
+            return true;
+    }
+    return false;
+}
+
 static bool add_curve(const builder *b, const char *name, sl_error *error) {
     const sl_polyline *line = sl_mesh_find_line(b->mesh, name);
     sl_group part = {.side_count = b->space->whole->boundary_count,
                      .sides = b->space->whole->boundary_sides};
     int g;
-    for (int i = 0; line && i < line->count; i++)
+    for (int i = 0; line && i < line->count; i++) {
+        if (follows_face(b->mesh, line->ends + 2 * i, 0) &&
+            follows_face(b->mesh, line->ends + 2 * i, 1))
+            return sl_fail(error, "'%.80s' runs along a curved face; name the solid in its place",
+                           name);
         add_segment(b, line->ends + 2 * i);
+    }
     if (sl_curve_is_inner(b->mesh, name))
         return line || add_outline(b, name, error);
     if (strcmp(name, "*") != 0) {

@@ -18,7 +18,7 @@ SLABS = """n = 2; For k In {0:2}
     Transfinite Curve{1:3} = 2 * n + 1; Transfinite Curve{4:7} = n + 1; Physical Surface("fluid") = {1}; Physical Surface("slab") = {2};
     Physical Curve("left") = {1}; Physical Curve("face") = {2}; Physical Curve("right") = {3};"""
 ROD = """SetFactory("OpenCASCADE"); Disk(1) = {0, 0, 0, 0.5}; Disk(2) = {0, 0, 0, 1}; BooleanDifference(3) = {Surface{2}; Delete;}{Surface{1};}; Coherence;
-    Mesh.MeshSizeMin = 0.4; Mesh.MeshSizeMax = 0.4; Physical Surface("rod") = {1}; Physical Surface("fluid") = {3};"""
+    Mesh.MeshSizeMin = 0.4; Mesh.MeshSizeMax = 0.4; Physical Curve("face") = {1}; Physical Surface("rod") = {1}; Physical Surface("fluid") = {3};"""
 
 
 class Orders(ToolTest):
@@ -131,6 +131,7 @@ class Solids(ToolTest):
             found = self.table(f"sl-probe {run} --boundary rod")
             self.close(found["scalar_flux"], -2 * numpy.pi, 1e-7)
             self.close([found["torque"], self.table(f"sl-probe {run} --point 0,0")["theta"]], [[4 * numpy.pi / 3], [numpy.log(2) + 0.25]], tolerance)
+        self.refused("sl-probe b.h5 --boundary face", "curved face", "name the solid")
         self.close(numpy.diff(self.table("sl-probe b.h5 --point 1,0 --point 0.3,0 --value stream")["stream"]), 0.5 - numpy.log(2) / 3, 1e-3)
         self.case(model="equations = advection-diffusion; diffusivity = 1", boundary_any="c = x", exact="c = x", time="end = 9")  # with no solid, it is one fluid
         self.sh("sl-run case.ini ops.h5 -o a.h5; sl-run case.ini ops.h5 --set time.end=10 --resume -o a.h5; sl-err a.h5 --max 1e-7")
@@ -148,9 +149,26 @@ class Solids(ToolTest):
         for tool in ("sl-steady", "sl-run"):
             found = self.table(f"{tool} case.ini ops.h5 | sl-probe --point 0.2,0.5 --point 0.8,0.5")
             self.close([found["c"], found["dye"]], [[1, 1], [1, 0]], 1e-6)
-        self.refused("sl-steady case.ini ops.h5 --set 'solid slab.source=1' -o a.h5", "do not balance")
+        heated = "sl-steady case.ini ops.h5 --set 'solid slab.capacity=1999' --set 'solid slab.source=2/1999' -o a.h5 --set 'boundary left.c_flux"
+        self.refused(f"{heated}=2'", "do not balance", "rate -0.001")
+        self.sh(f"{heated}=1'")
         self.refused("sl-steady case.ini ops.h5 --set 'solid brick.diffusivity=1' -o a.h5", "brick", "slab")
         self.refused("sl-steady case.ini ops.h5 --set 'solid slab.source=dye' -o a.h5", "no field but c")
+
+    def test_pockets_of_fluid_keep_their_own_dye_and_rest_under_gravity(self):
+        self.write("a.geo", (ROOT / "cases/plates/domain.geo").read_text())  # its layer is the solid here
+        self.case(model="equations = boussinesq; viscosity = 1 + x; diffusivity = 1; gravity = 0, -10", solid_fluid="diffusivity = 1", scalar_dye="diffusivity = 1",
+                  initial="theta = 293; dye = 2 + y", boundary_any="flow = no-slip", time="end = 20")
+        self.sh("sl-mesh a.geo --set size=0.7 | sl-ops -p 2 -o ops.h5")
+        for tool in ("sl-steady", "sl-run"):
+            found = self.table(f"{tool} case.ini ops.h5 | sl-probe --point 0.2,-0.2 --point 0.2,1.2")
+            self.close([found["dye"], found["theta"], found["v"]], [[1.5, 3.5], [293, 293], [0, 0]], 1e-8)
+        self.refused("sl-steady -q case.ini ops.h5 --set model.gravity= --set 'source.dye=sign(y)' -o a.h5", "closed to dye")
+
+    def test_a_bulk_velocity_is_that_of_the_fluid(self):
+        self.case(model="equations = boussinesq; viscosity = 1; diffusivity = 1; bulk_velocity = 1, 0", solid_plates="diffusivity = 1", boundary_any="theta = 0")
+        history = self.table("sl-mesh $CASES/plates/domain.geo --periodic x | sl-ops -p 2 | sl-steady case.ini | sl-info --history")
+        self.close(history["bulk_force_x"], 12, 1e-6)
 
     def test_a_flow_starts_past_a_solid_and_a_ladder_keeps_its_face(self):
         self.write("a.geo", SLABS + 'Physical Curve("in") = {4, 5}; Physical Curve("out") = {6, 7};')

@@ -169,6 +169,7 @@ class Measures(Channels):
                       source="; ".join(f"{name} = {U * U / L * part} * {height} * cos(t * {U / L})" for name, part in (("u", c), ("v", s))), average="start = 0; energy = u^2 + v^2")
             self.sh(f"sl-run case.ini ops.h5 -o a.h5; sl-run case.ini ops.h5 --set time.end={0.6 * numpy.pi * L / U} -o b.h5")
             self.sh(f"sl-run case.ini ops.h5 --set time.end={1.2 * numpy.pi * L / U} --from b.h5 -o c.h5; sl-run case.ini ops.h5 --from c.h5 -o d.h5")
+            self.close(numpy.diff(self.table(f"sl-probe a.h5 d.h5 --point {self.at((1, 0.5))}")["energy_mean"]) / U**2, 0, 1e-3)
             for run in ("a.h5", "d.h5"):
                 found = self.table(f"sl-probe {run} --point {self.at((1, 0.5))} --value 'turn = v_mean_x - u_mean_y'")
                 self.close([found["energy_mean"] / U**2, found["turn"] * L / U], [[0.75 / 4], [-0.5]], 1e-3)
