@@ -294,9 +294,9 @@ static void hold_back(wall *w, double speed) {
 static void add_material(const wall *w, const sl_unknown *unknown, double *integrals) {
     const sl_mesh *mesh = w->boundary->space->mesh;
     const sl_case *spec = w->boundary->spec;
-    const int p = w->boundary->space->degree;
-    const sl_line_rule rule = sl_gauss_legendre(
-        (int)sl_min(SL_MAX_LINE_POINTS, p + 1 + (spec->has_flow || p > 4 ? p : 4) / 2));
+    const int p = w->boundary->space->degree,
+              points = p + 1 + (spec->has_flow || p > 4 ? p : 4) / 2;
+    const sl_line_rule rule = sl_gauss_legendre((int)sl_min(SL_MAX_LINE_POINTS, points));
     for (int q = 0; q < (w->curve ? SL_WALL_POINTS : rule.count); q++) {
         const double s = w->curve ? w->curve->place[q] : rule.point[q];
         const sl_vec flux =

@@ -7,6 +7,10 @@
 
 #include <complex.h>
 
+#ifndef CMPLX /* glibc keeps it from clang */
+#define CMPLX(x, y) __builtin_complex((double)(x), (double)(y))
+#endif
+
 typedef struct {
     int size, wanted;
     int basis, restarts; /* the first is the count of vectors, at least twice those wanted */

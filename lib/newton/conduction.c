@@ -179,8 +179,9 @@ static bool heat_solid(const rows *r, sample *s) {
     return ok;
 }
 
-static bool conduct_in_cell(const rows *r, sample *s) {
+static bool conduct_in_cell(const rows *r) {
     const sl_site site = sl_cell_site(r->terms->points, r->t);
+    sample s[1];
     if (!take(r->terms, r->unknown, &site, s))
         return false;
     for (int d = 0; r->terms->moments && d < r->unknown->components; d++) {
@@ -257,7 +258,8 @@ static void add_side_slopes(const rows *r, const meeting *m, int who, int j) {
     }
 }
 
-static bool conduct_through(const rows *r, int side, sample *samples) {
+static bool conduct_through(const rows *r, int side) {
+    sample samples[2];
     meeting m;
     m.side = side;
     m.samples = samples;
@@ -296,12 +298,11 @@ bool sl_conduct(const sl_terms *terms, const sl_unknown *unknown, int t) {
     const sl_boundary *boundary = terms->problem->boundary;
     const rows r = {terms, unknown, t, terms->set->slots[unknown->field],
                     1 / sl_capacity_of(boundary, t)};
-    sample samples[2];
     if (!sl_lives_in(boundary, unknown, t))
         return true;
-    bool ok = conduct_in_cell(&r, samples);
+    bool ok = conduct_in_cell(&r);
     for (int side = 3 * t; ok && side < 3 * t + 3; side++)
-        ok = conduct_through(&r, side, samples);
+        ok = conduct_through(&r, side);
     return ok;
 }
 

@@ -143,7 +143,7 @@ static void convert(const sl_pencil *pencil, double *x, const double complex *fr
         for (int t = 0; t < space->triangles; t++) {
             const double scale = pencil->weights[f] * sqrt(space->area[t] / space->total_area);
             for (size_t at = sl_at(space, f, t), end = at + (size_t)space->count; at < end; at++)
-                if (to) {
+                if (!from) {
                     *to++ = CMPLX(scale * x[at], scale * x[im + at]);
                 } else {
                     x[at] = creal(*from) / scale;

@@ -69,7 +69,7 @@ sl_passage sl_pass(const sl_contact *contact, double s, sl_vec normal, const sl_
                    const sl_hand *other) {
     const int components = contact->components == 2 ? 2 : 1;
     sl_passage p = {0};
-    double legendre[SL_MAX_DEGREE + 1];
+    double legendre[SL_MAX_DEGREE + 1] = {0};
     if (contact->given[0] && !isnan(s))
         sl_legendre_values(contact->degree, s, legendre);
     for (int d = 0; d < components; d++) {

@@ -10,7 +10,8 @@ static size_t slot_of(const sl_space *space, int side, int *modes) {
         sides += space->mesh->across[other] == SL_NO_SIDE;
         rank += space->mesh->across[other] == SL_NO_SIDE && other < side;
     }
-    *modes = (int)sl_min(space->modes, space->count / sides);
+    const int room = space->count / sides;
+    *modes = (int)sl_min(space->modes, room);
     return sl_at(space, 0, side / 3) + (size_t)(rank * *modes);
 }
 
