@@ -135,28 +135,40 @@ static void invert(sl_pencil *pencil, double *x) {
 }
 
 /* ARPACK's vectors hold the carried fields, scaled so that their plain product is ours. */
-static void convert(const sl_pencil *pencil, double *x, const double complex *from,
-                    double complex *to) {
+static double scale_of(const sl_pencil *pencil, int f, int t) {
+    return pencil->weights[f] *
+           sqrt(pencil->problem->space->area[t] / pencil->problem->space->total_area);
+}
+
+static void pack(const sl_pencil *pencil, const double *x, double complex *to) {
     const sl_space *space = pencil->problem->space;
     const size_t im = imaginary(pencil);
     for (int f = 0; f < pencil->problem->spec->carried; f++)
         for (int t = 0; t < space->triangles; t++) {
-            const double scale = pencil->weights[f] * sqrt(space->area[t] / space->total_area);
+            const double scale = scale_of(pencil, f, t);
             for (size_t at = sl_at(space, f, t), end = at + (size_t)space->count; at < end; at++)
-                if (!from) {
-                    *to++ = CMPLX(scale * x[at], scale * x[im + at]);
-                } else {
-                    x[at] = creal(*from) / scale;
-                    x[im + at] = cimag(*from++) / scale;
-                }
+                *to++ = CMPLX(scale * x[at], scale * x[im + at]);
+        }
+}
+
+static void unpack(const sl_pencil *pencil, const double complex *from, double *x) {
+    const sl_space *space = pencil->problem->space;
+    const size_t im = imaginary(pencil);
+    for (int f = 0; f < pencil->problem->spec->carried; f++)
+        for (int t = 0; t < space->triangles; t++) {
+            const double scale = scale_of(pencil, f, t);
+            for (size_t at = sl_at(space, f, t), end = at + (size_t)space->count; at < end; at++) {
+                x[at] = creal(*from) / scale;
+                x[im + at] = cimag(*from++) / scale;
+            }
         }
 }
 
 static void apply(void *context, const double complex *x, double complex *y) {
     sl_pencil *pencil = context;
-    convert(pencil, pencil->corrector->update, x, NULL);
+    unpack(pencil, x, pencil->corrector->update);
     invert(pencil, pencil->corrector->update);
-    convert(pencil, pencil->corrector->update, NULL, y);
+    pack(pencil, pencil->corrector->update, y);
 }
 
 static bool changes_total(const sl_pencil *pencil, const double *x) {
@@ -235,7 +247,7 @@ bool sl_pencil_near(sl_pool *pool, sl_pencil *pencil, double complex shift, int 
                              sl_field_create(pool, space, 2 * spec->field_count)};
         if (!(ok = sl_pool_ok(pool, error)))
             break;
-        convert(pencil, pair.fields, result.vectors + (size_t)i * (size_t)size, NULL);
+        unpack(pencil, result.vectors + (size_t)i * (size_t)size, pair.fields);
         invert(pencil, pair.fields); /* which gives its pressure */
         tidy(pencil, &pair);
         if (!changes_total(pencil, pair.fields))
