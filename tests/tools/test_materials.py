@@ -70,6 +70,9 @@ class Orders(ToolTest):
             for n in (2, 4):
                 self.sh(f"sl-mesh a.geo --refine {n} | sl-ops -p 3 | sl-run -q case.ini -o {n}.h5")
             self.assertGreater(self.table("sl-err 2.h5 4.h5")["order"][-1], 3.7)
+            for steps in (20, 40, 320):
+                self.sh(f"sl-mesh a.geo | sl-ops -p 4 | sl-run -q case.ini --set time.end=2 --set time.steps={steps} -o {steps}.h5")
+            self.close(self.table("sl-err 20.h5 40.h5 --against 320.h5")["order"][-1], 3, 0.3)
 
 
 class Fluids(Channels):

@@ -27,7 +27,7 @@ class Input(ToolTest):
             self.assertEqual(self.sh(f"export LC_ALL=de_DE.UTF-8; {command}"), expected)
         for old, new, *parts in [("0.001", "0,001", ":4:", "decimal point"), ("0.001", "-1", ":4:", "negative"), ("0.1", "-0.1", ":7:", "positive"),
                                  ("scheme = r1", "DT = 1", ":8:", "repeated"), ("scheme = r1", "cfl = 1", ":8:", "only one"), ("r1", "r3", ":8:", "r1-appendix"),
-                                 ("[time]", "[tmie]", ":5:", "'time'"), ("u = ", "theta = ", ":10:", "not used"), ("0.001", "x", ":4:", "constant")]:
+                                 ("[time]", "[tmie]", ":5:", "'time'"), ("u = ", "theta = ", ":10:", "not used"), ("0.2", "x", ":6:", "constant")]:
             self.write("case.ini", text.replace(old, new))
             self.refused("sl-run case.ini ops.h5", "case.ini", *parts)
         self.write("case.ini", text.replace("viscosity", "friction"))

@@ -153,7 +153,7 @@ class Laws(ProblemTest):
     def test_only_sources_and_fluxes_use_the_fields(self):
         self.sh(f"sl-mesh {CHANNEL} | sl-ops -p 1 -o ops.h5")
         self.case(model="equations = advection-diffusion", constants="twice = 2 * c", time="end = 1", boundary_any="c = twice")
-        self.refused("sl-run case.ini ops.h5", "case.ini:8", "only sources and wall fluxes")
+        self.refused("sl-run case.ini ops.h5", "case.ini:8", "only sources, wall fluxes and diffusivities")
         self.case(model="equations = navier-stokes", constants="U = 2", time="end = 1; steps = 2", source="u = -u", boundary_any="flow = slip")
         self.assertIn("rename the constant", self.attempt("sl-run case.ini ops.h5 -o a.h5").stderr)
 
