@@ -76,8 +76,8 @@ bool sl_name_lines(sl_pool *pool, const sl_msh *file, const sl_connector *connec
                    sl_error *error) {
     sl_mesh *mesh = connector->mesh;
     sl_vec *ends = sl_new(pool, sl_vec, 2 * file->line_count);
-    for (const sl_msh_line *line = file->lines; ends && line < file->lines + file->line_count;
-         line++) {
+    for (const sl_msh_line *line = file->lines;
+         ends && line && line < file->lines + file->line_count; line++) {
         const int along = sl_connector_side(connector, line->nodes[0], line->nodes[1]),
                   side = along != SL_NO_SIDE
                              ? along
