@@ -94,7 +94,7 @@ class EveryCase(RanksTest):
 
 
 for each in sorted((ROOT / "cases").iterdir()):
-    if each.name in ("expansion", "onset", "open-cavity", "poiseuille", "wake", "plates", "mantle", "chip", "conducting-block"):
+    if each.name in ("expansion", "onset", "open-cavity", "poiseuille", "wake", "plates", "mantle", "chip", "conducting-block", "narrowing"):
         continue  # they are for Newton's method, and have no feature that the others lack
     setattr(EveryCase, "test_" + each.name.replace("-", "_"), lambda self, folder=each: self.run_case(folder))
 
