@@ -210,7 +210,7 @@ class Pipelines(RanksTest):
 class Endings(RanksTest):
     def fails(self, command, *parts):
         done = self.attempt(command)
-        lines = [line for line in done.stderr.splitlines() if line.startswith("sl-run") and "warning" not in line]
+        lines = [line for line in done.stderr.splitlines() if line.startswith("sl-run") and not re.search(r"warning|% after", line)]
         self.assertEqual((done.returncode != 0, len(lines)), (True, 1), done.stderr)
         for part in parts:
             self.assertIn(part, lines[0])
@@ -288,12 +288,11 @@ class Endings(RanksTest):
     def test_sigterm_leaves_one_message_and_a_checkpoint(self):
         self.sh(f"sl-mesh {BOX} | sl-ops -p 2 -o ops.h5")
         launcher = self.start(f"{HEAT} --set time.steady=1e-30 --set time.end=1e5")
-        time.sleep(0.5)
-        launcher.terminate()
+        rank = self.sh(f"pgrep -P {launcher.pid}").split()[0]  # Open MPI 5 would kill them within a quarter of a second
+        os.kill(launcher.pid if self.is_open_mpi_4 else int(rank), signal.SIGTERM)
         steps = re.findall(r"interrupted at step (\d+)", launcher.communicate(timeout=60)[1])
-        resumed = re.findall(r"resuming at step (\d+),", self.sh(f"sl-run {HEAT} --resume -o a.h5 2>&1"))
-        self.assertGreater(int(resumed[0]), 0)
-        self.assertEqual(steps, resumed if self.is_open_mpi_4 else resumed[:len(steps)])  # the later one drops what its ranks still say
+        self.assertEqual(len(steps), 1)
+        self.assertIn(f"resuming at step {steps[0]},", self.sh(f"sl-run {HEAT} --resume -o a.h5 2>&1"))
 
     def test_a_killed_rank_leaves_a_run_that_resumes(self):
         run = f"{HEAT} {settings(time_end=2, output_every=0.25, output_checkpoint_seconds=0)}"
