@@ -1,6 +1,7 @@
 /* The equations at fixed points, M dq/dt + R(q) = 0, and their exact Jacobian. R is the terms of
  * convection.h, plus kappa K q with the boundary's values and fluxes, less the sources. The
- * pressure's row is continuity, and has no M. */
+ * pressure's row is continuity, and has no M. Where a coefficient varies, the terms of
+ * conduction.h take the place of K, and gamma's dependence on it is left out of the Jacobian. */
 #ifndef SL_NEWTON_RESIDUAL_H
 #define SL_NEWTON_RESIDUAL_H
 
