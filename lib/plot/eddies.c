@@ -48,7 +48,7 @@ static void put_eddy(basin *b, double spacing, FILE *stream) {
         const double middle = (depth.low + depth.high) / 2;
         *(flood(b, middle) ? &depth.low : &depth.high) = middle;
     }
-    if (flood(b, depth.low) < LEAST_PIXELS)
+    if (depth.low >= 2 * spacing || flood(b, depth.low) < LEAST_PIXELS)
         return;
     for (int i = 1; i <= LINES; i++)
         sl_put_contour(b->pixels, b->canvas,
