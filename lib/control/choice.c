@@ -207,7 +207,10 @@ static void watch_stability(sl_control *control, const sl_situation *now, const 
         velocity->change < velocity->differences[SL_REST][reading->levels] &&
         (change > SL_FAINT * now->timing->accuracy ||
          (now->timing->steady > 0 && change > now->timing->steady * reading->step));
-    control->zigzags = zigzags && reading->step == now->last_step ? control->zigzags + 1 : 0;
+    /* A cycle of three steps goes straight on in one of them. */
+    control->zigzags = reading->step != now->last_step ? 0
+                       : zigzags                       ? control->zigzags + 1
+                                                       : control->zigzags - (control->zigzags > 0);
     control->stable *= zigzags ? 1 : 1 + change; /* it is that of the flow as it was */
     if (control->zigzags < SL_ZIGZAGS)
         return;

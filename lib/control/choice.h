@@ -39,7 +39,7 @@ typedef struct {
     int votes;                /* steps in a row for a higher order, or if negative a lower one */
     double stable;            /* the limit of stability, or 0 */
     double sketch[SL_SKETCH]; /* of the last step */
-    int zigzags;              /* steps in a row */
+    int zigzags;              /* steps that did, less those that did not */
     int stalls;     /* steps in a row whose error asked for one shorter than the clock can tell */
     bool impulsive; /* the initial velocity did not fit the boundary */
     /* For the summary. The culprit is where most of the errors that bounded a step were. */

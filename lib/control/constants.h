@@ -43,7 +43,7 @@ enum {
 #define SL_CAUTION 0.7     /* of a step at which the velocity zigzags */
 #define SL_CROSSING 0.5    /* no two paths can cross */
 enum {
-    SL_ZIGZAGS = 16,        /* in a row outlast what a change of the step stirs up */
+    SL_ZIGZAGS = 16,        /* outlast what a change of the step stirs up */
     SL_FEWEST_STEPS = 50,   /* so that the history has rows */
     SL_IMPULSE_STEPS = 100, /* fixed ones, within which an impulsive start has calmed */
 };
