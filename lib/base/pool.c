@@ -90,3 +90,18 @@ void sl_pool_destroy(sl_pool *pool) {
     }
     pool->failed = false;
 }
+
+bool sl_scratch_reserve(sl_scratch *scratch, size_t count) {
+    if (scratch->values && count <= scratch->room)
+        return true;
+    const size_t bytes = 64 * (count / 8 + 3);
+    free(scratch->values);
+    *scratch = (sl_scratch){aligned_alloc(64, bytes), count};
+    if (scratch->values)
+        memset(scratch->values, 0, bytes);
+    return scratch->values != NULL;
+}
+
+void sl_scratch_release(void *scratch) {
+    free(((sl_scratch *)scratch)->values);
+}

@@ -27,6 +27,16 @@ bool sl_pool_defer(sl_pool *pool, void (*release)(void *), void *object);
 
 void sl_pool_destroy(sl_pool *pool);
 
+/* Room for work whose size varies. It is aligned and padded like the rest, and {0} is empty. */
+typedef struct {
+    double *values;
+    size_t room;
+} sl_scratch;
+
+/* If it has to grow, it is zeroed. False if memory is short. */
+bool sl_scratch_reserve(sl_scratch *scratch, size_t count);
+void sl_scratch_release(void *scratch);
+
 static inline bool sl_out_of_memory(sl_error *error) {
     error->alone = true;
     return sl_fail(error, "out of memory; use a smaller mesh or a lower degree");

@@ -25,6 +25,15 @@ typedef struct {
     double *values;
 } sl_matrix;
 
+enum { SL_MOST_TERMS = 6 };
+
+/* The sum of weights[i] arrays[i]. */
+typedef struct {
+    int count;
+    double weights[SL_MOST_TERMS];
+    const double *arrays[SL_MOST_TERMS];
+} sl_sum;
+
 /* The geometry of a side, for K. Its traces are, in Legendre's basis along it, the value (p+1
  * numbers), the derivative by the side's parameter (p), and the derivative from its middle to the
  * opposite corner (p). */
@@ -47,6 +56,12 @@ typedef struct {
     sl_side_factors *sides;
     double (*metric)[3]; /* [triangle] area times the products of grad xi and grad eta */
 } sl_stiffness_data;
+
+/* Those of each basis function, so many doubles apart. */
+typedef struct {
+    const double *values;
+    int apart;
+} sl_traces;
 
 static inline int sl_trace_width(int degree) {
     return 3 * degree + 1;
@@ -80,14 +95,22 @@ typedef struct {
 
 #define SL_NEAR_FOLD 0.05 /* the least determinant and trace of the Jacobian */
 
-/* Blocks [basis function][stride] of a factor, as they act on one or two fields. A row of x or y
- * holds those one after the other. */
+enum { SL_LEAST_BLOCKED_DEGREE = 2 }; /* below it the blocks are too small for vectors */
+
+/* A solve with a factor of linear/blocked.h, for one or two fields. */
 typedef struct {
-    int degree, fields, count;
-    bool single; /* the blocks are floats */
-    const void *blocks;
-    const int *rows;
-} sl_block_column;
+    int degree, fields;
+    bool single;                  /* the blocks and the work are floats */
+    const void *blocks;           /* each [basis function][stride] */
+    const size_t *first;          /* [column] its diagonal block, which the others follow */
+    const int *length, *triangle; /* [column] */
+    const int *rows, *slots; /* [block] the row of the work that it reads, and that it adds to */
+    void *work;              /* [slot][field][stride], in units of 1 / scale */
+    double scale;
+    const double *moments;
+    double *x;
+    ptrdiff_t apart; /* of the fields in those two */
+} sl_sweep;
 
 /* A rule for a patch. The arrays are padded with SL_SLACK zeros. */
 typedef struct {
@@ -101,6 +124,18 @@ typedef struct {
     sl_vec twist;
 } sl_patch;
 
+/* A part of a strip of transport/strips.h. Along line tau it runs between two bounds, each at
+ * s = base + sign max(0, outer + tau slope) / length; and no further than `entering`. */
+typedef struct {
+    sl_frame side; /* its start, the side, and the way to the opposite corner */
+    const double *depth;
+    double before, after;
+    sl_range entering;
+    struct {
+        double base, sign, outer, slope;
+    } bounds[2];
+} sl_strip_patch;
+
 /* A triangle whose polynomials are taken at the feet. */
 typedef struct {
     int triangle;       /* or one of the two below */
@@ -113,7 +148,6 @@ enum { SL_NO_SOURCE = -1, SL_GIVEN = -2 };
 /* Points of one target triangle, in its reference coordinates, in runs that share a source. */
 typedef struct {
     int count, run_count;
-    int plain; /* so many at the start have no base taken from them */
     _Alignas(64) double xi[SL_MAX_PIECE_POINTS + SL_SLACK], eta[SL_MAX_PIECE_POINTS + SL_SLACK],
         weight[SL_MAX_PIECE_POINTS + SL_SLACK];
     int end[SL_MAX_PIECE_POINTS]; /* of each run */
@@ -121,13 +155,25 @@ typedef struct {
     double given[SL_MAX_CARRIED][SL_MAX_PIECE_POINTS]; /* the values, in a run of SL_GIVEN */
 } sl_piece_points;
 
+/* From the points of a triangle to their feet. */
+typedef struct {
+    int degree;                            /* of the fields */
+    double coefficients[2 * SL_MAX_BASIS]; /* of x, and after their padding those of y */
+} sl_displacement;
+
 typedef struct {
     int degree, field_count;
     const double *const *fields;
-    const double *displacement[2]; /* coefficients on the target triangle */
-    sl_source base;
+    const sl_displacement *displacement;
+    int base;     /* a triangle whose values at the points themselves are taken off, or none */
     double *sums; /* [field][SL_MAX_BASIS] */
 } sl_piece_integral;
+
+/* Fields side by side, as [triangle][basis function][width]. The width is their count, padded. */
+typedef struct {
+    int degree, count, width;
+    double *rows;
+} sl_bundle;
 
 typedef struct {
     const char *name;
@@ -139,6 +185,8 @@ typedef struct {
 
     /* y = a x + b y; `size` is a multiple of 8. */
     void (*combine)(size_t size, double a, const double *x, double b, double *y);
+    /* y = the sum of terms, each from the place `at` on. y may be one of them. */
+    void (*sum)(size_t size, const sl_sum *terms, size_t at, double *y);
     /* The sum over rows of weight (or 1 if NULL) times x . y */
     double (*dot)(int count, int stride, const double *weights, const double *x, const double *y);
     /* y = a weight x + b y, row by row. Returns x . y */
@@ -147,10 +195,16 @@ typedef struct {
     /* y += a weight B x, with a matrix B [basis function][stride] for each row. */
     void (*add_blocks)(int degree, int count, double a, const double *weights, const float *blocks,
                        const double *x, double *y);
-    /* With the blocks B of a column, and x[row] a row of `stride` doubles, for each field:
-     * x[rows[b]] -= y B_b, and y -= sum of B_b x[rows[b]]. */
-    void (*scatter)(const sl_block_column *column, const double *y, double *x);
-    void (*gather)(const sl_block_column *column, const double *x, double *y);
+    /* Through some columns: forwards, adding their moments; or backwards, from the last, to x. */
+    void (*sweep)(const sl_sweep *solve, bool forward, int count, const int *columns);
+    /* c -= b^T a, for blocks [basis function][stride]. If `single`, a is of floats. */
+    void (*subtract_blocks)(int degree, bool single, const void *a, const double *b, double *c);
+    /* Turns `inverse` from zero into L^-1, where the block is L L^T. That is used up. False if it
+     * is not positive. */
+    bool (*invert_root)(int degree, double *block, double *inverse);
+    /* fluxes[basis function][width] of one side, as sl_side_flux; it may write past each. */
+    void (*side_fluxes)(const sl_stiffness_data *data, const sl_side_factors *side,
+                        const sl_traces *own, const sl_traces *other, double *fluxes, int width);
     /* For each triangle: the fluxes of its interior sides, then x times each metric term. */
     void (*stiffness_rows)(const sl_stiffness_data *data, int first, int count, const double *x,
                            const double *traces, double *rows);
@@ -171,10 +225,24 @@ typedef struct {
     /* Appends the rule's points on a patch, with the weights times its Jacobian. */
     void (*place)(const sl_patch_rule *rule, const sl_patch *patch, sl_piece_points *points);
     /* The displacement at reference points. All four arrays are padded to a multiple of 8. */
-    void (*displace)(const sl_piece_integral *integral, int count, const double *xi,
+    void (*displace)(const sl_displacement *displacement, int count, const double *xi,
                      const double *eta, double *dx, double *dy);
-    /* Adds the weighted sum over the points of phi_n (source - base)(foot). It pads the points. */
+    /* Adds the weighted sum over the points of phi_n (source(foot) - base). It pads the points. */
     void (*integrate_pieces)(const sl_piece_integral *integral, sl_piece_points *points);
+    /* Appends the first points of a rule on the square, with tau for t. */
+    void (*place_strip)(const sl_patch_rule *rule, int count, const sl_strip_patch *patch,
+                        sl_rule *points);
+    /* Appends to the batch the feet of the points from `first` to `end`, located in a source. */
+    void (*find_in_source)(const sl_source *source, int first, int end, const sl_rule *points,
+                           const double *dx, const double *dy, sl_batch *feet);
+    /* Copies one triangle of each field into the bundle. */
+    void (*interleave)(const sl_bundle *bundle, const double *const *fields, int triangle);
+    /* values[point][width] at a padded batch's reference coordinates: in triangle `home`, or if
+     * that is negative, each in its own. */
+    void (*sample_bundle)(const sl_bundle *bundle, int home, const sl_batch *at, double *values);
+    /* moments[width][stride] = the weighted sums of phi_n times such values. The rule is padded. */
+    void (*project_bundle)(const sl_bundle *bundle, const sl_rule *points, const double *values,
+                           double *moments);
     /* Runs independent multiply-adds to measure the peak rate, and returns their flops. */
     double (*burn)(long rounds, double *sink);
 } sl_kernels;

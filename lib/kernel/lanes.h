@@ -22,9 +22,11 @@ typedef int64_t integers __attribute__((vector_size(8 * LANES), aligned(8), may_
 #if defined(SL_SANITIZED) || defined(__SANITIZE_ADDRESS__)
 /* With every access checked, the unrolled code would take minutes to compile. */
 #define UNROLL
+#define UNROLL_FEW
 #define BY_DEGREE(function, degree, ...) function(degree, __VA_ARGS__);
 #else
 #define UNROLL _Pragma("GCC unroll 48")
+#define UNROLL_FEW _Pragma("GCC unroll 7")
 /* Calls function(degree, ...) with the degree as a constant, so that its loops unroll. */
 #define BY_DEGREE(function, degree, ...)                                                           \
     switch (degree) {                                                                              \
@@ -82,6 +84,10 @@ INLINE lanes choose(integers mask, lanes yes, lanes no) {
     return (lanes)((mask & (integers)yes) | (~mask & (integers)no));
 }
 
+INLINE lanes at_least(lanes x, double least) {
+    return choose(x > least, x, (lanes){0} + least);
+}
+
 /* Bit i is set if lane i is negative. */
 INLINE unsigned signs(integers x) {
 #if LANES == 8
@@ -105,6 +111,35 @@ INLINE lanes sum_each(const lanes *x) {
 #else
     const lanes low = _mm256_hadd_pd(x[0], x[1]), high = _mm256_hadd_pd(x[2], x[3]);
     return _mm256_permute2f128_pd(low, high, 0x20) + _mm256_permute2f128_pd(low, high, 0x31);
+#endif
+}
+
+INLINE void transpose(lanes *x) {
+    lanes pairs[LANES];
+#if LANES == 8
+    lanes fours[8];
+    UNROLL for (int i = 0; i < 8; i += 2) {
+        pairs[i] = _mm512_unpacklo_pd(x[i], x[i + 1]);
+        pairs[i + 1] = _mm512_unpackhi_pd(x[i], x[i + 1]);
+    }
+    UNROLL for (int k = 0; k < 4; k++) {
+        const int i = k / 2 * 4 + k % 2;
+        fours[i] = _mm512_shuffle_f64x2(pairs[i], pairs[i + 2], 0x88);
+        fours[i + 2] = _mm512_shuffle_f64x2(pairs[i], pairs[i + 2], 0xdd);
+    }
+    UNROLL for (int i = 0; i < 4; i++) {
+        x[i] = _mm512_shuffle_f64x2(fours[i], fours[i + 4], 0x88);
+        x[i + 4] = _mm512_shuffle_f64x2(fours[i], fours[i + 4], 0xdd);
+    }
+#else
+    UNROLL for (int i = 0; i < 4; i += 2) {
+        pairs[i] = _mm256_unpacklo_pd(x[i], x[i + 1]);
+        pairs[i + 1] = _mm256_unpackhi_pd(x[i], x[i + 1]);
+    }
+    UNROLL for (int i = 0; i < 2; i++) {
+        x[i] = _mm256_permute2f128_pd(pairs[i], pairs[i + 2], 0x20);
+        x[i + 2] = _mm256_permute2f128_pd(pairs[i], pairs[i + 2], 0x31);
+    }
 #endif
 }
 

@@ -28,6 +28,15 @@ static void combine(size_t size, double a, const double *x, double b, double *y)
         y[i] = a * x[i] + (b == 0 ? 0 : b * y[i]);
 }
 
+static void sum_terms(size_t size, const sl_sum *terms, size_t at, double *y) {
+    for (size_t i = 0; i < size; i++) {
+        double sum = 0;
+        for (int j = 0; j < terms->count; j++)
+            sum += terms->weights[j] * terms->arrays[j][at + i];
+        y[i] = sum;
+    }
+}
+
 static double dot(int count, int stride, const double *weights, const double *x, const double *y) {
     double sum = 0;
     for (int row = 0; row < count; row++)
@@ -52,30 +61,92 @@ static void add_blocks(int degree, int count, double a, const double *weights, c
                 y[m] += a * weights[row] * x[n] * blocks[m];
 }
 
-static double entry(const sl_block_column *column, ptrdiff_t at) {
-    return column->single ? ((const float *)column->blocks)[at]
-                          : ((const double *)column->blocks)[at];
+static double entry(bool single, const void *numbers, ptrdiff_t at) {
+    return single ? ((const float *)numbers)[at] : ((const double *)numbers)[at];
 }
 
-static void scatter(const sl_block_column *column, const double *y, double *x) {
-    const ptrdiff_t size = sl_basis_count(column->degree), stride = sl_padded((int)size);
-    for (int b = 0; b < column->count; b++)
-        for (int f = 0; f < column->fields; f++)
-            for (int n = 0; n < size; n++)
-                for (int m = 0; m < size; m++)
-                    x[((ptrdiff_t)column->rows[b] * column->fields + f) * stride + m] -=
-                        y[f * stride + n] * entry(column, (b * size + n) * stride + m);
+static void set_entry(bool single, void *numbers, ptrdiff_t at, double value) {
+    if (single)
+        ((float *)numbers)[at] = (float)value;
+    else
+        ((double *)numbers)[at] = value;
 }
 
-static void gather(const sl_block_column *column, const double *x, double *y) {
-    const ptrdiff_t size = sl_basis_count(column->degree), stride = sl_padded((int)size);
-    for (int b = 0; b < column->count; b++)
-        for (int f = 0; f < column->fields; f++)
-            for (int n = 0; n < size; n++)
-                for (int m = 0; m < size; m++)
-                    y[f * stride + n] -=
-                        x[((ptrdiff_t)column->rows[b] * column->fields + f) * stride + m] *
-                        entry(column, (b * size + n) * stride + m);
+/* y -= x B for a block of the factor; or y -= B x. */
+static void apply_block(const sl_sweep *w, size_t block, bool forward, const double *x, double *y) {
+    const ptrdiff_t size = sl_basis_count(w->degree), stride = sl_padded((int)size);
+    for (int n = 0; n < size; n++)
+        for (int m = 0; m < size; m++)
+            y[forward ? m : n] -=
+                x[forward ? n : m] *
+                entry(w->single, w->blocks, ((ptrdiff_t)block * size + n) * stride + m);
+}
+
+/* Between the work's row of one field and doubles. */
+static void move_row(const sl_sweep *w, int slot, int f, bool stores, double *values) {
+    const ptrdiff_t stride = sl_padded(sl_basis_count(w->degree)),
+                    at = ((ptrdiff_t)slot * w->fields + f) * stride;
+    for (int n = 0; n < stride; n++)
+        if (stores)
+            set_entry(w->single, w->work, at + n, values[n]);
+        else
+            values[n] = entry(w->single, w->work, at + n);
+}
+
+static void sweep_column(const sl_sweep *w, bool forward, int j, int f) {
+    const size_t stride = (size_t)sl_padded(sl_basis_count(w->degree)), first = w->first[j],
+                 end = first + (size_t)w->length[j];
+    const ptrdiff_t at = f * w->apart + w->triangle[j] * (ptrdiff_t)stride;
+    double right[SL_MAX_BASIS] = {0}, y[SL_MAX_BASIS] = {0}, other[SL_MAX_BASIS] = {0};
+    move_row(w, j, f, false, right);
+    if (forward)
+        combine(stride, w->scale, w->moments + at, 1, right);
+    for (size_t b = first + 1; !forward && b < end; b++) {
+        move_row(w, w->rows[b], f, false, other);
+        apply_block(w, b, false, other, right);
+    }
+    apply_block(w, first, forward, right, y);
+    move_row(w, j, f, true, y);
+    for (size_t b = first + 1; forward && b < end; b++) {
+        move_row(w, w->slots[b], f, false, other);
+        apply_block(w, b, true, y, other);
+        move_row(w, w->slots[b], f, true, other);
+    }
+    if (!forward)
+        combine(stride, 1 / w->scale, y, 0, w->x + at);
+}
+
+static void sweep(const sl_sweep *solve, bool forward, int count, const int *columns) {
+    for (int i = 0; i < count; i++)
+        for (int f = 0; f < solve->fields; f++)
+            sweep_column(solve, forward, columns[forward ? i : count - 1 - i], f);
+}
+
+static void subtract_blocks(int degree, bool single, const void *a, const double *b, double *c) {
+    const int size = sl_basis_count(degree), stride = sl_padded(size);
+    for (int n = 0; n < size; n++)
+        for (int m = 0; m < size; m++)
+#pragma omp simd
+            for (int i = 0; i < stride; i++)
+                c[m * stride + i] -= b[n * stride + m] * entry(single, a, n * stride + i);
+}
+
+/* By the row operations that turn the block into L^T. */
+static bool invert_root(int degree, double *block, double *inverse) {
+    const size_t size = (size_t)sl_basis_count(degree), stride = (size_t)sl_padded((int)size);
+    for (size_t k = 0; k < size; k++) {
+        const double pivot = block[k * stride + k];
+        if (!(pivot > 0))
+            return false;
+        inverse[k * stride + k] = 1;
+        for (size_t i = k + 1; i < size; i++) {
+            const double share = -block[k * stride + i] / pivot;
+            combine(stride, share, block + k * stride, 1, block + i * stride);
+            combine(stride, share, inverse + k * stride, 1, inverse + i * stride);
+        }
+        combine(stride, 1 / sqrt(pivot), inverse + k * stride, 0, inverse + k * stride);
+    }
+    return true;
 }
 
 /* With g the broken gradient, [.] the jump and {.} the mean weighted by area, the dual gradient has
@@ -102,6 +173,13 @@ void sl_side_flux(const sl_stiffness_data *data, const sl_side_factors *side, co
             side->normal[0] * on_normal + side->harmonic_along * data->mass[k] * along_jump;
         flux[across + k] = side->normal[1] * on_normal;
     }
+}
+
+static void side_fluxes(const sl_stiffness_data *data, const sl_side_factors *side,
+                        const sl_traces *own, const sl_traces *other, double *fluxes, int width) {
+    for (int n = 0; n < sl_basis_count(data->degree); n++)
+        sl_side_flux(data, side, own->values + n * own->apart, other->values + n * other->apart,
+                     fluxes + n * width);
 }
 
 static void stiffness_rows(const sl_stiffness_data *data, int first, int count, const double *x,
@@ -207,30 +285,31 @@ static void place(const sl_patch_rule *rule, const sl_patch *patch, sl_piece_poi
     }
 }
 
-static void displace(const sl_piece_integral *integral, int count, const double *xi,
+static void displace(const sl_displacement *displacement, int count, const double *xi,
                      const double *eta, double *dx, double *dy) {
-    const int degree = sl_displacement_degree(integral->degree);
+    const int degree = sl_displacement_degree(displacement->degree), size = sl_basis_count(degree);
     for (int q = 0; q < count; q++) {
         double basis[SL_MAX_BASIS];
         sl_basis_values(degree, (sl_vec){xi[q], eta[q]}, basis);
-        dx[q] = dot(1, sl_basis_count(degree), NULL, basis, integral->displacement[0]);
-        dy[q] = dot(1, sl_basis_count(degree), NULL, basis, integral->displacement[1]);
+        dx[q] = dot(1, size, NULL, basis, displacement->coefficients);
+        dy[q] = dot(1, size, NULL, basis, displacement->coefficients + sl_padded(size));
     }
 }
 
-static void add_source(const sl_piece_integral *integral, const sl_source *source, sl_vec point,
-                       sl_vec path, double sign, double *values) {
+static sl_vec foot_in(const sl_source *source, sl_vec point, sl_vec path) {
+    return sl_add(sl_frame_point(source->map, point), sl_inverse_apply(source->inverse, path));
+}
+
+static void add_source(const sl_piece_integral *integral, sl_location at, double sign,
+                       double *values) {
     const int size = sl_basis_count(integral->degree);
     double basis[SL_MAX_BASIS];
-    if (source->triangle < 0)
+    if (at.triangle < 0)
         return;
-    sl_basis_values(
-        integral->degree,
-        sl_add(sl_frame_point(source->map, point), sl_inverse_apply(source->inverse, path)), basis);
+    sl_basis_values(integral->degree, at.reference, basis);
     for (int f = 0; f < integral->field_count; f++)
-        values[f] +=
-            sign * dot(1, size, NULL, basis,
-                       integral->fields[f] + (ptrdiff_t)source->triangle * sl_padded(size));
+        values[f] += sign * dot(1, size, NULL, basis,
+                                integral->fields[f] + (ptrdiff_t)at.triangle * sl_padded(size));
 }
 
 static void integrate_pieces(const sl_piece_integral *integral, sl_piece_points *points) {
@@ -239,16 +318,83 @@ static void integrate_pieces(const sl_piece_integral *integral, sl_piece_points 
         double values[SL_MAX_CARRIED], basis[SL_MAX_BASIS];
         sl_vec path;
         run += q == points->end[run];
-        displace(integral, 1, &point.x, &point.y, &path.x, &path.y);
+        displace(integral->displacement, 1, &point.x, &point.y, &path.x, &path.y);
         for (int f = 0; f < integral->field_count; f++)
             values[f] = points->sources[run].triangle == SL_GIVEN ? points->given[f][q] : 0;
-        add_source(integral, &points->sources[run], point, path, 1, values);
-        if (q >= points->plain)
-            add_source(integral, &integral->base, point, path, -1, values);
+        const sl_source *source = &points->sources[run];
+        const sl_vec foot = foot_in(source, point, path);
+        add_source(integral, (sl_location){source->triangle, foot}, 1, values);
+        add_source(integral, (sl_location){integral->base, point}, -1, values);
         sl_basis_values(integral->degree, point, basis);
         for (int f = 0; f < integral->field_count; f++)
             combine((size_t)sl_basis_count(integral->degree), points->weight[q] * values[f], basis,
                     1, integral->sums + f * SL_MAX_BASIS);
+    }
+}
+
+static void place_strip(const sl_patch_rule *rule, int count, const sl_strip_patch *p,
+                        sl_rule *points) {
+    const double *c = p->depth;
+    for (int q = 0; q < count; q++, points->count++) {
+        const double tau = rule->t[q], length = 1 - tau * (p->before + p->after);
+        double bounds[2];
+        for (int i = 0; i < 2; i++)
+            bounds[i] = p->bounds[i].base +
+                        p->bounds[i].sign *
+                            sl_max(0, p->bounds[i].outer + tau * p->bounds[i].slope) / length;
+        const double from = sl_max(bounds[0], p->entering.low),
+                     span = sl_max(0, sl_min(bounds[1], p->entering.high) - from),
+                     s = from + span * rule->s[q],
+                     depth = sl_max(0, c[0] + s * (c[1] + s * (c[2] + s * c[3]))),
+                     tilt = tau * (c[1] + s * (2 * c[2] + 3 * c[3] * s)),
+                     drift = p->before - s * (p->before + p->after);
+        const sl_vec point = sl_frame_point(p->side, (sl_vec){s + tau * drift, tau * depth});
+        points->xi[points->count] = point.x;
+        points->eta[points->count] = point.y;
+        points->weight[points->count] =
+            rule->weight[q] * span * sl_max(0, length * depth - drift * tilt);
+    }
+}
+
+static void find_in_source(const sl_source *source, int first, int end, const sl_rule *points,
+                           const double *dx, const double *dy, sl_batch *feet) {
+    for (int q = first; q < end; q++, feet->count++) {
+        const sl_vec foot = foot_in(source, sl_rule_point(points, q), (sl_vec){dx[q], dy[q]});
+        feet->xi[feet->count] = foot.x;
+        feet->eta[feet->count] = foot.y;
+        feet->triangle[feet->count] = source->triangle;
+    }
+}
+
+static void interleave(const sl_bundle *bundle, const double *const *fields, int triangle) {
+    const ptrdiff_t size = sl_basis_count(bundle->degree), t = triangle;
+    for (int n = 0; n < size; n++)
+        for (int f = 0; f < bundle->count; f++)
+            bundle->rows[(t * size + n) * bundle->width + f] =
+                fields[f][t * sl_padded((int)size) + n];
+}
+
+static void sample_bundle(const sl_bundle *bundle, int home, const sl_batch *at, double *values) {
+    const int size = sl_basis_count(bundle->degree);
+    for (int q = 0; q < at->count; q++, values += bundle->width) {
+        const double *rows =
+            bundle->rows + (home < 0 ? at->triangle[q] : home) * size * bundle->width;
+        double basis[SL_MAX_BASIS];
+        sl_basis_values(bundle->degree, (sl_vec){at->xi[q], at->eta[q]}, basis);
+        for (int n = 0; n < size; n++)
+            combine((size_t)bundle->count, basis[n], rows + n * bundle->width, n > 0, values);
+    }
+}
+
+static void project_bundle(const sl_bundle *bundle, const sl_rule *points, const double *values,
+                           double *moments) {
+    const int stride = sl_padded(sl_basis_count(bundle->degree));
+    for (int q = 0; q < points->count; q++, values += bundle->width) {
+        double basis[SL_MAX_BASIS] = {0};
+        sl_basis_values(bundle->degree, sl_rule_point(points, q), basis);
+        for (int f = 0; f < bundle->count; f++)
+            combine((size_t)stride, points->weight[q] * values[f], basis, q > 0,
+                    moments + f * stride);
     }
 }
 
@@ -264,8 +410,12 @@ static double burn(long rounds, double *sink) {
     return 2.0 * CHAINS * (double)rounds;
 }
 
-const sl_kernels sl_kernels_plain = {"plain",       multiply,         add_product, combine,
-                                     dot,           add_weighted,     add_blocks,  scatter,
-                                     gather,        stiffness_rows,   claim,       evaluate,
-                                     differentiate, newton_step,      tabulate,    place,
-                                     displace,      integrate_pieces, burn};
+const sl_kernels sl_kernels_plain = {"plain",         multiply,       add_product,
+                                     combine,         sum_terms,      dot,
+                                     add_weighted,    add_blocks,     sweep,
+                                     subtract_blocks, invert_root,    side_fluxes,
+                                     stiffness_rows,  claim,          evaluate,
+                                     differentiate,   newton_step,    tabulate,
+                                     place,           displace,       integrate_pieces,
+                                     place_strip,     find_in_source, interleave,
+                                     sample_bundle,   project_bundle, burn};

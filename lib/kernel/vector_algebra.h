@@ -20,9 +20,13 @@ INLINE void multiply_tile(int rows, int width, const sl_matrix *matrix, const do
     lanes sums[2 * TILE_ROWS][TILE_WIDTH];
     UNROLL for (int r = 0; r < rows; r++) UNROLL for (int v = 0; v < width; v++) sums[r][v] =
         (lanes){0};
-    for (int k = 0; k < matrix->rows; k++, a += columns)
-        UNROLL for (int r = 0; r < rows; r++) UNROLL for (int v = 0; v < width; v++) sums[r][v] +=
-            x[r * p.x_stride + k] * load(a + v * LANES);
+    for (const double *end = x + matrix->rows; x < end; x++, a += columns) {
+        const double *row = x;
+        UNROLL for (int r = 0; r < rows; r++, row += p.x_stride) {
+            __asm__("" : "+r"(row)); /* or each row takes a register, and they run out */
+            UNROLL for (int v = 0; v < width; v++) sums[r][v] += *row * load(a + v * LANES);
+        }
+    }
     UNROLL for (int r = 0; r < rows; r++) UNROLL for (int v = 0; v < width; v++) {
         double *to = y + r * p.y_stride + v * LANES;
         if (p.adds)
@@ -69,6 +73,20 @@ static void combine(size_t size, double a, const double *x, double b, double *y)
     else
         for (size_t i = 0; i < size; i += LANES)
             store(y + i, a * load(x + i) + b * load(y + i));
+}
+
+INLINE void sum_so_many(int count, size_t size, sl_sum terms, size_t at, double *y) {
+    for (size_t i = 0; i < size; i += LANES) {
+        lanes sum = terms.weights[0] * load(terms.arrays[0] + at + i);
+        UNROLL for (int j = 1; j < count; j++) sum +=
+            terms.weights[j] * load(terms.arrays[j] + at + i);
+        store(y + i, sum);
+    }
+}
+
+static void sum_terms(size_t size, const sl_sum *terms, size_t at, double *y) {
+    UNROLL for (int count = 1; count <= SL_MOST_TERMS; count++) if (count == terms->count)
+        sum_so_many(count, size, *terms, at, y);
 }
 
 static double dot(int count, int stride, const double *weights, const double *x, const double *y) {
@@ -139,6 +157,19 @@ INLINE void side_flux(int p, const sl_stiffness_data *data, const sl_side_factor
     }
     UNROLL for (int part = 0; part < 3; part++) UNROLL for (int v = 0; v < vectors; v++)
         store(flux + part * p + (part > 0) + v * LANES, parts[part][v]);
+}
+
+INLINE void side_fluxes_of(int degree, const sl_stiffness_data *data, const sl_side_factors *side,
+                           const sl_traces *own, const sl_traces *other, double *fluxes,
+                           int width) {
+    for (int n = 0; n < sl_basis_count(degree); n++)
+        side_flux(degree, data, side, own->values + n * own->apart,
+                  other->values + n * other->apart, fluxes + n * width);
+}
+
+static void side_fluxes(const sl_stiffness_data *data, const sl_side_factors *side,
+                        const sl_traces *own, const sl_traces *other, double *fluxes, int width) {
+    BY_DEGREE(side_fluxes_of, data->degree, data, side, own, other, fluxes, width);
 }
 
 INLINE void stiffness_rows_of(int degree, const sl_stiffness_data *data, int first, int count,

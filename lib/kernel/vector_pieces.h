@@ -36,28 +36,37 @@ typedef struct {
     lanes x, y;
 } lane_vec;
 
-INLINE void basis_and_path_of(int degree, const sl_piece_integral *integral, const lane_vec *point,
-                              lanes *restrict basis, lane_vec *restrict path) {
+INLINE void basis_and_path_of(int degree, const sl_displacement *displacement,
+                              const lane_vec *point, lanes *restrict basis,
+                              lane_vec *restrict path) {
     const int path_degree = sl_displacement_degree(degree);
     basis_values(path_degree, point->x, point->y, basis);
-    *path = (lane_vec){expand(sl_basis_count(path_degree), integral->displacement[0], basis),
-                       expand(sl_basis_count(path_degree), integral->displacement[1], basis)};
+    *path = (lane_vec){expand(sl_basis_count(path_degree), displacement->coefficients, basis),
+                       expand(sl_basis_count(path_degree),
+                              displacement->coefficients + sl_padded(sl_basis_count(path_degree)),
+                              basis)};
 }
 
-static void basis_and_path(const sl_piece_integral *integral, const lane_vec *point,
+static void basis_and_path(const sl_displacement *displacement, const lane_vec *point,
                            lanes *restrict basis, lane_vec *restrict path) {
-    BY_DEGREE(basis_and_path_of, integral->degree, integral, point, basis, path);
+    BY_DEGREE(basis_and_path_of, displacement->degree, displacement, point, basis, path);
 }
 
-static void displace(const sl_piece_integral *integral, int count, const double *xi,
-                     const double *eta, double *dx, double *dy) {
+INLINE void displace_of(int degree, const sl_displacement *displacement, int count,
+                        const double *xi, const double *eta, double *dx, double *dy) {
     for (int q = 0; q < count; q += LANES) {
         _Alignas(64) lanes basis[SL_MAX_BASIS];
         lane_vec path;
-        basis_and_path(integral, &(lane_vec){load(xi + q), load(eta + q)}, basis, &path);
+        basis_and_path_of(degree, displacement, &(lane_vec){load(xi + q), load(eta + q)}, basis,
+                          &path);
         store(dx + q, path.x);
         store(dy + q, path.y);
     }
+}
+
+static void displace(const sl_displacement *displacement, int count, const double *xi,
+                     const double *eta, double *dx, double *dy) {
+    BY_DEGREE(displace_of, displacement->degree, displacement, count, xi, eta, dx, dy);
 }
 
 static void basis_at(int degree, lanes xi, lanes eta, lanes *basis) {
@@ -109,7 +118,7 @@ INLINE void evaluate_vector(const sl_piece_integral *integral, const sl_piece_po
     const lane_vec point = {load(points->xi + q), load(points->eta + q)};
     const lanes number = lane_numbers() + (double)q, weight = load(points->weight + q), zero = {0};
     lane_vec path;
-    basis_and_path(integral, &point, target, &path);
+    basis_and_path(integral->displacement, &point, target, &path);
     lane_vec foot = foot_in(&points->sources[run], point, path);
     int last = run;
     while (points->end[last] < q + LANES) {
@@ -129,12 +138,10 @@ INLINE void evaluate_vector(const sl_piece_integral *integral, const sl_piece_po
             values[f][v] +=
                 choose(inside & (weight != 0), weight * load(points->given[f] + q), zero);
     }
-    if (integral->base.triangle < 0 || q + LANES <= points->plain || points->count <= points->plain)
+    if (integral->base == SL_NO_SOURCE)
         return;
-    foot = foot_in(&integral->base, point, path);
-    basis_at(integral->degree, foot.x, foot.y, scratch);
-    add_fields(integral, integral->base.triangle, scratch,
-               choose(number >= (double)points->plain, -weight, zero), values, v);
+    basis_at(integral->degree, point.x, point.y, scratch);
+    add_fields(integral, integral->base, scratch, -weight, values, v);
 }
 
 INLINE void add_moment_tile(int width, int size, int vectors, const lanes *target,

@@ -2,6 +2,9 @@
  * inverse, so that the two kernels of the sweeps apply it too. */
 #include "linear/blocked.h"
 
+#include "space/field.h"
+
+#include <omp.h>
 #include <stdatomic.h>
 #include <string.h>
 
@@ -14,13 +17,13 @@ static size_t block_size(const sl_space *space) {
 sl_blocked_factor sl_blocked_factor_create(sl_pool *pool, const sl_blocked *blocked,
                                            double negligible) {
     const size_t blocks = blocked->plan->start[blocked->plan->size];
-    return (sl_blocked_factor){negligible,
-                               false,
-                               sl_new(pool, double, blocks *block_size(blocked->space)),
-                               sl_new(pool, size_t, blocked->plan->size + 1),
-                               sl_new(pool, int, blocks),
-                               sl_new(pool, int, blocks),
-                               sl_schedule_create(pool, blocked->plan)};
+    return (sl_blocked_factor){.negligible = negligible,
+                               .blocks = sl_new(pool, double, blocks *block_size(blocked->space)),
+                               .first = sl_new(pool, size_t, blocked->plan->size),
+                               .length = sl_new(pool, int, blocked->plan->size),
+                               .rows = sl_new(pool, int, blocks),
+                               .slots = sl_new(pool, int, blocks),
+                               .schedule = sl_schedule_create(pool, blocked->plan)};
 }
 
 /* The place of a row, searching on from `from`. */
@@ -72,6 +75,17 @@ static void find_heirs(sl_blocked *b) {
     }
 }
 
+static void place_segments(sl_blocked *b) {
+    const sl_elimination *plan = b->plan;
+    for (int j = 0; j < plan->size; j++) {
+        b->block_start[plan->segment[j] + 1] += (size_t)sl_column_length(plan, j);
+        b->longest =
+            sl_column_length(plan, j) > b->longest ? sl_column_length(plan, j) : b->longest;
+    }
+    for (int s = 0; s < plan->segment_count; s++)
+        b->block_start[s + 1] += b->block_start[s];
+}
+
 /* In products of two blocks, roughly. */
 static double cost_to_factor(const void *blocked, int j) {
     const sl_blocked *b = blocked;
@@ -86,19 +100,22 @@ static double cost_to_factor(const void *blocked, int j) {
 sl_blocked *sl_blocked_create(sl_pool *pool, const sl_space *space, const sl_elimination *plan,
                               sl_error *error) {
     const size_t blocks = plan->start[plan->size];
-    const sl_blocked made = {space,
-                             plan,
-                             sl_new(pool, size_t, plan->size + 1),
-                             sl_new(pool, int, blocks),
-                             sl_new(pool, int, blocks),
-                             sl_new(pool, int, plan->segment_count + 1),
-                             NULL,
-                             sl_schedule_create(pool, plan),
-                             NULL};
+    const sl_blocked made = {.pool = pool,
+                             .space = space,
+                             .plan = plan,
+                             .row_start = sl_new(pool, size_t, plan->size + 1),
+                             .row_columns = sl_new(pool, int, blocks),
+                             .slots = sl_new(pool, int, blocks),
+                             .slot_start = sl_new(pool, int, plan->segment_count + 1),
+                             .block_start = sl_new(pool, size_t, plan->segment_count + 1),
+                             .schedule = sl_schedule_create(pool, plan)};
     sl_blocked *b = sl_new(pool, sl_blocked, 1);
+    if (b)
+        sl_pool_defer(pool, sl_scratch_release, &b->columns);
     if (!sl_pool_ok(pool, error))
         return NULL;
     *b = made;
+    place_segments(b);
     list_rows(b);
     assign_slots(b);
     b->work = sl_new(pool, double, 2 * sl_at(space, 0, b->slot_start[plan->segment_count]));
@@ -119,178 +136,183 @@ typedef struct {
     atomic_bool failed;
 } job;
 
-static double *block_at(const job *f, size_t at) {
-    return f->factor->blocks + at * block_size(f->blocked->space);
+/* The column that is being made, in the plan's pattern. A block is zeroed when it is first needed.
+ */
+typedef struct {
+    int index, length;
+    const int *rows;
+    size_t size;
+    double *blocks, *is_used;
+} column;
+
+static size_t column_room(const sl_blocked *b) {
+    return (size_t)b->longest * block_size(b->space) + (size_t)sl_padded(b->longest);
 }
 
-static void assemble_column(const job *f, int j) {
+static double *block_of(const column *c, int at) {
+    double *block = c->blocks + (size_t)at * c->size;
+    if (c->is_used[at] == 0)
+        memset(block, 0, c->size * sizeof *block);
+    c->is_used[at] = 1;
+    return block;
+}
+
+static int place_of(const column *c, int from, int row) {
+    while (c->rows[from] != row)
+        from++;
+    return from;
+}
+
+static void *stored_block(const job *f, size_t at) {
+    return (char *)f->factor->blocks + at * block_size(f->blocked->space) *
+                                           (f->factor->single ? sizeof(float) : sizeof(double));
+}
+
+static void assemble_column(const job *f, const column *c) {
     const sl_elimination *plan = f->blocked->plan;
     const sl_space *space = f->blocked->space;
-    const int t = plan->triangle[j];
-    double *diagonal = block_at(f, plan->start[j]), block[MOST_BLOCK];
-    memset(diagonal, 0, (size_t)sl_column_length(plan, j) * block_size(space) * sizeof *diagonal);
-    sl_system_diagonal_block(f->system, f->component, t, diagonal);
-    diagonal[0] += sl_nullspace_spring(f->nullspace, t, diagonal[0]);
+    const int t = plan->triangle[c->index];
+    double block[MOST_BLOCK];
+    memset(c->is_used, 0, (size_t)c->length * sizeof *c->is_used);
+    c->is_used[0] = 1;
+    sl_system_diagonal_block(f->system, f->component, t, c->blocks);
+    c->blocks[0] += sl_nullspace_spring(f->nullspace, t, c->blocks[0]);
     for (int side = 3 * t; side < 3 * t + 3; side++) {
         const int other = space->mesh->across[side];
-        if (other == SL_NO_SIDE || plan->column[other / 3] < j)
+        if (other == SL_NO_SIDE || plan->column[other / 3] < c->index)
             continue;
         sl_stiffness_side_block(f->system->stiffness, other, block);
-        space->kernels->combine(
-            block_size(space), f->system->weight, block, 1,
-            block_at(f, find_row(plan, plan->start[j], plan->column[other / 3])));
+        space->kernels->combine(c->size, f->system->weight, block, 1,
+                                block_of(c, place_of(c, 0, plan->column[other / 3])));
     }
 }
 
 /* Subtracts L_ik L_jk^T from each block (i, j). */
-static void update_column(const job *f, int j, int k) {
-    const sl_elimination *plan = f->blocked->plan;
+static void update_column(const job *f, const column *c, int k) {
     const sl_space *space = f->blocked->space;
-    const int rows = (space->count + 3) / 4 * 4; /* whole tiles */
-    double left[MOST_BLOCK], product[MOST_BLOCK];
-    size_t from = find_row(plan, plan->start[k], j), to = plan->start[j];
-    const double *transposed = block_at(f, from);
-    if (f->factor->rows[from] < 0)
+    const sl_blocked_factor *factor = f->factor;
+    const size_t end = factor->first[k] + (size_t)factor->length[k];
+    size_t from = factor->first[k] + 1;
+    while (from < end && factor->rows[from] < c->index)
+        from++;
+    if (from == end || factor->rows[from] != c->index)
         return;
-    for (int m = 0; m < rows; m++)
-        for (int n = 0; n < space->count; n++)
-            left[m * space->stride + n] = transposed[n * space->stride + m];
-    for (; from < plan->start[k + 1]; from++) {
-        if (f->factor->rows[from] < 0)
-            continue;
-        to = find_row(plan, to, plan->rows[from]);
-        space->kernels->multiply(&(sl_matrix){space->count, space->stride, block_at(f, from)}, rows,
-                                 left, space->stride, product);
-        space->kernels->combine(block_size(space), -1, product, 1, block_at(f, to));
+    _Alignas(64) double widened[MOST_BLOCK];
+    const void *left = stored_block(f, from);
+    if (factor->single) {
+#pragma omp simd
+        for (size_t i = 0; i < c->size; i++)
+            widened[i] = ((const float *)left)[i];
+        left = widened;
+    }
+    for (int to = 0; from < end; from++) {
+        to = place_of(c, to, factor->rows[from]);
+        space->kernels->subtract_blocks(space->degree, factor->single, stored_block(f, from), left,
+                                        block_of(c, to));
     }
 }
 
-/* Turns `inverse` from the identity into L^-1 by the row operations that turn the block into L^T.
- */
-static bool invert_root(const sl_space *space, double *block, double *inverse) {
-    const size_t stride = (size_t)space->stride, count = (size_t)space->count;
-    for (size_t k = 0; k < count; k++) {
-        if (!(block[k * stride + k] > 0))
-            return false;
-        const double scale = 1 / sqrt(block[k * stride + k]);
-        inverse[k * stride + k] = 1;
-        space->kernels->combine(stride, scale, block + k * stride, 0, block + k * stride);
-        space->kernels->combine(stride, scale, inverse + k * stride, 0, inverse + k * stride);
-        for (size_t i = k + 1; i < count; i++) {
-            space->kernels->combine(stride, -block[k * stride + i], block + k * stride, 1,
-                                    block + i * stride);
-            space->kernels->combine(stride, -block[k * stride + i], inverse + k * stride, 1,
-                                    inverse + i * stride);
-        }
+static void append_block(const job *f, const column *c, int at, const double *block) {
+    const sl_blocked_factor *factor = f->factor;
+    const size_t to = factor->first[c->index] + (size_t)factor->length[c->index]++;
+    factor->rows[to] = c->rows[at];
+    factor->slots[to] = f->blocked->slots[f->blocked->plan->start[c->index] + (size_t)at];
+    if (!factor->single) {
+        memcpy(stored_block(f, to), block, c->size * sizeof *block);
+        return;
     }
-    return true;
+    float *rounded = stored_block(f, to);
+#pragma omp simd
+    for (size_t i = 0; i < c->size; i++)
+        rounded[i] = (float)block[i];
 }
 
-static bool factor_column(const job *f, int j) {
+static bool factor_column(const job *f, const column *c) {
     const sl_blocked *b = f->blocked;
     const sl_space *space = b->space;
-    double *diagonal = block_at(f, b->plan->start[j]), inverse[MOST_BLOCK], product[MOST_BLOCK];
-    assemble_column(f, j);
-    for (size_t at = b->row_start[j]; at < b->row_start[j + 1]; at++)
-        update_column(f, j, b->row_columns[at]);
-    memset(inverse, 0, block_size(space) * sizeof *inverse);
-    if (!invert_root(space, diagonal, inverse))
+    _Alignas(64) double product[MOST_BLOCK];
+    double *diagonal = c->blocks;
+    assemble_column(f, c);
+    for (size_t at = b->row_start[c->index]; at < b->row_start[c->index + 1]; at++)
+        update_column(f, c, b->row_columns[at]);
+    memset(product, 0, c->size * sizeof *product);
+    if (!space->kernels->invert_root(space->degree, diagonal, product))
         return false;
-    for (size_t at = b->plan->start[j] + 1; at < b->plan->start[j + 1]; at++) {
-        space->kernels->multiply(&(sl_matrix){space->count, space->stride, block_at(f, at)},
-                                 space->count, inverse, space->stride, product);
-        memcpy(block_at(f, at), product, block_size(space) * sizeof *product);
-        /* The squares of a row of L add up to its diagonal entry, which is at least the mass. */
-        const double mass = f->system->mass * space->area[b->plan->triangle[b->plan->rows[at]]];
-        const bool negligible =
-            space->kernels->dot(space->count, space->stride, NULL, product, product) <
-            f->factor->negligible * f->factor->negligible * mass;
-        f->factor->rows[at] = negligible ? -1 : b->plan->rows[at];
-    }
     for (int n = 0; n < space->count; n++)
         for (int m = 0; m < space->count; m++)
-            diagonal[n * space->stride + m] = -inverse[m * space->stride + n];
+            diagonal[n * space->stride + m] = -product[m * space->stride + n];
+    append_block(f, c, 0, diagonal);
+    for (int at = 1; at < c->length; at++) {
+        if (c->is_used[at] == 0)
+            continue;
+        memset(product, 0, c->size * sizeof *product);
+        space->kernels->subtract_blocks(space->degree, false, block_of(c, at), diagonal, product);
+        /* The squares of a row of L add up to its diagonal entry, which is at least the mass. */
+        const double mass = f->system->mass * space->area[b->plan->triangle[c->rows[at]]];
+        if (!(space->kernels->dot(space->count, space->stride, NULL, product, product) <
+              f->factor->negligible * f->factor->negligible * mass))
+            append_block(f, c, at, product);
+    }
     return true;
 }
 
 static void factor_segment(void *context, int s) {
     job *f = context;
-    const sl_elimination *plan = f->blocked->plan;
-    for (int i = plan->segment_start[s]; !f->failed && i < plan->segment_start[s + 1]; i++)
-        if (!factor_column(f, plan->columns[i]))
+    const sl_blocked *b = f->blocked;
+    const sl_elimination *plan = b->plan;
+    double *room = b->columns.values + (size_t)omp_get_thread_num() * column_room(b);
+    size_t first = b->block_start[s];
+    for (int i = plan->segment_start[s]; !f->failed && i < plan->segment_start[s + 1]; i++) {
+        const int j = plan->columns[i];
+        f->factor->first[j] = first;
+        f->factor->length[j] = 0;
+        if (!factor_column(f, &(column){j, sl_column_length(plan, j), plan->rows + plan->start[j],
+                                        block_size(b->space), room + sl_padded(b->longest), room}))
             f->failed = true;
-}
-
-static void store_block(const job *f, size_t from, size_t to) {
-    const size_t size = block_size(f->blocked->space);
-    const double *block = block_at(f, from);
-    float rounded[MOST_BLOCK];
-    if (f->factor->single) {
-#pragma omp simd
-        for (size_t i = 0; i < size; i++)
-            rounded[i] = (float)block[i];
-        memcpy((float *)f->factor->blocks + to * size, rounded, size * sizeof *rounded);
-    } else if (to < from) {
-        memcpy(block_at(f, to), block, size * sizeof *block);
-    }
-}
-
-/* Until now the factor has had the plan's pattern, with the row -1 for what is dropped. */
-static void close_gaps(const job *f) {
-    const sl_elimination *plan = f->blocked->plan;
-    size_t kept = 0;
-    for (int j = 0; j < plan->size; j++) {
-        for (size_t at = plan->start[j]; at < plan->start[j + 1]; at++) {
-            if (at > plan->start[j] && f->factor->rows[at] < 0)
-                continue;
-            store_block(f, at, kept);
-            f->factor->rows[kept] = plan->rows[at];
-            f->factor->slots[kept++] = f->blocked->slots[at];
-        }
-        f->factor->start[j + 1] = kept;
+        first += (size_t)f->factor->length[j];
     }
 }
 
 static double cost_to_sweep(const void *factor, int j) {
-    const size_t *start = ((const sl_blocked_factor *)factor)->start;
-    return (double)(start[j + 1] - start[j]) + 1;
+    return ((const sl_blocked_factor *)factor)->length[j] + 1;
 }
 
-bool sl_blocked_factorise(const sl_blocked *blocked, const sl_system *system, int component,
-                          const sl_nullspace *nullspace, const sl_blocked_factor *factor,
-                          sl_error *error) {
+bool sl_blocked_factorise(sl_blocked *blocked, const sl_system *system, int component,
+                          const sl_nullspace *nullspace, sl_blocked_factor *factor) {
+    const sl_space *space = blocked->space;
     job f = {blocked, system, component, nullspace, factor, false};
+    if (!sl_scratch_reserve(&blocked->columns,
+                            (size_t)omp_get_max_threads() * column_room(blocked))) {
+        blocked->pool->failed = true;
+        return false;
+    }
+    factor->size = sqrt(system->mass * space->total_area / space->triangles + system->weight);
     sl_schedule_run(blocked->schedule, factor_segment, NULL, &f);
-    close_gaps(&f);
     sl_schedule_balance(factor->schedule, cost_to_sweep, factor);
-    return !f.failed ||
-           sl_fail(error,
-                   "a matrix is not positive definite; look at the mesh's quality with sl-info");
+    return !f.failed;
 }
 
 /* One solve. */
 typedef struct {
     const sl_blocked *blocked;
-    const sl_blocked_factor *factor;
-    int fields;
-    size_t row; /* doubles of a slot */
-    const double *moments;
-    double *x;
+    sl_sweep solve;
+    size_t row, bytes; /* numbers of a slot, and their size */
 } sweep;
 
-static double *slot_at(const sweep *w, int slot) {
-    return w->blocked->work + (size_t)slot * w->row;
+static void *slot_at(const sweep *w, int slot) {
+    return (char *)w->blocked->work + (size_t)slot * w->bytes;
 }
 
-static sl_block_column blocks_of(const sweep *w, size_t first, size_t end, const int *rows) {
-    const sl_space *space = w->blocked->space;
-    const size_t bytes = block_size(space) * (w->factor->single ? sizeof(float) : sizeof(double));
-    return (sl_block_column){space->degree,
-                             w->fields,
-                             (int)(end - first),
-                             w->factor->single,
-                             (const char *)w->factor->blocks + first * bytes,
-                             rows};
+static void add_slot(const sweep *w, int from, int to) {
+    if (!w->solve.single) {
+        w->blocked->space->kernels->combine(w->row, 1, slot_at(w, from), 1, slot_at(w, to));
+        return;
+    }
+    const float *term = slot_at(w, from);
+    float *sum = slot_at(w, to);
+#pragma omp simd
+    for (size_t i = 0; i < w->row; i++)
+        sum[i] += term[i];
 }
 
 /* A segment's rows and slots start from what its children have left for them. */
@@ -298,63 +320,42 @@ static void inherit(const sweep *w, int s) {
     const sl_blocked *b = w->blocked;
     const sl_elimination *plan = b->plan;
     for (int i = plan->segment_start[s]; i < plan->segment_start[s + 1]; i++)
-        memset(slot_at(w, plan->columns[i]), 0, w->row * sizeof(double));
+        memset(slot_at(w, plan->columns[i]), 0, w->bytes);
     memset(slot_at(w, b->slot_start[s]), 0,
-           (size_t)(b->slot_start[s + 1] - b->slot_start[s]) * w->row * sizeof(double));
+           (size_t)(b->slot_start[s + 1] - b->slot_start[s]) * w->bytes);
     for (int child = plan->first_child[s]; child >= 0; child = plan->next_sibling[child])
         for (int slot = b->slot_start[child]; slot < b->slot_start[child + 1]; slot++)
-            b->space->kernels->combine(w->row, 1, slot_at(w, slot), 1,
-                                       slot_at(w, b->heirs[slot - plan->size]));
+            add_slot(w, slot, b->heirs[slot - plan->size]);
+}
+
+static void sweep_segment(const sweep *w, int s, bool forward) {
+    const sl_elimination *plan = w->blocked->plan;
+    w->blocked->space->kernels->sweep(&w->solve, forward,
+                                      plan->segment_start[s + 1] - plan->segment_start[s],
+                                      plan->columns + plan->segment_start[s]);
 }
 
 static void sweep_forward(void *context, int s) {
-    const sweep *w = context;
-    inherit(w, s);
-    const sl_elimination *plan = w->blocked->plan;
-    const sl_space *space = w->blocked->space;
-    const size_t *start = w->factor->start, stride = (size_t)space->stride;
-    for (int i = plan->segment_start[s]; i < plan->segment_start[s + 1]; i++) {
-        const int j = plan->columns[i];
-        const sl_block_column own = blocks_of(w, start[j], start[j] + 1, &j),
-                              below = blocks_of(w, start[j] + 1, start[j + 1],
-                                                w->factor->slots + start[j] + 1);
-        _Alignas(64) double right[2 * SL_MAX_BASIS];
-        double *y = slot_at(w, j);
-        for (int f = 0; f < w->fields; f++) {
-            const double *moments = w->moments + sl_at(space, f, plan->triangle[j]);
-#pragma omp simd
-            for (size_t n = 0; n < stride; n++)
-                right[(size_t)f * stride + n] = y[(size_t)f * stride + n] + moments[n];
-        }
-        memset(y, 0, w->row * sizeof *y);
-        space->kernels->scatter(&own, right, w->blocked->work);
-        space->kernels->scatter(&below, y, w->blocked->work);
-    }
+    inherit(context, s);
+    sweep_segment(context, s, true);
 }
 
 static void sweep_backward(void *context, int s) {
-    const sweep *w = context;
-    const sl_elimination *plan = w->blocked->plan;
-    const sl_space *space = w->blocked->space;
-    const size_t *start = w->factor->start, stride = (size_t)space->stride;
-    for (int i = plan->segment_start[s + 1] - 1; i >= plan->segment_start[s]; i--) {
-        const int j = plan->columns[i];
-        const sl_block_column own = blocks_of(w, start[j], start[j] + 1, &j),
-                              below = blocks_of(w, start[j] + 1, start[j + 1],
-                                                w->factor->rows + start[j] + 1);
-        _Alignas(64) double solution[2 * SL_MAX_BASIS];
-        memset(solution, 0, w->row * sizeof *solution);
-        space->kernels->gather(&below, w->blocked->work, slot_at(w, j));
-        space->kernels->gather(&own, w->blocked->work, solution);
-        memcpy(slot_at(w, j), solution, w->row * sizeof *solution);
-        for (int f = 0; f < w->fields; f++)
-            memcpy(w->x + sl_at(space, f, plan->triangle[j]), solution + (size_t)f * stride,
-                   stride * sizeof *solution);
-    }
+    sweep_segment(context, s, false);
 }
 
+/* Floats have a narrow range, so the sums between the two sweeps are brought to about 1. */
 void sl_blocked_solve(const sl_blocked *blocked, const sl_blocked_factor *factor, int fields,
                       const double *moments, double *x) {
-    sweep w = {blocked, factor, fields, sl_at(blocked->space, 0, fields), moments, x};
+    const sl_space *space = blocked->space;
+    const double size =
+        factor->single ? sqrt(sl_field_dot(space, fields, NULL, moments, moments)) : 0;
+    const size_t row = sl_at(space, 0, fields);
+    sweep w = {blocked,
+               {space->degree, fields, factor->single, factor->blocks, factor->first,
+                factor->length, blocked->plan->triangle, factor->rows, factor->slots, blocked->work,
+                size > 0 ? factor->size / size : 1, moments, x, (ptrdiff_t)space->size},
+               row,
+               row * (factor->single ? sizeof(float) : sizeof(double))};
     sl_schedule_run(factor->schedule, sweep_forward, sweep_backward, &w);
 }

@@ -12,6 +12,7 @@
 
 /* What all the factors on one mesh share. */
 typedef struct {
+    sl_pool *pool;
     const sl_space *space;
     const sl_elimination *plan;
     size_t *row_start; /* [size + 1] */
@@ -21,6 +22,9 @@ typedef struct {
     int *slots;            /* [block] like plan->rows */
     int *slot_start;       /* [segment + 1] */
     int *heirs;            /* [slot - size] the parent's slot for the same row */
+    size_t *block_start;   /* [segment] where its blocks begin in a factor */
+    int longest;           /* column */
+    sl_scratch columns;    /* [thread] room for that */
     sl_schedule *schedule; /* of a factorisation */
     double *work;          /* [slot][field][stride] */
 } sl_blocked;
@@ -28,23 +32,25 @@ typedef struct {
 sl_blocked *sl_blocked_create(sl_pool *pool, const sl_space *space, const sl_elimination *plan,
                               sl_error *error);
 /* Where mass dominates, the blocks between distant triangles are tiny. Those below `negligible`,
- * relative to their row, are dropped, so a factor has a pattern of its own. */
+ * relative to their row, are dropped, so a factor has a pattern of its own. A segment's blocks
+ * close up, and the memory after them is never touched. */
 typedef struct {
     double negligible;
-    bool single; /* the finished blocks are kept as floats, in the same room */
-    double *blocks;
-    size_t *start;
-    int *rows, *slots;
+    bool single; /* the blocks are kept as floats, and so are the sweeps' sums */
+    double size; /* of a typical entry */
+    void *blocks;
+    size_t *first; /* see sl_sweep */
+    int *length, *rows, *slots;
     sl_schedule *schedule; /* of the sweeps */
 } sl_blocked_factor;
 
 sl_blocked_factor sl_blocked_factor_create(sl_pool *pool, const sl_blocked *blocked,
                                            double negligible);
 
-/* Factors one component of a system that does not couple it to the other. */
-bool sl_blocked_factorise(const sl_blocked *blocked, const sl_system *system, int component,
-                          const sl_nullspace *nullspace, const sl_blocked_factor *factor,
-                          sl_error *error);
+/* Factors one component of a system that does not couple it to the other. False if that is not
+ * positive, to the factor's precision; or with the pool failed, if memory is short. */
+bool sl_blocked_factorise(sl_blocked *blocked, const sl_system *system, int component,
+                          const sl_nullspace *nullspace, sl_blocked_factor *factor);
 /* For one or two fields. x may be the moments. */
 void sl_blocked_solve(const sl_blocked *blocked, const sl_blocked_factor *factor, int fields,
                       const double *moments, double *x);

@@ -6,7 +6,14 @@
 #include <stdint.h>
 #include <string.h>
 
-#define MOST_ROUNDING 1e-3
+#define MOST_ROUNDING 0.03 /* of a solve in single precision; with more, double is the faster */
+#define DROPPED 10         /* times the tolerance: blocks so small cost a solve less than that */
+#define SMALL_CHANGE 0.1   /* of the answer: a guess's error that is less counts for itself */
+/* A rough solve may be this far off, or so many times the tolerance: its right-hand side is a
+ * residual. */
+#define ROUGH 1e-3
+#define ROUGH_TOLERANCES 300
+enum { MOST_PASSES = 20 };
 
 sl_direct *sl_direct_create(sl_pool *pool, const sl_system *system, const sl_nullspace *nullspace,
                             const sl_elimination *plan, double tolerance, sl_error *error) {
@@ -20,7 +27,8 @@ sl_direct *sl_direct_create(sl_pool *pool, const sl_system *system, const sl_nul
                           .tolerance = tolerance,
                           .weights = {NAN, NAN},
                           .sets = sl_system_is_isotropic(system) ? 1 : 2,
-                          .in_blocks = space->degree > 1 && !sl_system_couples(system)};
+                          .in_blocks = space->degree >= SL_LEAST_BLOCKED_DEGREE &&
+                                       !sl_system_couples(system)};
     /* Measured on the machine of docs/performance.md. */
     const double entries = direct->sets * (double)plan->start[plan->size] * space->count *
                            (direct->in_blocks ? space->stride : space->count);
@@ -115,29 +123,24 @@ static bool solve_by_cholmod(sl_direct *direct, const sl_system *system, const d
     return solution != NULL;
 }
 
-static bool factor_blocks(sl_direct *direct, const sl_system *system, int slot, bool single,
-                          sl_error *error) {
-    const sl_space *space = system->stiffness->space;
-    if (!direct->factors[slot][0].blocks) {
-        if (!sl_memory_check(direct->bytes, "the factor of numerics.solver = direct", error))
-            return false;
-        if (!direct->blocked)
-            direct->blocked = sl_blocked_create(direct->pool, space, direct->plan, error);
-        for (int d = 0; direct->blocked && d < direct->sets; d++)
-            direct->factors[slot][d] =
-                sl_blocked_factor_create(direct->pool, direct->blocked, direct->tolerance / 10);
-        if (!sl_pool_ok(direct->pool, error))
-            return false;
-    }
-    direct->weights[slot] = NAN;
-    direct->roundings[slot] = 0;
+static bool make_room(sl_direct *direct, const sl_space *space, int slot, sl_error *error) {
+    if (!sl_memory_check(direct->bytes, "the factor of numerics.solver = direct", error))
+        return false;
+    if (!direct->blocked)
+        direct->blocked = sl_blocked_create(direct->pool, space, direct->plan, error);
+    for (int d = 0; direct->blocked && d < direct->sets; d++)
+        direct->factors[slot][d] =
+            sl_blocked_factor_create(direct->pool, direct->blocked, DROPPED * direct->tolerance);
+    return sl_pool_ok(direct->pool, error);
+}
+
+static bool factor_blocks(sl_direct *direct, const sl_system *system, int slot, bool single) {
     for (int d = 0; d < direct->sets; d++) {
         direct->factors[slot][d].single = single;
         if (!sl_blocked_factorise(direct->blocked, system, d, direct->nullspace,
-                                  &direct->factors[slot][d], error))
+                                  &direct->factors[slot][d]))
             return false;
     }
-    direct->weights[slot] = system->weight;
     return true;
 }
 
@@ -171,41 +174,64 @@ static double measure_rounding(const sl_direct *direct, const sl_system *system,
 
 static bool factor(sl_direct *direct, const sl_system *system, int slot, double *work,
                    sl_error *error) {
-    const bool single = direct->tolerance >= SL_SINGLE_FROM;
-    if (!factor_blocks(direct, system, slot, single, error))
+    if (!direct->factors[slot][0].blocks &&
+        !make_room(direct, system->stiffness->space, slot, error))
         return false;
-    direct->roundings[slot] = single ? measure_rounding(direct, system, slot, work) : 0;
-    return direct->roundings[slot] <= MOST_ROUNDING ||
-           factor_blocks(direct, system, slot, false, error);
+    double *rounding = &direct->roundings[slot];
+    direct->weights[slot] = NAN;
+    *rounding = direct->tolerance >= SL_SINGLE_FROM && factor_blocks(direct, system, slot, true)
+                    ? measure_rounding(direct, system, slot, work)
+                    : INFINITY;
+    if (!(*rounding <= MOST_ROUNDING)) {
+        *rounding = 0;
+        if (!factor_blocks(direct, system, slot, false))
+            return sl_pool_ok(direct->pool, error) &&
+                   sl_fail(error, "a matrix is not positive definite; look at the mesh's quality "
+                                  "with sl-info");
+    }
+    direct->weights[slot] = system->weight;
+    return true;
 }
 
-static void refine(const sl_direct *direct, const sl_system *system, int slot,
+/* Each pass leaves the share `left` of the error. That must end below the tolerance, both of the
+ * answer and of the guess's error: a small wave on a steady flow is all in the latter. */
+static void refine(const sl_direct *direct, const sl_system *system, int slot, double left,
                    const double *moments, double *x, double *change) {
     const sl_space *space = system->stiffness->space;
-    const int fields = system->components, most_passes = 4;
-    for (int pass = 0; pass < most_passes; pass++) {
-        sl_system_apply(system, x, change);
+    const int fields = system->components;
+    double reduction = left;
+    for (int pass = 0; pass < MOST_PASSES; pass++, reduction *= left) {
+        sl_system_multiply(system, x, change);
         sl_field_combine(space, fields, 1, moments, -1, change);
         sweep(direct, system, slot, change, change);
         sl_field_combine(space, fields, 1, change, 1, x);
-        if (direct->roundings[slot] * sl_field_norm(space, fields, change) <=
-            direct->tolerance / 10 * sl_field_norm(space, fields, x))
+        if (reduction <= direct->tolerance ||
+            (reduction <= direct->tolerance / SMALL_CHANGE &&
+             left * sl_field_norm(space, fields, change) <=
+                 direct->tolerance * sl_field_norm(space, fields, x)))
             return;
     }
 }
 
 bool sl_direct_solve(sl_direct *direct, const sl_system *system, const sl_direct_options *options,
                      const double *moments, double *x, sl_error *error) {
-    const int slot = !options->typical;
     if (!direct->in_blocks)
         return solve_by_cholmod(direct, system, moments, x, error);
-    if (direct->weights[slot] != system->weight &&
-        !factor(direct, system, slot, options->work, error))
+    const double misfit = fabs(system->weight / options->typical_weight - 1);
+    const int slot =
+        misfit > 0 && !(misfit <= SL_MOST_MISFIT && direct->tolerance >= SL_SINGLE_FROM);
+    sl_system factored = *system;
+    factored.weight = slot ? system->weight : options->typical_weight;
+    if (direct->weights[slot] != factored.weight &&
+        !factor(direct, &factored, slot, options->work, error))
         return false;
-    /* With mass, the rounding of a whole solve would add up from step to step. */
-    if (options->rough || direct->roundings[slot] <= (system->mass ? 0 : direct->tolerance / 100))
+    /* The rounding of a whole solve would add up from step to step. */
+    const double left = direct->roundings[slot] + (slot ? 0 : misfit);
+    if (options->rough || left == 0)
         sweep(direct, system, slot, moments, x);
-    else
-        refine(direct, system, slot, moments, x, options->work);
+    if (options->rough
+            ? left > sl_max(ROUGH, sl_min(MOST_ROUNDING, ROUGH_TOLERANCES * direct->tolerance))
+            : left > 0)
+        refine(direct, system, slot, left, moments, x, options->work);
     return true;
 }

@@ -4,7 +4,8 @@
  * degrees, whose blocks are too small, and velocities that an oblique slip wall couples.
  *
  * Under a loose tolerance the blocks are kept in single precision, which halves the time of a
- * solve. The first guess is then corrected until the tolerance is met. */
+ * solve, and a factor also serves for weights near its own. The first guess is then corrected until
+ * the tolerance is met. */
 #ifndef SL_LINEAR_DIRECT_H
 #define SL_LINEAR_DIRECT_H
 
@@ -12,6 +13,7 @@
 #include "linear/cholesky.h"
 
 #define SL_SINGLE_FROM 1e-7 /* a tolerance */
+#define SL_MOST_MISFIT 0.15 /* of a weight, for which another's factor still serves */
 
 typedef struct {
     sl_pool *pool;
@@ -31,9 +33,9 @@ typedef struct {
 sl_direct *sl_direct_create(sl_pool *pool, const sl_system *system, const sl_nullspace *nullspace,
                             const sl_elimination *plan, double tolerance, sl_error *error);
 typedef struct {
-    bool typical; /* the weight is the usual one of the step */
-    bool rough;   /* x holds no guess, and three digits will do */
-    double *work; /* two vectors */
+    double typical_weight; /* whose factor serves for those near it */
+    bool rough;            /* x holds no guess, and three digits will do */
+    double *work;          /* two vectors */
 } sl_direct_options;
 
 bool sl_direct_solve(sl_direct *direct, const sl_system *system, const sl_direct_options *options,

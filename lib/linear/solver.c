@@ -107,7 +107,7 @@ bool sl_solver_solve(sl_solver *solver, const sl_solve_request *request, double 
     if (!choose_direct(solver, request, &direct, error))
         return false;
     if (!(direct ? sl_direct_solve(solver->direct, &solver->system,
-                                   &(sl_direct_options){request->weight == request->typical_weight,
+                                   &(sl_direct_options){request->typical_weight,
                                                         request->correction, solver->context->work},
                                    moments, x, error)
                  : solve_iteratively(solver, request, moments, x, report, error)))

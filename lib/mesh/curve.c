@@ -59,8 +59,6 @@ sl_vec sl_curve_normal(const sl_mesh *mesh, int side, double s) {
     return sl_scale(1 / sl_norm(outward), outward);
 }
 
-/* With a and b the barycentric coordinates of a side's ends, points move outwards by 4 a b bulge(b
- * - a). */
 /* Four times the outward normal of each curved side, in reference coordinates. */
 static void find_outwards(const sl_mesh *mesh, int t, sl_vec outwards[3]) {
     const sl_inverse inverse = sl_frame_invert(sl_triangle_frame(mesh, t));
@@ -68,6 +66,8 @@ static void find_outwards(const sl_mesh *mesh, int t, sl_vec outwards[3]) {
         outwards[k] = sl_scale(4, sl_inverse_apply(inverse, sl_side_outward(mesh, 3 * t + k)));
 }
 
+/* With a and b the barycentric coordinates of a side's ends, points move outwards by
+ * 4 a b bulge(b - a). */
 static inline sl_bent bend(const sl_mesh *mesh, int t, const sl_vec outwards[3], sl_vec reference) {
     static const sl_vec gradients[] = {{-1, -1}, {1, 0}, {0, 1}};
     const double shares[] = {1 - reference.x - reference.y, reference.x, reference.y};

@@ -21,12 +21,16 @@ static double typical_shear(const sl_problem *problem, const double *fields) {
     const sl_space *space = problem->wind ? problem->wind->space : problem->space;
     const double *velocity = problem->wind ? problem->wind->velocity.fields : fields;
     double sums[2] = {0, 0};
-    for (int t = 0; t < space->triangles; t++) {
-        const double shear =
-            hypot(sl_norm(sl_field_mean_gradient(space, velocity, t)),
-                  sl_norm(sl_field_mean_gradient(space, velocity + space->size, t)));
-        sums[0] += space->area[t] * shear;
-        sums[1] += space->area[t] * shear * shear;
+    for (int c = 0; c < space->chunks; c++) {
+        const sl_chunk chunk = sl_space_chunk(space, c);
+        sl_vec gradients[2][SL_CHUNK];
+        for (int d = 0; d < 2; d++)
+            sl_chunk_mean_gradients(space, chunk, velocity + sl_at(space, d, 0), gradients[d]);
+        for (int i = 0; i < chunk.count; i++) {
+            const double shear = hypot(sl_norm(gradients[0][i]), sl_norm(gradients[1][i]));
+            sums[0] += space->area[chunk.first + i] * shear;
+            sums[1] += space->area[chunk.first + i] * shear * shear;
+        }
     }
     return sums[0] > 0 ? sums[1] / sums[0] : 0;
 }

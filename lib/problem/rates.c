@@ -10,17 +10,23 @@ static double spectral_norm(sl_vec row1, sl_vec row2) {
            2;
 }
 
-/* The square of the frequency of gravity waves on triangle t. */
-static double stratification_on(const sl_problem *problem, const double *fields, int t) {
+/* The greatest square of the frequency of gravity waves in a chunk. */
+static double stratification_on(const sl_problem *problem, const double *fields, sl_chunk chunk) {
     const sl_case *spec = problem->spec;
-    double sum = 0;
+    double sums[SL_CHUNK] = {0}, most = 0;
     for (const sl_unknown *s = spec->scalars; s < spec->scalars + spec->scalar_count; s++) {
         const double lift = fabs(s->expansion) * sl_norm(spec->gravity);
-        if (lift > 0)
-            sum += lift * sl_norm(sl_field_mean_gradient(
-                              problem->space, fields + sl_at(problem->space, s->field, 0), t));
+        sl_vec gradients[SL_CHUNK];
+        if (!(lift > 0))
+            continue;
+        sl_chunk_mean_gradients(problem->space, chunk, fields + sl_at(problem->space, s->field, 0),
+                                gradients);
+        for (int i = 0; i < chunk.count; i++) {
+            sums[i] += lift * sl_norm(gradients[i]);
+            most = sl_max(most, sums[i]);
+        }
     }
-    return sum;
+    return most;
 }
 
 /* The same from the scalars' spreads, over the size of the domain. */
@@ -53,15 +59,16 @@ bool sl_measure_rates(sl_problem *problem, const double *fields, double time, sl
     for (int c = 0; c < space->chunks; c++) {
         const sl_chunk chunk = sl_space_chunk(space, c);
         space->partial[c] = 0;
-        for (int t = chunk.first; t < chunk.first + chunk.count; t++) {
-            const double norm =
-                spectral_norm(sl_field_mean_gradient(space, velocity, t),
-                              sl_field_mean_gradient(space, velocity + space->size, t));
-            courant = sl_max(courant,
-                             sl_field_size_on(space, 2, velocity, t) / (2 * problem->inradius[t]));
-            speed = sl_max(speed, sl_field_size_on(space, 2, velocity, t));
+        sl_vec gradients[2][SL_CHUNK];
+        for (int d = 0; d < 2; d++)
+            sl_chunk_mean_gradients(space, chunk, velocity + sl_at(space, d, 0), gradients[d]);
+        stratification = sl_max(stratification, stratification_on(problem, fields, chunk));
+        for (int i = 0, t = chunk.first; i < chunk.count; i++, t++) {
+            const double norm = spectral_norm(gradients[0][i], gradients[1][i]),
+                         size = sl_field_size_on(space, 2, velocity, t);
+            courant = sl_max(courant, size / (2 * problem->inradius[t]));
+            speed = sl_max(speed, size);
             deformation = sl_max(deformation, norm);
-            stratification = sl_max(stratification, stratification_on(problem, fields, t));
             space->partial[c] += space->area[t] * norm;
         }
     }

@@ -27,6 +27,22 @@ static void pack(const sl_reference *r, sl_dual_grid *grid) {
     }
 }
 
+static sl_dual_side describe(const sl_space *space, int side) {
+    const int other = space->mesh->across[side];
+    const sl_vec outward = sl_side_outward(space->mesh, side);
+    const double area = space->area[side / 3];
+    if (other == SL_NO_SIDE)
+        return (sl_dual_side){side / 3,
+                              side % 3 * space->modes,
+                              sl_boundary_index(space, side),
+                              0,
+                              sl_scale(!sl_wall_of(space, side), outward),
+                              3 / area};
+    const double both = area + space->area[other / 3];
+    return (sl_dual_side){
+        other / 3, other % 3 * space->modes, -1, space->area[other / 3] / both, outward, 3 / both};
+}
+
 sl_dual_grid *sl_dual_grid_create(sl_pool *pool, const sl_space *space, sl_error *error) {
     const int count = space->count, edge = 3 * space->modes;
     sl_dual_grid *grid = sl_new(pool, sl_dual_grid, 1);
@@ -38,15 +54,23 @@ sl_dual_grid *sl_dual_grid_create(sl_pool *pool, const sl_space *space, sl_error
                        .edge_size = (size_t)space->mesh->triangle_count * (size_t)sl_padded(edge)};
     grid->trace = sl_matrix_create(pool, count, edge);
     grid->lift = sl_matrix_create(pool, edge, count);
+    grid->interior = sl_matrix_create(pool, count, count);
     grid->trace_transposed = sl_matrix_create(pool, edge, count);
     for (int d = 0; d < 2; d++) {
         grid->gradient[d] = sl_matrix_create(pool, count, count);
         grid->divergence[d] = sl_matrix_create(pool, count, count);
     }
     grid->traces = sl_new(pool, double, 3 * grid->edge_size);
+    grid->sides = sl_new(pool, sl_dual_side, 3 * space->triangles);
     if (!sl_pool_ok(pool, error))
         return NULL;
+    for (int side = 0; side < 3 * space->triangles; side++)
+        grid->sides[side] = describe(space, side);
     pack(space->reference, grid);
+    for (int n = 0; n < count; n++)
+        *sl_matrix_at(&grid->interior, n, n) = 1;
+    space->kernels->add_product(&grid->lift, count, -1, grid->trace.values, grid->trace.columns,
+                                grid->interior.values, space->stride);
     return grid;
 }
 
@@ -67,25 +91,59 @@ static void take_traces(const sl_dual_grid *grid, sl_chunk chunk, const double *
                                    grid->traces + sl_edge_at(grid, slot, 3 * chunk.first));
 }
 
-/* The edge modes are the mean of the two traces, weighted by area. */
-static void average_traces(const sl_dual_grid *grid, int side, double *edge) {
-    const sl_space *space = grid->space;
-    const int other = space->mesh->across[side] == SL_NO_SIDE ? side : space->mesh->across[side];
-    const double share =
-        other == side ? 0
-                      : space->area[other / 3] / (space->area[side / 3] + space->area[other / 3]);
-    for (int d = 0; d < 2; d++) {
-        const double *own = grid->traces + sl_edge_at(grid, d, side),
-                     *beyond = grid->traces + sl_edge_at(grid, d, other);
-        double *mean = edge + sl_edge_at(grid, d, side), reversed = share;
-        for (int k = 0; k < space->modes; k++, reversed = -reversed)
-            mean[k] = (1 - share) * own[k] + reversed * beyond[k];
-    }
+/* Calls function(modes, ...) with the count of modes as a constant, so that its loops unroll. */
+#define BY_MODES(function, grid, ...)                                                              \
+    _Pragma("GCC unroll 9") for (int modes = 1; modes <= SL_MAX_DEGREE + 1;                        \
+                                 modes++) if (modes == (grid)->space->modes)                       \
+        function(modes, grid, __VA_ARGS__)
+#define INLINE static inline __attribute__((always_inline))
+#define EACH_MODE _Pragma("GCC unroll 9") for (int k = 0; k < modes; k++)
+
+/* The side across runs the other way. */
+INLINE double reversed(const double *modes, int k) {
+    return k % 2 ? -modes[k] : modes[k];
+}
+
+/* The outward normal times the length where a straight side has a jump term, and zero elsewhere. */
+INLINE sl_vec jump_normal(const sl_dual_side *s, const sl_constraint *constraints) {
+    return s->boundary < 0 ? s->normal : sl_scale(constraints[s->boundary].fixed[0][0], s->normal);
+}
+
+/* The edge modes are the mean of the two traces, weighted by area. With constraints they also get
+ * the jump term of the scalar whose traces come third. */
+INLINE void join_traces(int modes, const sl_dual_grid *grid, sl_chunk chunk,
+                        const sl_constraint *constraints, double *edge) {
+    const size_t apart = grid->edge_size;
+    double over_mass[SL_MAX_DEGREE + 1];
+    EACH_MODE over_mass[k] = 1 / grid->space->reference->dual_mass[k];
+    for (ptrdiff_t t = chunk.first; t < chunk.first + chunk.count; t++)
+        for (int i = 0; i < 3; i++) {
+            const sl_dual_side *s = &grid->sides[3 * t + i];
+            const double *restrict own = grid->traces + t * grid->edge_stride + i * modes,
+                                   *restrict beyond = grid->traces +
+                                                      (ptrdiff_t)s->other * grid->edge_stride +
+                                                      s->beyond;
+            const double share = s->share, inner = s->boundary < 0;
+            const sl_vec normal =
+                constraints ? sl_scale(s->over_area, jump_normal(s, constraints)) : (sl_vec){0, 0};
+            double *restrict x = edge + t * grid->edge_stride + i * modes, *restrict y = x + apart;
+            EACH_MODE {
+                const double jump =
+                    constraints
+                        ? (inner * reversed(beyond + 2 * apart, k) - own[2 * apart + (size_t)k]) *
+                              over_mass[k]
+                        : 0;
+                x[k] = (1 - share) * own[k] + share * reversed(beyond, k) + normal.x * jump;
+                y[k] = (1 - share) * own[apart + (size_t)k] + share * reversed(beyond + apart, k) +
+                       normal.y * jump;
+            }
+        }
 }
 
 void sl_main_to_dual(const sl_dual_grid *grid, const double *vector, sl_dual_vector dual) {
     const sl_space *space = grid->space;
-    sl_field_copy(space, 2, vector, dual.cell);
+    if (vector != dual.cell)
+        sl_field_copy(space, 2, vector, dual.cell);
     memset(dual.wall, 0, (size_t)space->mesh->curve_count * SL_WALL_POINTS * sizeof *dual.wall);
 #pragma omp parallel for
     for (int c = 0; c < space->chunks; c++)
@@ -93,8 +151,9 @@ void sl_main_to_dual(const sl_dual_grid *grid, const double *vector, sl_dual_vec
             take_traces(grid, sl_space_chunk(space, c), vector + sl_at(space, d, 0), d);
     sl_space_refresh(space, grid->edge_stride, 2, grid->edge_size, grid->traces);
 #pragma omp parallel for
-    for (int side = 0; side < 3 * space->triangles; side++)
-        average_traces(grid, side, dual.edge);
+    for (int c = 0; c < space->chunks; c++) {
+        BY_MODES(join_traces, grid, sl_space_chunk(space, c), NULL, dual.edge);
+    }
 }
 
 static void add_curved_moments(const sl_space *space, const sl_curved_cell *cell,
@@ -118,13 +177,11 @@ static void add_curved_moments(const sl_space *space, const sl_curved_cell *cell
 static void chunk_to_main(const sl_dual_grid *grid, sl_chunk chunk, sl_dual_vector dual, int d,
                           double *result) {
     const sl_space *space = grid->space;
-    const double *cell = dual.cell + sl_at(space, d, chunk.first);
-    double excess[SL_CHUNK * MOST_EDGE];
-    space->kernels->multiply(&grid->trace, chunk.count, cell, space->stride, excess);
-    space->kernels->combine((size_t)chunk.count * (size_t)grid->edge_stride, 1,
-                            dual.edge + sl_edge_at(grid, d, 3 * chunk.first), -1, excess);
-    space->kernels->multiply(&grid->lift, chunk.count, excess, grid->edge_stride, result);
-    space->kernels->combine(chunk.size, 1, cell, 1, result);
+    space->kernels->multiply(&grid->interior, chunk.count, dual.cell + sl_at(space, d, chunk.first),
+                             space->stride, result);
+    space->kernels->add_product(&grid->lift, chunk.count, 1,
+                                dual.edge + sl_edge_at(grid, d, 3 * chunk.first), grid->edge_stride,
+                                result, space->stride);
     for (int i = 0; space->cell_count && i < chunk.count; i++)
         if (sl_cell_of(space, chunk.first + i))
             add_curved_moments(space, sl_cell_of(space, chunk.first + i), dual, d,
@@ -159,35 +216,6 @@ static void broken_gradient(const sl_dual_grid *grid, sl_chunk chunk, const doub
             y[n] = inverse.xi.y * by[0][i * space->stride + n] +
                    inverse.eta.y * by[1][i * space->stride + n];
         }
-    }
-}
-
-/* The outward normal times the length where a straight side has a jump term, and zero elsewhere. */
-static sl_vec jump_normal(const sl_space *space, const sl_constraint *constraints, int side) {
-    sl_vec along = sl_side_vector(space->mesh, side);
-    double kept =
-        space->mesh->across[side] == SL_NO_SIDE
-            ? (sl_wall_of(space, side) ? 0
-                                       : constraints[sl_boundary_index(space, side)].fixed[0][0])
-            : 1;
-    return sl_scale(kept, (sl_vec){along.y, -along.x});
-}
-
-static void add_jump(const sl_dual_grid *grid, const sl_constraint *constraints, int side,
-                     double *edge) {
-    const sl_space *space = grid->space;
-    const int other = space->mesh->across[side];
-    const double area =
-        (space->area[side / 3] + (other == SL_NO_SIDE ? 0 : space->area[other / 3])) / 3;
-    const sl_vec normal = sl_scale(1 / area, jump_normal(space, constraints, side));
-    const double *own = grid->traces + sl_edge_at(grid, 2, side),
-                 *beyond = other == SL_NO_SIDE ? own : grid->traces + sl_edge_at(grid, 2, other);
-    double *x = edge + sl_edge_at(grid, 0, side), *y = x + grid->edge_size,
-           reversed = other != SL_NO_SIDE;
-    for (int k = 0; k < space->modes; k++, reversed = -reversed) {
-        double jump = (reversed * beyond[k] - own[k]) / space->reference->dual_mass[k];
-        x[k] += normal.x * jump;
-        y[k] += normal.y * jump;
     }
 }
 
@@ -230,11 +258,11 @@ void sl_gradient(const sl_dual_grid *grid, const sl_constraint *constraints, con
     }
     sl_space_refresh(space, grid->edge_stride, 3, grid->edge_size, grid->traces);
 #pragma omp parallel for
-    for (int side = 0; side < 3 * space->triangles; side++) {
-        average_traces(grid, side, dual.edge);
-        add_jump(grid, constraints, side, dual.edge);
-        if (sl_wall_of(space, side) && space->mesh->across[side] == SL_NO_SIDE)
-            set_wall_jump(space, constraints, side, scalar, dual);
+    for (int c = 0; c < space->chunks; c++) {
+        BY_MODES(join_traces, grid, sl_space_chunk(space, c), constraints, dual.edge);
+        for (int b = space->chunk_boundary[c]; b < space->chunk_boundary[c + 1]; b++)
+            if (sl_wall_of(space, space->boundary_sides[b]))
+                set_wall_jump(space, constraints, space->boundary_sides[b], scalar, dual);
     }
 }
 
@@ -277,6 +305,17 @@ static void add_volume_divergence(const sl_dual_grid *grid, sl_chunk chunk, sl_d
     }
 }
 
+INLINE void take_fluxes(int modes, const sl_dual_grid *grid, sl_chunk chunk,
+                        const sl_constraint *constraints, const double *edge,
+                        double *restrict fluxes) {
+    for (ptrdiff_t t = chunk.first; t < chunk.first + chunk.count; t++)
+        for (int i = 0; i < 3; i++, fluxes += modes) {
+            const sl_vec normal = jump_normal(&grid->sides[3 * t + i], constraints);
+            const double *x = edge + t * grid->edge_stride + i * modes, *y = x + grid->edge_size;
+            EACH_MODE fluxes[k] = normal.x * x[k] + normal.y * y[k];
+        }
+}
+
 void sl_divergence(const sl_dual_grid *grid, const sl_constraint *constraints, sl_dual_vector dual,
                    double *moments) {
     const sl_space *space = grid->space;
@@ -284,13 +323,7 @@ void sl_divergence(const sl_dual_grid *grid, const sl_constraint *constraints, s
     for (int c = 0; c < space->chunks; c++) {
         sl_chunk chunk = sl_space_chunk(space, c);
         double fluxes[SL_CHUNK * MOST_EDGE];
-        for (int i = 0; i < 3 * chunk.count; i++) {
-            const int side = 3 * chunk.first + i;
-            const sl_vec normal = jump_normal(space, constraints, side);
-            const double *x = dual.edge + sl_edge_at(grid, 0, side), *y = x + grid->edge_size;
-            for (int k = 0; k < space->modes; k++)
-                fluxes[i * space->modes + k] = normal.x * x[k] + normal.y * y[k];
-        }
+        BY_MODES(take_fluxes, grid, chunk, constraints, dual.edge, fluxes);
         space->kernels->multiply(&grid->trace_transposed, chunk.count, fluxes, 3 * space->modes,
                                  moments + chunk.offset);
         add_volume_divergence(grid, chunk, dual, moments + chunk.offset);
@@ -316,6 +349,20 @@ void sl_dual_add(const sl_dual_grid *grid, double a, sl_dual_vector x, sl_dual_v
     }
 }
 
+INLINE void add_weighted_edges(int modes, const sl_dual_grid *grid, sl_chunk chunk, double a,
+                               const double *weights, const double *restrict x,
+                               double *restrict y) {
+    for (ptrdiff_t t = chunk.first; t < chunk.first + chunk.count; t++)
+        for (int i = 0; i < 3; i++) {
+            const sl_dual_side *s = &grid->sides[3 * t + i];
+            const double weight = a * ((1 - s->share) * weights[t] + s->share * weights[s->other]);
+            const ptrdiff_t first = t * grid->edge_stride + i * modes,
+                            second = first + (ptrdiff_t)grid->edge_size;
+            EACH_MODE y[first + k] += weight * x[first + k];
+            EACH_MODE y[second + k] += weight * x[second + k];
+        }
+}
+
 void sl_dual_add_weighted(const sl_dual_grid *grid, double a, const double *weights,
                           sl_dual_vector x, sl_dual_vector y) {
     const sl_space *space = grid->space;
@@ -324,15 +371,7 @@ void sl_dual_add_weighted(const sl_dual_grid *grid, double a, const double *weig
         space->kernels->combine(SL_WALL_POINTS, a * weights[space->mesh->curves[c].side / 3],
                                 x.wall + c * SL_WALL_POINTS, 1, y.wall + c * SL_WALL_POINTS);
 #pragma omp parallel for
-    for (int side = 0; side < 3 * space->triangles; side++) {
-        const int t = side / 3, other = space->mesh->across[side] == SL_NO_SIDE
-                                            ? t
-                                            : space->mesh->across[side] / 3;
-        const double weight = a *
-                              (space->area[t] * weights[t] + space->area[other] * weights[other]) /
-                              (space->area[t] + space->area[other]);
-        for (int d = 0; d < 2; d++)
-            for (size_t k = sl_edge_at(grid, d, side), end = k + (size_t)space->modes; k < end; k++)
-                y.edge[k] += weight * x.edge[k];
+    for (int c = 0; c < space->chunks; c++) {
+        BY_MODES(add_weighted_edges, grid, sl_space_chunk(space, c), a, weights, x.edge, y.edge);
     }
 }

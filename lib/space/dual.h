@@ -16,12 +16,24 @@ typedef struct {
     double *wall; /* [curve][point] that jump */
 } sl_dual_vector;
 
+/* What the loops over the sides need of one. */
+typedef struct {
+    int other,
+        beyond;   /* the triangle across it and that side's place in it; on the boundary, its own */
+    int boundary; /* its place among the boundary's sides, or -1 */
+    double share; /* of the other triangle in the area of both */
+    sl_vec normal;    /* outward, times the length; zero on a curved wall */
+    double over_area; /* of the dual cell */
+} sl_dual_side;
+
 typedef struct {
     const sl_space *space;
+    sl_dual_side *sides;
     int edge_stride;
     size_t edge_size;
     sl_matrix trace, lift, trace_transposed, gradient[2], divergence[2];
-    double *traces; /* work */
+    sl_matrix interior; /* what is left of a polynomial without the lifts of its traces */
+    double *traces;     /* work */
 } sl_dual_grid;
 
 sl_dual_grid *sl_dual_grid_create(sl_pool *pool, const sl_space *space, sl_error *error);

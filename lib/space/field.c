@@ -20,6 +20,16 @@ void sl_field_combine(const sl_space *space, int fields, double a, const double 
     }
 }
 
+void sl_field_sum(const sl_space *space, int fields, sl_sum terms, double *y) {
+#pragma omp parallel for
+    for (int c = 0; c < space->chunks; c++) {
+        const sl_chunk chunk = sl_space_chunk(space, c);
+        for (int f = 0; f < fields; f++)
+            space->kernels->sum(chunk.size, &terms, sl_at(space, f, chunk.first),
+                                y + sl_at(space, f, chunk.first));
+    }
+}
+
 void sl_field_copy(const sl_space *space, int fields, const double *from, double *to) {
     sl_field_combine(space, fields, 1, from, 0, to);
 }
@@ -148,6 +158,23 @@ double sl_field_norm(const sl_space *space, int fields, const double *x) {
     return sqrt(sl_field_square(space, fields, x));
 }
 
+double sl_field_distance(const sl_space *space, int fields, const double *x, const double *y) {
+    const sl_sum terms = {2, {1, -1}, {x, y}};
+#pragma omp parallel for
+    for (int c = 0; c < space->chunks; c++) {
+        const sl_chunk chunk = sl_space_chunk(space, c);
+        _Alignas(64) double difference[SL_CHUNK * SL_MAX_BASIS];
+        double sum = 0;
+        for (int f = 0; f < fields; f++) {
+            space->kernels->sum(chunk.size, &terms, sl_at(space, f, chunk.first), difference);
+            sum += space->kernels->dot(chunk.count, space->stride, space->area + chunk.first,
+                                       difference, difference);
+        }
+        space->partial[c] = sum;
+    }
+    return sqrt(sl_space_sum_partial(space));
+}
+
 double sl_field_integral(const sl_space *space, const double *x) {
 #pragma omp parallel for
     for (int c = 0; c < space->chunks; c++) {
@@ -183,13 +210,13 @@ sl_vec sl_field_gradient(const sl_space *space, const double *x, sl_location at)
     return to_physical(space, at.triangle, sum);
 }
 
-sl_vec sl_field_mean_gradient(const sl_space *space, const double *x, int t) {
-    const int count = space->count;
-    const double *gradient = space->reference->gradient, *c = x + sl_at(space, 0, t);
-    sl_vec sum = {0, 0};
-    for (int n = 0; n < count; n++)
-        sum = sl_step(sum, c[n], (sl_vec){gradient[n * count], gradient[(count + n) * count]});
-    return to_physical(space, t, sum);
+void sl_chunk_mean_gradients(const sl_space *space, sl_chunk chunk, const double *x,
+                             sl_vec gradients[SL_CHUNK]) {
+    _Alignas(64) double means[SL_CHUNK][8];
+    space->kernels->multiply(&space->to_mean_gradient, chunk.count, x + chunk.offset, space->stride,
+                             means[0]);
+    for (int i = 0; i < chunk.count; i++)
+        gradients[i] = to_physical(space, chunk.first + i, (sl_vec){means[i][0], means[i][1]});
 }
 
 double sl_field_mean_square(const sl_space *space, const double *x, int t) {

@@ -9,6 +9,8 @@ double *sl_field_create(sl_pool *pool, const sl_space *space, int fields);
 /* y = a x + b y. With b = 0, y is not read. */
 void sl_field_combine(const sl_space *space, int fields, double a, const double *x, double b,
                       double *y);
+/* y may be one of the terms. */
+void sl_field_sum(const sl_space *space, int fields, sl_sum terms, double *y);
 void sl_field_copy(const sl_space *space, int fields, const double *from, double *to);
 void sl_field_zero(const sl_space *space, int fields, double *x);
 /* The same fields on the same triangles at another degree: cut off, or filled with zeros. */
@@ -37,6 +39,8 @@ double sl_field_weighted_dot(const sl_space *space, int fields, const double *we
                              const double *x, const double *y);
 double sl_field_square(const sl_space *space, int fields, const double *x); /* x . M x */
 double sl_field_norm(const sl_space *space, int fields, const double *x);   /* L2 */
+/* The norm of x - y, with the straight areas. */
+double sl_field_distance(const sl_space *space, int fields, const double *x, const double *y);
 double sl_field_integral(const sl_space *space, const double *x);
 
 /* The root of the mean square of a scalar or a vector about its mean, which it also gives. */
@@ -44,8 +48,9 @@ double sl_field_spread(const sl_space *space, int fields, const double *x, doubl
 
 double sl_field_value(const sl_space *space, const double *x, sl_location at);
 sl_vec sl_field_gradient(const sl_space *space, const double *x, sl_location at);
-/* The means over the straight triangle t of the gradient, and of the square. */
-sl_vec sl_field_mean_gradient(const sl_space *space, const double *x, int t);
+/* The means over the straight triangles of the gradient, and of the square. */
+void sl_chunk_mean_gradients(const sl_space *space, sl_chunk chunk, const double *x,
+                             sl_vec gradients[SL_CHUNK]);
 double sl_field_mean_square(const sl_space *space, const double *x, int t);
 
 /* The root of the mean square over triangle t, of a scalar or a vector. */

@@ -39,6 +39,7 @@ static sl_space *create(sl_pool *pool, const sl_mesh *mesh, int triangles,
         .modes = reference->modes,
         .stride = sl_padded(reference->count),
         .size = (size_t)triangles * (size_t)sl_padded(reference->count),
+        .to_mean_gradient = sl_matrix_create(pool, reference->count, 2),
         .boundary_sides = sl_new(pool, int, boundary_count),
         .chunk_boundary = sl_new(pool, int, chunks + 1),
         .partial = sl_new(pool, double, chunks),
@@ -48,6 +49,9 @@ static sl_space *create(sl_pool *pool, const sl_mesh *mesh, int triangles,
         return NULL;
     *space = made;
     space->whole = space;
+    for (int i = 0; i < 2 * space->count; i++)
+        *sl_matrix_at(&space->to_mean_gradient, i % space->count, i / space->count) =
+            reference->gradient[i * space->count];
     for (int t = 0; t < space->triangles; t++)
         space->total_area += space->area[t];
     for (int side = 0; side < 3 * triangles; side++) {

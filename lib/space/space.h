@@ -63,9 +63,10 @@ typedef struct sl_space {
     double total_area; /* of the true domain */
     int cell_count;
     sl_curved_cell *cells;
-    int *cell_of;            /* [triangle] its place among them, or -1; NULL if there are none */
-    sl_wall *walls;          /* one for each curve of the mesh */
-    sl_matrix wall_legendre; /* from modes along a side to the points of a wall */
+    int *cell_of;               /* [triangle] its place among them, or -1; NULL if there are none */
+    sl_wall *walls;             /* one for each curve of the mesh */
+    sl_matrix wall_legendre;    /* from modes along a side to the points of a wall */
+    sl_matrix to_mean_gradient; /* from coefficients, by xi and eta */
     int boundary_count;
     int *boundary_sides; /* in rising order; boundary data are indexed like this list */
     int *chunk_boundary; /* [chunks + 1] where each chunk starts in it */

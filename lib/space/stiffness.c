@@ -7,10 +7,11 @@
 enum {
     MOST_WIDTH = 3 * SL_MAX_DEGREE + 1,
     MOST_TRACES = 3 * MOST_WIDTH + 8,
+    FLUX_ROW = 3 * MOST_WIDTH + SL_SLACK,
     MOST_ROW = 3 * (MOST_WIDTH + SL_MAX_BASIS)
 };
 
-static const double no_traces[MOST_WIDTH];
+static const double no_traces[MOST_WIDTH + SL_SLACK];
 
 /* Mode k on a side of the derivative of phi_n in a reference direction. */
 static double derivative_trace(const sl_reference *r, int side, sl_vec direction, int n, int k) {
@@ -301,25 +302,29 @@ void sl_system_add_boundary(const sl_system *system, const double *values, doubl
         }
 }
 
-static const double *basis_traces(const sl_stiffness *s, int n, int side) {
-    return sl_matrix_at(&s->to_traces, n, side % 3 * sl_trace_width(s->data.degree));
+static sl_traces basis_traces(const sl_stiffness *s, int side) {
+    return side == SL_NO_SIDE ? (sl_traces){no_traces, 0}
+                              : (sl_traces){sl_matrix_at(&s->to_traces, 0,
+                                                         side % 3 * sl_trace_width(s->data.degree)),
+                                            s->to_traces.columns};
+}
+
+/* Of each basis function on `own` or `other`, the one that is not SL_NO_SIDE. */
+static void basis_fluxes(const sl_stiffness *s, int side, int own, int other, double *fluxes) {
+    const sl_traces traces[] = {basis_traces(s, own), basis_traces(s, other)};
+    s->space->kernels->side_fluxes(&s->data, &s->data.sides[side], &traces[0], &traces[1], fluxes,
+                                   FLUX_ROW);
 }
 
 void sl_stiffness_own_block(const sl_stiffness *stiffness, int t, double *block) {
     const sl_space *space = stiffness->space;
     const int width = sl_trace_width(space->degree);
-    double fluxes[SL_MAX_BASIS][3 * MOST_WIDTH];
-    for (int n = 0; n < space->count; n++)
-        for (int k = 0; k < 3; k++) {
-            const sl_side_factors *side = &stiffness->data.sides[3 * t + k];
-            if (side->other >= 0)
-                sl_side_flux(&stiffness->data, side, basis_traces(stiffness, n, k), no_traces,
-                             fluxes[n] + k * width);
-            else
-                memset(fluxes[n] + k * width, 0, (size_t)width * sizeof(double));
-        }
+    double fluxes[SL_MAX_BASIS * FLUX_ROW];
+    for (int side = 3 * t; side < 3 * t + 3; side++)
+        basis_fluxes(stiffness, side, stiffness->data.sides[side].other >= 0 ? side : SL_NO_SIDE,
+                     SL_NO_SIDE, fluxes + side % 3 * width);
     const sl_matrix sides = {3 * width, space->stride, stiffness->from_rows.values};
-    space->kernels->multiply(&sides, space->count, fluxes[0], 3 * MOST_WIDTH, block);
+    space->kernels->multiply(&sides, space->count, fluxes, FLUX_ROW, block);
     for (int term = 0; term < 3; term++)
         space->kernels->combine(
             (size_t)space->count * (size_t)space->stride, stiffness->data.metric[t][term],
@@ -333,13 +338,9 @@ void sl_stiffness_side_block(const sl_stiffness *stiffness, int side, double *bl
     const sl_space *space = stiffness->space;
     const int other = space->mesh->across[side];
     const sl_matrix matrix = side_rows(stiffness, side);
-    double fluxes[SL_MAX_BASIS][MOST_WIDTH];
-    for (int n = 0; n < space->count; n++)
-        sl_side_flux(&stiffness->data, &stiffness->data.sides[side],
-                     other == SL_NO_SIDE ? basis_traces(stiffness, n, side) : no_traces,
-                     other == SL_NO_SIDE ? no_traces : basis_traces(stiffness, n, other),
-                     fluxes[n]);
-    space->kernels->multiply(&matrix, space->count, fluxes[0], MOST_WIDTH, block);
+    double fluxes[SL_MAX_BASIS * FLUX_ROW];
+    basis_fluxes(stiffness, side, other == SL_NO_SIDE ? side : SL_NO_SIDE, other, fluxes);
+    space->kernels->multiply(&matrix, space->count, fluxes, FLUX_ROW, block);
 }
 
 double sl_system_boundary_block(const sl_system *system, int side, int test, int trial,
@@ -350,7 +351,8 @@ double sl_system_boundary_block(const sl_system *system, int side, int test, int
     if (!wall && constraint->robin != 0) {
         const sl_matrix values = {space->modes, space->stride,
                                   side_rows(system->stiffness, side).values};
-        space->kernels->multiply(&values, space->count, basis_traces(system->stiffness, 0, side),
+        space->kernels->multiply(&values, space->count,
+                                 basis_traces(system->stiffness, side).values,
                                  system->stiffness->to_traces.columns, block);
         const double factor =
             robin_share(constraint, test, trial) * system->stiffness->data.sides[side].length;

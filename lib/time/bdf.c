@@ -3,6 +3,7 @@
 #include "time/bdf.h"
 
 #include "control/constants.h"
+#include "linear/direct.h"
 #include "space/field.h"
 
 static bool needs_guess(const sl_problem *problem) {
@@ -79,9 +80,12 @@ static bool find_feet(sl_bdf *bdf, const sl_attempt *step, const double *alpha, 
     sl_profile_enter(step->physics->profile, SL_FEET);
     if (bdf->problem->wind)
         return trace_wind(bdf, step, error);
-    for (int j = 0; j < step->order; j++)
-        sl_field_combine(bdf->problem->space, 2, alpha[j], level(bdf, step, j), j > 0,
-                         bdf->velocity);
+    sl_sum velocity = {.count = step->order};
+    for (int j = 0; j < step->order; j++) {
+        velocity.weights[j] = alpha[j];
+        velocity.arrays[j] = level(bdf, step, j);
+    }
+    sl_field_sum(bdf->problem->space, 2, velocity, bdf->velocity);
     calm_singularities(bdf, step);
     return sl_transport_find_feet(step->transport, bdf->velocity, step->plan.step, bdf->paths);
 }
@@ -111,6 +115,29 @@ static bool carry_levels(const sl_bdf *bdf, const sl_attempt *step) {
     return true;
 }
 
+static void sum_carried(const sl_bdf *bdf, const sl_attempt *step, const double *weights,
+                        double *sum) {
+    sl_sum terms = {.count = step->order};
+    for (int j = 0; j < step->order; j++) {
+        terms.weights[j] = weights[j];
+        terms.arrays[j] = carried(bdf, step, j);
+    }
+    sl_field_sum(bdf->problem->space, bdf->problem->spec->carried, terms, sum);
+}
+
+/* After a change of the step the weight takes as many steps to settle as the order. Under a loose
+ * tolerance the last factor serves meanwhile, or else that of the weight that is to come. */
+static double weight_to_factor(const sl_bdf *bdf, const sl_attempt *step, double weight) {
+    double slope = 0;
+    for (int j = 1; j <= step->order; j++)
+        slope += 1.0 / j;
+    const double settled = step->plan.step / slope, last = step->now->weight;
+    return bdf->problem->spec->numerics.solver.tolerance < SL_SINGLE_FROM ? weight
+           : fabs(weight / settled - 1) <= SL_MOST_MISFIT                 ? settled
+           : fabs(weight / last - 1) <= SL_MOST_MISFIT                    ? last
+                                                                          : weight;
+}
+
 bool sl_bdf_step(sl_bdf *bdf, const sl_attempt *step, sl_error *error) {
     const sl_clock *clock = &step->now->clock;
     const sl_multistep_weights weights = sl_multistep(step->order, clock->ages, step->plan.step);
@@ -123,15 +150,12 @@ bool sl_bdf_step(sl_bdf *bdf, const sl_attempt *step, sl_error *error) {
         return false;
 
     /* r = sum beta_j W~_j */
-    for (int j = 0; j < step->order; j++)
-        sl_field_combine(bdf->problem->space, bdf->problem->spec->carried, weights.past[j],
-                         carried(bdf, step, j), j > 0, bdf->right);
+    sum_carried(bdf, step, weights.past, bdf->right);
 
     /* q = r + a H(q), from the extrapolation of the W~_j if H is not linear */
-    for (int j = 0; needs_guess(bdf->problem) && j < step->order; j++)
-        sl_field_combine(bdf->problem->space, bdf->problem->spec->carried, weights.end[j],
-                         carried(bdf, step, j), j > 0, bdf->guess);
-    sl_note_weight(step->next, weights.implicit);
+    if (needs_guess(bdf->problem))
+        sum_carried(bdf, step, weights.end, bdf->guess);
+    sl_note_weight(step->next, weight_to_factor(bdf, step, weights.implicit));
     return sl_solve_implicit(step, 0, step->plan.data_time, weights.implicit, bdf->right,
                              bdf->guess, carried(bdf, step, 0), step->next->tendency, error);
 }

@@ -22,8 +22,7 @@ sl_meter sl_meter_create(sl_pool *pool, const sl_problem *problem, const sl_sign
                       sl_jump_meter_create(pool, space),
                       sl_new(pool, double, space->triangles),
                       sl_new(pool, double, space->triangles),
-                      sl_new(pool, double, 3 * space->triangles),
-                      sl_field_create(pool, space, 1 + problem->spec->has_flow),
+                      sl_new(pool, double, 3 * SL_MAX_LEVELS * space->triangles),
                       problem->book.slopes ? sl_new(pool, double, fields *fields) : NULL};
 }
 
@@ -42,10 +41,11 @@ static void add(total *sum, int t, double term) {
 }
 
 /* Over the ranks, and with the triangle's number in the whole mesh. */
-static void complete(const sl_space *space, total *sum) {
-    sum->value = sl_ranks_sum(space->ranks, sum->value);
-    sum->triangle += space->first;
-    sl_ranks_follow_most(space->ranks, sum->most, sizeof sum->triangle, &sum->triangle);
+static total completed(const sl_space *space, total sum) {
+    sum.value = sl_ranks_sum(space->ranks, sum.value);
+    sum.triangle += space->first;
+    sl_ranks_follow_most(space->ranks, sum.most, sizeof sum.triangle, &sum.triangle);
+    return sum;
 }
 
 /* A value on a wall is imposed weakly, so a layer that is too thin for the mesh shows as a jump
@@ -90,7 +90,7 @@ static void measure_jumps(const sl_meter *meter, const sl_attempt *step, const s
                 wall_jump(meter->problem, unknown, step->next->fields, b);
     for (int t = 0; t < space->triangles; t++)
         add(&jumps, t, meter->weights[t] * meter->jumps[t]);
-    complete(space, &jumps);
+    jumps = completed(space, jumps);
     r->jumps = sqrt(jumps.value) / 2;
     r->crossed = sqrt(sl_ranks_sum(space->ranks, crossed)) / 2;
     r->space_triangle = jumps.triangle;
@@ -104,102 +104,113 @@ static double evenness(const sl_clock *clock, double step, int k) {
     return factor;
 }
 
-/* sum weight_j x_j */
+/* The differences of each order, as sums over the same arrays. */
 typedef struct {
-    int count;
-    double weights[SL_MAX_LEVELS + 1];
-    const double *fields[SL_MAX_LEVELS + 1];
-} combination;
+    int orders, own; /* the second is that of the step, less one */
+    double weights[SL_MAX_LEVELS][SL_MAX_LEVELS + 1];
+    const double *arrays[SL_MAX_LEVELS + 1]; /* order k has the first k + 1 */
+} differences;
 
-static void combine_lowest(const combination *c, size_t at, double values[8]) {
-    double sums[8] = {0};
-    for (int j = 0; j < c->count; j++)
-#pragma GCC unroll 8
-        for (size_t n = 0; n < 8; n++)
-            sums[n] += c->weights[j] * c->fields[j][at + n];
-    memcpy(values, sums, sizeof sums);
-}
-
-/* Sets the difference of order k. It is taken from the modes up to a third of the degree, since the
- * higher ones hold the error of the mesh, which no step removes. */
-static void measure_difference(const sl_meter *meter, const combination *c, int k, bool is_own,
-                               sl_unknown_reading *r) {
-    const sl_space *space = meter->problem->space;
-    const size_t modes = (size_t)sl_basis_count(space->degree / 3);
-    const int components = r->components == 2 ? 2 : 1;
-    double(*terms)[3] = (double(*)[3])meter->terms; /* the means, and the square of the rest */
-#pragma omp parallel for
-    for (int t = 0; t < space->triangles; t++) {
-        terms[t][1] = terms[t][2] = 0;
-        for (int d = 0; d < components; d++) {
-            double values[8];
-            combine_lowest(c, sl_at(space, r->field + d, t), values);
-            terms[t][d] = values[0];
-            for (size_t n = 1; n < modes; n++)
-                terms[t][2] += values[n] * values[n];
-        }
-    }
-    double means[3] = {0}; /* the last is that of 1 */
-    total squares = {0};
-    for (int t = 0; t < space->triangles; t++)
-        for (int d = 0; d < 3; d++)
-            means[d] += meter->weights[t] * (d < 2 ? terms[t][d] : 1);
-    sl_ranks_add(space->ranks, 3, means);
-    const sl_vec mean = sl_scale(1 / (means[2] + 1e-300), (sl_vec){means[0], means[1]});
-    for (int t = 0; t < space->triangles; t++) {
-        const sl_vec rest = sl_sub((sl_vec){terms[t][0], terms[t][1]}, mean);
-        add(&squares, t, meter->weights[t] * (terms[t][2] + sl_dot(rest, rest)));
-    }
-    complete(space, &squares);
-    r->differences[SL_MEAN][k] = sl_norm(mean);
-    r->differences[SL_REST][k] = sqrt(squares.value);
-    if (is_own) {
-        r->mean_difference = mean;
-        r->time_triangle = squares.triangle;
-    }
-}
-
-static void measure_differences(const sl_meter *meter, const sl_attempt *step,
-                                const sl_step_trail *trail, sl_unknown_reading *r) {
+static differences differences_of(const sl_attempt *step, const sl_step_trail *trail) {
     const sl_clock *clock = &step->now->clock;
-    if (trail->levels == 0)
-        measure_difference(meter, &(combination){1, {step->plan.step}, {trail->carried[0]}}, 1,
-                           true, r);
+    differences d = {trail->levels ? trail->levels : 1,
+                     trail->levels ? step->order - 1 : 0,
+                     {{step->plan.step}},
+                     {0}};
+    for (int j = 0; j <= SL_MAX_LEVELS; j++)
+        d.arrays[j] = trail->levels ? step->next->fields : trail->carried[0];
     for (int k = 1; k <= trail->levels; k++) {
         const sl_multistep_weights weights = sl_multistep(k, clock->ages, step->plan.step);
-        const double even = evenness(clock, step->plan.step, k);
-        combination difference = {k + 1, {even}, {step->next->fields}};
-        for (int j = 0; j < k; j++) {
-            difference.weights[j + 1] = -even * weights.end[j];
-            difference.fields[j + 1] = trail->carried[j];
-        }
-        measure_difference(meter, &difference, k, k == step->order, r);
+        d.weights[k - 1][0] = evenness(clock, step->plan.step, k);
+        for (int j = 0; j < k; j++)
+            d.weights[k - 1][j + 1] = -d.weights[k - 1][0] * weights.end[j];
+        d.arrays[k] = trail->carried[k - 1];
+    }
+    return d;
+}
+
+/* terms[order][triangle] are the means of the components, and the square of the rest. They are
+ * taken from the modes up to a third of the degree, since the higher ones hold the error of the
+ * mesh, which no step removes. */
+static void take_terms(const sl_space *space, const differences *d, const sl_unknown_reading *r,
+                       double (*terms)[3]) {
+    const int modes = sl_basis_count(space->degree / 3);
+#pragma omp parallel for
+    for (int t = 0; t < space->triangles; t++) {
+        double means[2][SL_MAX_LEVELS] = {{0}}, squares[SL_MAX_LEVELS] = {0};
+        for (int f = 0; f < r->components; f++)
+            for (int n = 0; n < modes; n++) {
+                const size_t at = sl_at(space, r->field + f, t) + (size_t)n;
+#pragma GCC unroll 5
+                for (int k = 0; k < SL_MAX_LEVELS; k++) {
+                    double value = 0;
+#pragma GCC unroll 6
+                    for (int j = 0; j <= k + 1; j++)
+                        value += d->weights[k][j] * d->arrays[j][at];
+                    means[f][k] = n ? means[f][k] : value;
+                    squares[k] += n ? value * value : 0;
+                }
+            }
+        for (ptrdiff_t k = 0; k < d->orders; k++)
+            memcpy(terms[k * space->triangles + t],
+                   (double[]){means[0][k], means[1][k], squares[k]}, sizeof *terms);
     }
 }
 
-static double root_mean_square(const sl_space *space, int components, const double *x) {
-    return sl_field_norm(space, components, x) / sqrt(space->total_area);
+static void measure_differences(const sl_meter *meter, const differences *d,
+                                sl_unknown_reading *r) {
+    const sl_space *space = meter->problem->space;
+    double(*terms)[3] = (double(*)[3])meter->terms;
+    take_terms(space, d, r, terms);
+    for (int k = 0; k < d->orders; k++, terms += space->triangles) {
+        sl_vec sum = {0, 0};
+        double weight = 0;
+        total squares = {0};
+        for (int t = 0; t < space->triangles; t++) {
+            sum = sl_step(sum, meter->weights[t], (sl_vec){terms[t][0], terms[t][1]});
+            weight += meter->weights[t];
+        }
+        double sums[] = {sum.x, sum.y, weight};
+        sl_ranks_add(space->ranks, 3, sums);
+        const sl_vec mean = sl_scale(1 / (sums[2] + 1e-300), (sl_vec){sums[0], sums[1]});
+        for (int t = 0; t < space->triangles; t++) {
+            const sl_vec rest = sl_sub((sl_vec){terms[t][0], terms[t][1]}, mean);
+            add(&squares, t, meter->weights[t] * (terms[t][2] + sl_dot(rest, rest)));
+        }
+        squares = completed(space, squares);
+        r->differences[SL_MEAN][k + 1] = sl_norm(mean);
+        r->differences[SL_REST][k + 1] = sqrt(squares.value);
+        if (k == d->own) {
+            r->mean_difference = mean;
+            r->time_triangle = squares.triangle;
+        }
+    }
 }
 
-static double change_of(const sl_meter *meter, const sl_attempt *step, const sl_unknown *unknown) {
-    const sl_space *space = meter->problem->space;
+static double change_of(const sl_space *space, const sl_attempt *step, const sl_unknown *unknown) {
     const size_t at = sl_at(space, unknown->field, 0);
-    sl_field_copy(space, unknown->components, step->next->fields + at, meter->difference);
-    sl_field_combine(space, unknown->components, -1, step->now->fields + at, 1, meter->difference);
-    return root_mean_square(space, unknown->components, meter->difference);
+    return sl_field_distance(space, unknown->components, step->next->fields + at,
+                             step->now->fields + at) /
+           sqrt(space->total_area);
 }
 
-/* From the change that change_of has left. The signs are bits of Knuth's multiplicative hash. */
-static void draw_sketch(const sl_meter *meter, double *sketch) {
+/* The signs are bits of Knuth's multiplicative hash. */
+static void draw_sketch(const sl_meter *meter, const sl_attempt *step, double *sketch) {
+    static const double pairs[][2] = {{-1, -1}, {1, -1}, {-1, 1}, {1, 1}};
     const sl_space *space = meter->problem->space;
+    double sums[SL_SKETCH] = {0};
     for (int t = 0; t < space->triangles; t++)
         for (int d = 0; d < 2; d++) {
             const uint32_t index = (uint32_t)(2 * (space->first + t) + d),
                            signs = (index * index + index) * 2654435761U >> (32 - SL_SKETCH);
-            const double term = meter->weights[t] * meter->difference[sl_at(space, d, t)];
+            const size_t at = sl_at(space, d, t);
+            const double term =
+                meter->weights[t] * (step->next->fields[at] - step->now->fields[at]);
+#pragma GCC unroll 8
             for (int i = 0; i < SL_SKETCH; i++)
-                sketch[i] += signs >> i & 1 ? term : -term;
+                sums[i] += pairs[signs >> i / 2 * 2 & 3][i % 2] * term;
         }
+    memcpy(sketch, sums, sizeof sums);
     sl_ranks_add(space->ranks, SL_SKETCH, sketch);
 }
 
@@ -225,12 +236,13 @@ static void measure_fading(const sl_meter *meter, const sl_attempt *step, const 
         const sl_chunk chunk = sl_space_chunk(space, c);
         double sum = 0;
         for (int f = unknown->field;
-             unknown->diffusivity > 0 && f < unknown->field + unknown->components; f++)
-            for (int t = chunk.first; t < chunk.first + chunk.count; t++) {
-                const sl_vec gradient =
-                    sl_field_mean_gradient(space, step->next->fields + sl_at(space, f, 0), t);
-                sum += meter->weights[t] * sl_dot(gradient, gradient);
-            }
+             unknown->diffusivity > 0 && f < unknown->field + unknown->components; f++) {
+            sl_vec gradients[SL_CHUNK];
+            sl_chunk_mean_gradients(space, chunk, step->next->fields + sl_at(space, f, 0),
+                                    gradients);
+            for (int i = 0; i < chunk.count; i++)
+                sum += meter->weights[chunk.first + i] * sl_dot(gradients[i], gradients[i]);
+        }
         space->partial[c] = sum;
     }
     const double square = sl_space_sum_partial(space),
@@ -258,8 +270,7 @@ static void measure_floors(const sl_meter *meter, const sl_attempt *step, int u,
         return;
     const double lift = step->rates.overturning * sqrt(problem->space->total_area),
                  force = sl_force_of(problem),
-                 tolerance =
-                     sl_min(spec->numerics.solver.tolerance, SL_FAINT * spec->time.accuracy);
+                 tolerance = sl_min(spec->numerics.solver.tolerance, SL_FAINT * spec->time.accuracy);
     r->noise = sl_max(tolerance, SL_ROUNDING) * size + CANCELLATION * span * (force + lift);
     r->forced = sl_forced_speed(problem, lift) + SL_IDLE * sl_forced_speed(problem, force) + size;
 }
@@ -283,6 +294,7 @@ void sl_measure(const sl_meter *meter, const sl_attempt *step, const sl_step_tra
         reading->slopes = meter->slopes;
     }
     sl_weigh_regular_triangles(problem, step, meter->weights);
+    const differences d = trail ? differences_of(step, trail) : (differences){0};
     for (int u = 0; u < spec->unknown_count; u++) {
         const sl_unknown *unknown = &spec->unknowns[u];
         sl_unknown_reading *r = &reading->unknowns[u];
@@ -304,9 +316,9 @@ void sl_measure(const sl_meter *meter, const sl_attempt *step, const sl_step_tra
         if (!trail)
             continue;
         measure_fading(meter, step, unknown, r);
-        measure_differences(meter, step, trail, r);
-        r->change = change_of(meter, step, unknown);
+        measure_differences(meter, &d, r);
+        r->change = change_of(problem->space, step, unknown);
         if (unknown->components == 2)
-            draw_sketch(meter, reading->sketch);
+            draw_sketch(meter, step, reading->sketch);
     }
 }

@@ -16,11 +16,10 @@ typedef struct {
     const sl_problem *problem;
     const sl_signals *signals;
     sl_jump_meter jump_meter;
-    double *weights;    /* [triangle] its share of the domain, or 0 beside a singularity */
-    double *jumps;      /* [triangle] */
-    double *terms;      /* [3][triangle] work */
-    double *difference; /* of an unknown over the step */
-    double *slopes;     /* those of the last reading */
+    double *weights; /* [triangle] its share of the domain, or 0 beside a singularity */
+    double *jumps;   /* [triangle] */
+    double *terms;   /* [order][triangle][3] work */
+    double *slopes;  /* those of the last reading */
 } sl_meter;
 
 sl_meter sl_meter_create(sl_pool *pool, const sl_problem *problem, const sl_signals *signals);

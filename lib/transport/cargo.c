@@ -1,6 +1,7 @@
 #include "transport/cargo.h"
 
 #include "mesh/curve.h"
+#include "space/dense.h"
 
 static double time_weight(const sl_inflow *inflow, int i, double time) {
     double weight = 1;
@@ -53,4 +54,15 @@ void sl_cargo_enter(const sl_cargo *cargo, const sl_space *space, const sl_walke
         for (int f = unknown; f < cargo->count; f += inflow->unknowns)
             values[f] = value - (crossing + cargo->age[f]) * tendency;
     }
+}
+
+void sl_cargo_deliver(const sl_cargo *cargo, const sl_space *space, int f, int t, bool is_change,
+                      double *projection) {
+    if (is_change) {
+        sl_matrix_apply(space->kernels, &sl_cell_of(space, t)->inverse_mass, projection);
+        space->kernels->combine((size_t)space->stride, 1, cargo->from[f] + sl_at(space, 0, t), 1,
+                                projection);
+    }
+    space->kernels->combine((size_t)space->stride, cargo->weight, projection, cargo->keep,
+                            cargo->to[f] + sl_at(space, 0, t));
 }

@@ -40,11 +40,9 @@ typedef struct {
 void sl_cargo_enter(const sl_cargo *cargo, const sl_space *space, const sl_walker *walker,
                     sl_location point, const sl_foot *foot, double *values);
 
-/* Puts the projection on one triangle in place. */
-static inline void sl_cargo_deliver(const sl_cargo *cargo, const sl_space *space, int f, int t,
-                                    const double *projection) {
-    space->kernels->combine((size_t)space->stride, cargo->weight, projection, cargo->keep,
-                            cargo->to[f] + sl_at(space, 0, t));
-}
+/* Puts the projection on one triangle in place. If `is_change`, it is given as the moments over the
+ * straight area of what changes on a curved triangle. */
+void sl_cargo_deliver(const sl_cargo *cargo, const sl_space *space, int f, int t, bool is_change,
+                      double *projection);
 
 #endif

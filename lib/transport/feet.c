@@ -131,12 +131,16 @@ bool sl_transport_check_step(sl_transport *transport, const double *velocity, do
     const sl_space *space = transport->space;
     transport->lost = -1;
 #pragma omp parallel for
-    for (int t = 0; t < space->triangles; t++)
-        if (folds(jacobian_of(step, sl_field_mean_gradient(space, velocity, t),
-                              sl_field_mean_gradient(space, velocity + space->size, t)),
-                  0) &&
-            !sl_is_beside_singularity(transport, step, t))
-            sl_transport_lose(transport, t);
+    for (int c = 0; c < space->chunks; c++) {
+        const sl_chunk chunk = sl_space_chunk(space, c);
+        sl_vec gradients[2][SL_CHUNK];
+        for (int d = 0; d < 2; d++)
+            sl_chunk_mean_gradients(space, chunk, velocity + sl_at(space, d, 0), gradients[d]);
+        for (int i = 0; i < chunk.count; i++)
+            if (folds(jacobian_of(step, gradients[0][i], gradients[1][i]), 0) &&
+                !sl_is_beside_singularity(transport, step, chunk.first + i))
+                sl_transport_lose(transport, chunk.first + i);
+    }
     return sl_transport_conclude(transport);
 }
 

@@ -1,6 +1,5 @@
 #include "transport/halo.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 enum { FIRST_LAYERS = 6 };
@@ -8,7 +7,7 @@ enum { FIRST_LAYERS = 6 };
 static void release(void *object) {
     sl_halo *halo = object;
     sl_pool_destroy(&halo->pool);
-    free(halo->rows);
+    sl_scratch_release(&halo->rows);
 }
 
 static bool build(sl_halo *halo, sl_walker *walker, sl_error *error) {
@@ -56,18 +55,13 @@ bool sl_halo_extend(sl_halo *halo, int width, int count, const double *const *ar
         return true;
     }
     const size_t own = (size_t)space->triangles * (size_t)width,
-                 apart = (size_t)halo->part.mesh.triangle_count * (size_t)width,
-                 room = 8 * (((size_t)count * apart + SL_SLACK) / 8 + 1);
-    if (room > halo->room) {
-        free(halo->rows);
-        halo->rows = aligned_alloc(64, room * sizeof *halo->rows);
-        halo->room = halo->rows ? room : 0;
-    }
-    if (sl_ranks_any(space->ranks, !halo->rows) || !halo->rows)
+                 apart = (size_t)halo->part.mesh.triangle_count * (size_t)width;
+    if (sl_ranks_any(space->ranks, !sl_scratch_reserve(&halo->rows, (size_t)count * apart)))
         return false;
 #pragma omp parallel for
     for (int i = 0; i < count; i++)
-        extended[i] = memcpy(halo->rows + (size_t)i * apart, arrays[i], own * sizeof(double));
-    space->ranks->refresh(halo->link, width, count, apart, halo->rows);
+        extended[i] =
+            memcpy(halo->rows.values + (size_t)i * apart, arrays[i], own * sizeof(double));
+    space->ranks->refresh(halo->link, width, count, apart, halo->rows.values);
     return true;
 }

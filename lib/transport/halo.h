@@ -13,8 +13,7 @@ typedef struct {
     sl_pool *lasting; /* of its seeds */
     sl_mesh_part part;
     const sl_link *link;
-    double *rows; /* work */
-    size_t room;
+    sl_scratch rows;
 } sl_halo;
 
 /* Each makes the walker anew. */

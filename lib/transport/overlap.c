@@ -3,43 +3,30 @@
  *
  * The pieces come from the straight triangle between the feet of the corners. Inside each, the
  * source's polynomial is evaluated at the true, curved foot. Where the two differ too much, the
- * triangle is first cut into four, again and again. */
+ * triangle is first cut into four, again and again. A triangle whose paths are short needs none of
+ * this; see unclipped.h. */
 #include "transport/target.h"
 
 #include "base/queue.h"
 #include "mesh/curve.h"
 #include "mesh/refine.h"
+#include "transport/unclipped.h"
 
 enum { DEEPEST_CUT = 5, DEEPEST_CUT_FOR_FLUX = 2, PROBE_ORDER = 3, PROBES = 10, PROBE_ROOM = 16 };
 
-/* The bend is the largest distance of a true foot from the straight image. It is bounded against
- * the source's size over (p+1)^2, since beyond that a polynomial grows fast outside its triangle;
- * and against the paths' length, since in short steps it is an error of the upwind flux. */
-#define BEND_PER_SIZE 0.7
+/* The bend is also bounded against the paths' length, since in short steps it is an error of the
+ * upwind flux. */
 #define BEND_PER_PATH 0.1
 #define SHORT_PATH 0.3 /* in reference coordinates */
 
-/* Either error acts on the jumps alone, and so does diffusion. The damping is what that takes from
- * them in a step, kappa dt (p+1)^4 / height^2, and it allows more bend. */
-#define BEND_PER_DAMPING 1.0
-#define MOST_DAMPED_BEND 2.5
-
-/* The logarithm of what a triangle's own polynomial may grow by at its feet, if the paths are to
- * count as short; see target.h. The damping adds to it. */
-#define SHORT_GROWTH 4.1
-
-/* Where they are short, a piece is left out if its area is below this times the path over (p+1)^2.
- */
-#define NEGLIGIBLE_PIECE 0.05
-
 typedef struct {
     sl_target target;
+    sl_displacement displacement;
     sl_cover cover;
     sl_vec lattice[PROBES];
     double shortest_path; /* paths shorter than this count as this long */
     bool thorough;
     bool straightened; /* a curved triangle's paths are short; see move_of_curved */
-    double least_area; /* of a piece */
 } cutter;
 
 typedef struct {
@@ -47,19 +34,6 @@ typedef struct {
     sl_vec bends[PROBES];
     double bend, path; /* the largest of each */
 } image;
-
-/* The square of one over the least height. */
-static double steepness(const sl_transport *transport, int t) {
-    const sl_inverse inverse = transport->walker.inverse[t];
-    const sl_vec third = sl_add(inverse.xi, inverse.eta);
-    return sl_max(sl_max(sl_dot(inverse.xi, inverse.xi), sl_dot(inverse.eta, inverse.eta)),
-                  sl_dot(third, third));
-}
-
-static double damping_on(const sl_transport *transport, int t) {
-    const double square = transport->space->modes * transport->space->modes;
-    return transport->step * transport->diffusivity * square * square * steepness(transport, t);
-}
 
 /* The image is clipped against the straight mesh. So while the paths of a curved triangle are
  * short, they are taken back through its map: fluid that follows the curve then follows the chord,
@@ -89,7 +63,7 @@ static void trace_image(const cutter *c, sl_frame cell, image *im) {
         xi[i] = bent[i].point.x;
         eta[i] = bent[i].point.y;
     }
-    space->kernels->displace(&job->integral, PROBES, xi, eta, dx, dy);
+    space->kernels->displace(job->integral.displacement, PROBES, xi, eta, dx, dy);
     for (int i = 0; i < PROBES; i++) {
         moved[i] = (sl_vec){dx[i], dy[i]};
         if (job->cell)
@@ -113,16 +87,15 @@ static void trace_image(const cutter *c, sl_frame cell, image *im) {
 
 /* In units of the triangle's size over (p+1)^2. */
 static double damped_bend(const cutter *c, int t) {
-    return c->thorough
-               ? 0
-               : sl_min(BEND_PER_DAMPING * damping_on(c->target.transport, t), MOST_DAMPED_BEND);
+    return c->thorough ? 0 : sl_damping_on(c->target.transport, t);
 }
 
 /* Whether the feet stay near enough to the triangle whose polynomial they meet. */
 static bool stays_near(const cutter *c, const image *im, int source) {
     const sl_space *space = c->target.transport->space;
-    const double allowed = (BEND_PER_SIZE + damped_bend(c, source)) / (space->modes * space->modes);
-    if (im->bend * im->bend * steepness(c->target.transport, source) <= allowed * allowed)
+    const double allowed =
+        (SL_BEND_PER_SIZE + damped_bend(c, source)) / (space->modes * space->modes);
+    if (im->bend * im->bend * sl_steepness(c->target.transport, source) <= allowed * allowed)
         return true;
     double most = 0;
     for (int i = 0; i < PROBES; i++)
@@ -136,49 +109,13 @@ static bool keeps_flux(const cutter *c, const image *im) {
     const int t = c->target.triangle;
     return im->bend <= BEND_PER_PATH * sl_max(im->path, c->shortest_path) +
                            damped_bend(c, t) / (space->modes * space->modes *
-                                                sqrt(steepness(c->target.transport, t)));
-}
-
-/* How far the image reaches outside the target, in its barycentric coordinates. */
-static double reach_of(const cutter *c, const image *im) {
-    const sl_frame straight = {im->feet[0], sl_sub(im->feet[1], im->feet[0]),
-                               sl_sub(im->feet[2], im->feet[0])};
-    const sl_inverse inverse = c->target.transport->space->inverse[c->target.triangle];
-    double least = 0;
-    for (int i = 0; i < PROBES; i++) {
-        const sl_vec foot = sl_inverse_apply(
-            inverse, sl_add(sl_frame_point(straight, c->lattice[i]), im->bends[i]));
-        least = sl_min(sl_min(least, 1 - foot.x - foot.y), sl_min(foot.x, foot.y));
-    }
-    return -least;
-}
-
-/* Chebyshev's polynomial grows fastest, as exp(2 p sqrt(reach)) / 2. */
-static void judge_paths(cutter *c, const image *im) {
-    sl_target *job = &c->target;
-    const sl_space *space = job->transport->space;
-    const double reach = reach_of(c, im);
-    const bool is_short =
-        !c->thorough && reach < 0.5 && (!job->cell || c->straightened) &&
-        2 * space->degree * sqrt(reach) <= SHORT_GROWTH + damped_bend(c, job->triangle);
-    c->least_area = is_short ? NEGLIGIBLE_PIECE * reach / (space->modes * space->modes) : 0;
-    sl_target_begin(job, is_short);
-}
-
-/* In a periodic mesh the target may also be met a period away. */
-static bool is_done(const sl_target *job, sl_cursor source) {
-    return job->is_short && source.triangle == job->triangle &&
-           sl_barycentric_size(sl_inverse_apply(job->transport->space->inverse[source.triangle],
-                                                source.shift)) < 0.1;
+                                                sqrt(sl_steepness(c->target.transport, t)));
 }
 
 static bool integrate_part(cutter *c, sl_frame cell, sl_polygon *polygon, const sl_cursor *source) {
-    if (polygon->count < 3 || (source && is_done(&c->target, *source)))
-        return true;
     for (int i = 0; i < polygon->count; i++)
         polygon->corners[i] = sl_frame_point(cell, polygon->corners[i]);
-    return sl_polygon_area(polygon) < c->least_area * sqrt(fabs(sl_cross(cell.e1, cell.e2))) ||
-           sl_target_integrate(&c->target, polygon, source);
+    return sl_target_integrate(&c->target, polygon, source);
 }
 
 static bool find_cover(cutter *c, const image *im, int depth) {
@@ -201,10 +138,6 @@ static bool integrate_cell(cutter *c, sl_frame cell, int depth) {
     bool ok = true;
 
     trace_image(c, cell, &im);
-    if (depth == 0)
-        judge_paths(c, &im);
-    if (c->target.is_short && depth > 0 && reach_of(c, &im) == 0)
-        return true;
     if (find_cover(c, &im, depth)) {
         for (int i = 0; ok && i < cover->piece_count; i++)
             ok = integrate_part(c, cell, &cover->pieces[i].polygon, &cover->pieces[i].source);
@@ -227,11 +160,31 @@ static bool integrate_cell(cutter *c, sl_frame cell, int depth) {
     return ok;
 }
 
+static void fit_displacement(const sl_transport *transport, int t, const sl_vec *paths,
+                             sl_displacement *displacement) {
+    double components[2][SL_MAX_POINTS];
+    for (int q = 0; q < transport->rule.count; q++) {
+        components[0][q] = paths[q].x;
+        components[1][q] = paths[q].y;
+    }
+    displacement->degree = transport->space->degree;
+    transport->space->kernels->multiply(sl_transport_fit(transport, t), 2, components[0],
+                                        SL_MAX_POINTS, displacement->coefficients);
+}
+
 static bool carry_to(cutter *c, int t, const sl_vec *paths) {
     const sl_transport *transport = c->target.transport;
-    if (!sl_target_open(&c->target, t, paths))
+    fit_displacement(transport, t, paths, &c->displacement);
+    if (!isfinite(c->displacement.coefficients[0] +
+                  c->displacement.coefficients[transport->from_points.columns]))
         return false;
     c->thorough = sl_transport_is_thorough(transport, t);
+    const sl_carriage outcome =
+        c->thorough ? SL_NEEDS_CLIPPING
+                    : sl_carry_unclipped(transport, c->target.cargo, t, &c->displacement);
+    if (outcome != SL_NEEDS_CLIPPING)
+        return outcome == SL_CARRIED;
+    sl_target_open(&c->target, t, &c->displacement);
     c->straightened = c->target.cell;
     for (int q = 0; c->straightened && q < transport->rule.count; q++)
         c->straightened =
@@ -255,7 +208,8 @@ bool sl_carry_by_overlap(sl_transport *transport, const sl_vec *paths, const sl_
     sl_cargo extended = *cargo;
     transport->lost = -1;
     if (!sl_halo_extend(&transport->halo, transport->space->stride, cargo->count, cargo->from,
-                        extended.from)) {
+                        extended.from) ||
+        !sl_unclipped_load(transport, &extended)) {
         transport->setback = SL_HALO_TOO_LARGE;
         return false;
     }

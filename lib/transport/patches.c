@@ -11,7 +11,7 @@ static sl_patch_rule empty_rule(sl_pool *pool, int count) {
                    : (sl_patch_rule){0};
 }
 
-sl_patch_rule sl_patch_rule_of(sl_pool *pool, const sl_rule *rule) {
+static sl_patch_rule copy_of(sl_pool *pool, const sl_rule *rule) {
     const sl_patch_rule copy = empty_rule(pool, rule->count);
     for (int q = 0; q < copy.count; q++) {
         copy.s[q] = rule->xi[q];
@@ -41,67 +41,34 @@ const sl_patch_rules *sl_patch_rules_create(sl_pool *pool, int degree) {
     for (int i = 0; rules && i < most; i++) {
         sl_rule rule;
         sl_rule_exact(2 * i, &rule);
-        rules->triangle[i] = sl_patch_rule_of(pool, &rule);
+        rules->triangle[i] = copy_of(pool, &rule);
         for (int j = 0; j < most; j++)
             rules->square[i][j] = product(pool, &lines[i], &lines[j]);
     }
     return rules;
 }
 
-/* In the target or the source, whichever is smaller. */
-static double extent(const sl_patch_need *need, sl_vec from, sl_vec to) {
-    const sl_vec side = sl_sub(to, from);
-    return sl_max(sl_barycentric_size(side),
-                  sl_barycentric_size(sl_frame_offset(need->to_source, side)));
-}
-
-/* Less one. Without the spare, a strip along a whole side gets one line too few, and that
- * amplifies. */
-static int lines_across(const sl_patch_need *need, double length) {
-    const double spare = 0.6;
-    return (int)sl_min(need->lines - 1, spare + need->degree * sqrt(length));
-}
-
-static const sl_patch_rule *triangle(const sl_patch_rules *rules, const sl_patch_need *need,
-                                     const sl_vec c[3], sl_patch *patch) {
+static const sl_patch_rule *triangle(const sl_patch_rules *rules, int lines, const sl_vec c[3],
+                                     sl_patch *patch) {
     *patch = (sl_patch){{c[0], sl_sub(c[1], c[0]), sl_sub(c[2], c[0])}, {0, 0}};
-    if (!need->rough)
-        return &rules->triangle[need->lines - 1];
-    const double sides[] = {extent(need, c[1], c[2]), extent(need, c[2], c[0]),
-                            extent(need, c[0], c[1])};
-    const int apex = sides[0] <= sl_min(sides[1], sides[2]) ? 0
-                     : sides[1] <= sides[2]                 ? 1
-                                                            : 2,
-              along = lines_across(need, sl_max(sides[0], sl_max(sides[1], sides[2]))),
-              across = lines_across(need, sides[apex]);
-    if (rules->triangle[along].count <= rules->square[along][across].count)
-        return &rules->triangle[along];
-    /* A needle is a square with one side shrunk to its tip. */
-    const sl_vec left = c[(apex + 1) % 3], right = c[(apex + 2) % 3];
-    *patch = (sl_patch){{c[apex], sl_sub(left, c[apex]), {0, 0}}, sl_sub(right, left)};
-    return &rules->square[along][across];
+    return &rules->triangle[lines - 1];
 }
 
-static const sl_patch_rule *quadrilateral(const sl_patch_rules *rules, const sl_patch_need *need,
-                                          const sl_vec c[4], sl_patch *patch) {
+static const sl_patch_rule *quadrilateral(const sl_patch_rules *rules, int lines, const sl_vec c[4],
+                                          sl_patch *patch) {
     const sl_vec first = sl_sub(c[1], c[0]);
     *patch = (sl_patch){{c[0], first, sl_sub(c[3], c[0])}, sl_sub(sl_sub(c[2], c[3]), first)};
-    if (!need->rough)
-        return &rules->square[need->lines - 1][need->lines - 1];
-    return &rules->square[lines_across(need,
-                                       sl_max(extent(need, c[0], c[1]), extent(need, c[3], c[2])))]
-                         [lines_across(need,
-                                       sl_max(extent(need, c[0], c[3]), extent(need, c[1], c[2])))];
+    return &rules->square[lines - 1][lines - 1];
 }
 
 /* The smallest ear goes first: a choice that no numbering affects. */
-const sl_patch_rule *sl_next_patch(const sl_patch_rules *rules, const sl_patch_need *need,
-                                   sl_polygon *polygon, sl_patch *patch) {
+const sl_patch_rule *sl_next_patch(const sl_patch_rules *rules, int lines, sl_polygon *polygon,
+                                   sl_patch *patch) {
     sl_vec *c = polygon->corners;
     const int count = polygon->count;
     if (count <= 4) {
         polygon->count = 0;
-        return (count == 3 ? triangle : quadrilateral)(rules, need, c, patch);
+        return (count == 3 ? triangle : quadrilateral)(rules, lines, c, patch);
     }
     int ear = 0;
     double least = INFINITY;
@@ -113,5 +80,5 @@ const sl_patch_rule *sl_next_patch(const sl_patch_rules *rules, const sl_patch_n
     }
     const sl_vec corners[] = {c[(ear + count - 1) % count], c[ear], c[(ear + 1) % count]};
     memmove(c + ear, c + ear + 1, (size_t)(--polygon->count - ear) * sizeof *c);
-    return triangle(rules, need, corners, patch);
+    return triangle(rules, lines, corners, patch);
 }

@@ -1,52 +1,33 @@
 #include "transport/target.h"
 
 #include "mesh/curve.h"
-#include "space/dense.h"
 
 #include <string.h>
 
 void sl_target_prepare(sl_target *job, const sl_transport *transport, const sl_cargo *cargo) {
     job->transport = transport;
     job->cargo = cargo;
-    job->integral = (sl_piece_integral){
-        .degree = transport->space->degree,
-        .field_count = cargo->count,
-        .fields = cargo->from,
-        .displacement = {job->displacement, job->displacement + transport->from_points.columns},
-        .sums = job->sums};
+    job->integral = (sl_piece_integral){.degree = transport->space->degree,
+                                        .field_count = cargo->count,
+                                        .fields = cargo->from,
+                                        .sums = job->sums};
 }
 
-bool sl_target_open(sl_target *job, int t, const sl_vec *paths) {
-    const sl_transport *transport = job->transport;
-    const sl_space *space = transport->space;
-    double components[2][SL_MAX_POINTS];
-    for (int q = 0; q < transport->rule.count; q++) {
-        components[0][q] = paths[q].x;
-        components[1][q] = paths[q].y;
-    }
-    space->kernels->multiply(sl_transport_fit(transport, t), 2, components[0], SL_MAX_POINTS,
-                             job->displacement);
+void sl_target_open(sl_target *job, int t, const sl_displacement *displacement) {
+    const sl_space *space = job->transport->space;
     job->triangle = t;
     job->cell = sl_cell_of(space, t);
     job->frame = sl_triangle_frame(space->mesh, t);
-    job->points.count = job->points.run_count = job->points.plain = 0;
+    job->integral.displacement = displacement;
+    job->integral.base = job->cell ? t : SL_NO_SOURCE;
+    job->points.count = job->points.run_count = 0;
     memset(job->sums, 0, (size_t)job->cargo->count * SL_MAX_BASIS * sizeof *job->sums);
-    return isfinite(job->integral.displacement[0][0] + job->integral.displacement[1][0]);
 }
 
 static void flush(sl_target *job) {
     if (job->points.count)
         job->transport->space->kernels->integrate_pieces(&job->integral, &job->points);
-    job->points.count = job->points.run_count = job->points.plain = 0;
-}
-
-static sl_source source_at(const sl_target *job, sl_cursor cursor) {
-    const sl_inverse inverse = job->transport->walker.triangles[cursor.triangle].inverse;
-    return (sl_source){cursor.triangle,
-                       {sl_inverse_apply(inverse, cursor.shift),
-                        sl_inverse_apply(inverse, job->frame.e1),
-                        sl_inverse_apply(inverse, job->frame.e2)},
-                       inverse};
+    job->points.count = job->points.run_count = 0;
 }
 
 static const sl_frame identity = {{0, 0}, {1, 0}, {0, 1}};
@@ -67,23 +48,6 @@ static int add_points(sl_target *job, const sl_patch_rule *rule, const sl_patch 
     return first;
 }
 
-void sl_target_begin(sl_target *job, bool is_short) {
-    const sl_transport *transport = job->transport;
-    job->is_short = is_short;
-    job->integral.base =
-        (sl_source){.triangle = job->cell ? job->triangle : SL_NO_SOURCE, .map = identity};
-    if (!is_short)
-        return;
-    const sl_source source = source_at(job, (sl_cursor){job->triangle, {0, 0}});
-    const sl_patch_rule *rule =
-        &transport->whole_rules[job->cell ? 1 + transport->space->cell_of[job->triangle] : 0];
-    add_points(job, rule, &(sl_patch){identity, {0, 0}}, &source);
-    if (job->cell)
-        flush(job);
-    job->points.plain = job->points.count;
-    job->integral.base = source;
-}
-
 /* Gives the points of the last patch the values at the ends of their own paths. */
 static bool follow_paths(sl_target *job, int first) {
     enum { MOST = SL_MOST_LINES * SL_MOST_LINES + SL_SLACK };
@@ -94,7 +58,7 @@ static bool follow_paths(sl_target *job, int first) {
     double dx[MOST], dy[MOST], there[MOST][SL_MAX_BASIS];
     sl_vec at_feet[MOST];
     sl_foot feet[MOST];
-    space->kernels->displace(&job->integral, count, xi, eta, dx, dy);
+    space->kernels->displace(job->integral.displacement, count, xi, eta, dx, dy);
     for (int q = 0; q < count; q++) {
         const sl_vec from = sl_frame_offset(job->frame, (sl_vec){xi[q], eta[q]});
         sl_cursor cursor;
@@ -121,14 +85,13 @@ static bool follow_paths(sl_target *job, int first) {
 
 bool sl_target_integrate(sl_target *job, sl_polygon *polygon, const sl_cursor *source) {
     const sl_space *space = job->transport->space;
-    const sl_source from =
-        source ? source_at(job, *source) : (sl_source){.triangle = SL_GIVEN, .map = identity};
-    const bool finer = job->cell && !job->is_short && space->modes < SL_MOST_LINES;
-    const sl_patch_need need = {space->degree, space->modes + finer, job->is_short, from.map};
+    const sl_source from = source ? sl_source_at(&job->transport->walker, job->frame, *source)
+                                  : (sl_source){.triangle = SL_GIVEN, .map = identity};
+    const int lines = space->modes + (job->cell && space->modes < SL_MOST_LINES);
     while (polygon->count >= 3) {
         sl_patch patch;
         const sl_patch_rule *rule =
-            sl_next_patch(job->transport->patch_rules, &need, polygon, &patch);
+            sl_next_patch(job->transport->patch_rules, lines, polygon, &patch);
         const int first = add_points(job, rule, &patch, &from);
         if (job->cell)
             sl_bend_points(space->mesh, job->triangle, rule->count, job->points.xi + first,
@@ -142,14 +105,7 @@ bool sl_target_integrate(sl_target *job, sl_polygon *polygon, const sl_cursor *s
 void sl_target_close(sl_target *job) {
     const sl_space *space = job->transport->space;
     flush(job);
-    for (int f = 0; f < job->cargo->count; f++) {
-        double *projection = job->sums + f * SL_MAX_BASIS;
-        if (job->cell) {
-            sl_matrix_apply(space->kernels, &job->cell->inverse_mass, projection);
-            space->kernels->combine((size_t)space->stride, 1,
-                                    job->cargo->from[f] + sl_at(space, 0, job->triangle), 1,
-                                    projection);
-        }
-        sl_cargo_deliver(job->cargo, space, f, job->triangle, projection);
-    }
+    for (int f = 0; f < job->cargo->count; f++)
+        sl_cargo_deliver(job->cargo, space, f, job->triangle, job->cell != NULL,
+                         job->sums + f * SL_MAX_BASIS);
 }

@@ -1,13 +1,7 @@
-/* The integrals over the triangle that overlap.c is filling.
+/* The integrals over the pieces of the triangle that overlap.c is filling.
  *
- * Where the paths are short, most feet lie in the triangle itself. Its own polynomial, the base, is
- * then carried over the whole triangle, and each other piece adds only its difference from that:
- *
- *   <phi, c(X)> = <phi, c_base(X)> + sum over the other pieces of <phi, (c - c_base)(X)>.
- *
- * The differences are as small as the jumps, so rough rules do for them. No rule is exact on a
- * curved triangle; there the integrand is the change along the path, so that the error vanishes
- * with the step. */
+ * No rule is exact on a curved triangle; there the integrand is the change along the path, so that
+ * the error vanishes with the step. */
 #ifndef SL_TRANSPORT_TARGET_H
 #define SL_TRANSPORT_TARGET_H
 
@@ -20,8 +14,6 @@ typedef struct {
     int triangle;
     const sl_curved_cell *cell; /* or NULL */
     sl_frame frame;
-    bool is_short; /* its paths are */
-    double displacement[2 * SL_MAX_BASIS];
     sl_piece_integral integral;
     sl_piece_points points; /* that wait to be integrated */
     _Alignas(64) double sums[SL_MAX_CARRIED * SL_MAX_BASIS];
@@ -29,11 +21,7 @@ typedef struct {
 
 void sl_target_prepare(sl_target *job, const sl_transport *transport, const sl_cargo *cargo);
 
-/* Takes up triangle t and fits the displacement. False if a path is not finite. */
-bool sl_target_open(sl_target *job, int t, const sl_vec *paths);
-
-/* Once, before the pieces. */
-void sl_target_begin(sl_target *job, bool is_short);
+void sl_target_open(sl_target *job, int t, const sl_displacement *displacement);
 
 /* Adds the integral over a polygon in the triangle's reference coordinates, which it uses up. The
  * feet meet the polynomial of `source`; without one, each path is followed. */

@@ -1,20 +1,9 @@
 #include "transport/transport.h"
 
 #include "space/field.h"
+#include "transport/unclipped.h"
 
-/* A whole triangle's rule is beyond 2p, for the bend of the paths and that of a curved side. */
-static void create_overlap_rules(sl_pool *pool, sl_transport *transport) {
-    const sl_space *space = transport->space;
-    sl_rule rule, bent;
-    sl_rule_exact(2 * space->modes, &rule);
-    transport->patch_rules = sl_patch_rules_create(pool, space->degree);
-    transport->whole_rules = sl_new(pool, sl_patch_rule, 1 + space->cell_count);
-    for (int c = -1; c < space->cell_count && !pool->failed; c++) {
-        if (c >= 0)
-            sl_rule_bend(space->mesh, space->cells[c].triangle, &rule, &bent);
-        transport->whole_rules[1 + c] = sl_patch_rule_of(pool, c < 0 ? &rule : &bent);
-    }
-}
+#define MOST_DAMPING 2.5 /* beyond that the modes that remain are smoother than the jumps */
 
 sl_transport *sl_transport_create(sl_pool *pool, const sl_space *space, sl_transport_method method,
                                   sl_error *error) {
@@ -24,10 +13,11 @@ sl_transport *sl_transport_create(sl_pool *pool, const sl_space *space, sl_trans
     const int degree = method == SL_GAUSS ? space->degree : sl_displacement_degree(space->degree);
     *transport = (sl_transport){
         .space = space, .method = method, .rule = space->reference->rule, .lost = -1};
-    if (method == SL_OVERLAP)
+    if (method == SL_OVERLAP) {
         sl_rule_exact(2 * degree, &transport->rule);
-    if (method == SL_OVERLAP)
-        create_overlap_rules(pool, transport);
+        transport->patch_rules = sl_patch_rules_create(pool, space->degree);
+        transport->unclipped = sl_unclipped_create(pool, space);
+    }
     transport->bent = sl_bent_rules_create(pool, space, &transport->rule, degree);
     transport->points = (size_t)space->triangles * (size_t)transport->rule.count;
     transport->from_points = sl_matrix_from_points(pool, degree, &transport->rule);
@@ -47,6 +37,19 @@ void sl_points_combine(const sl_transport *transport, double a, const sl_vec *x,
 bool sl_transport_carry(sl_transport *transport, const sl_vec *paths, const sl_cargo *cargo) {
     return transport->method == SL_GAUSS ? sl_carry_by_gauss(transport, paths, cargo)
                                          : sl_carry_by_overlap(transport, paths, cargo);
+}
+
+double sl_steepness(const sl_transport *transport, int t) {
+    const sl_inverse inverse = transport->walker.inverse[t];
+    const sl_vec third = sl_add(inverse.xi, inverse.eta);
+    return sl_max(sl_max(sl_dot(inverse.xi, inverse.xi), sl_dot(inverse.eta, inverse.eta)),
+                  sl_dot(third, third));
+}
+
+double sl_damping_on(const sl_transport *transport, int t) {
+    const double square = transport->space->modes * transport->space->modes;
+    return sl_min(MOST_DAMPING, transport->step * transport->diffusivity * square * square *
+                                    sl_steepness(transport, t));
 }
 
 bool sl_transport_take_sampler(sl_transport *transport, const sl_sampler *sampler) {

@@ -24,6 +24,8 @@ typedef struct {
     int side; /* the place in the whole boundary of the one that ends there */
 } sl_singularity;
 
+typedef struct sl_unclipped sl_unclipped;
+
 typedef struct {
     const sl_space *space;
     sl_transport_method method;
@@ -35,9 +37,9 @@ typedef struct {
     sl_matrix from_points;    /* to a field (gauss), or to a displacement polynomial (overlap) */
     const sl_bent_rule *bent; /* [curved cell] in place of those two */
     const sl_patch_rules *patch_rules;
-    sl_patch_rule *whole_rules; /* for a straight triangle, and then for each curved cell */
-    double tolerance;           /* numerics.tolerance; at 0 no work is saved */
-    double step, diffusivity;   /* the present one, and the least of what is carried */
+    sl_unclipped *unclipped;
+    double tolerance;         /* at 0 no work is saved */
+    double step, diffusivity; /* the present one, and the least of what is carried */
     int singularity_count;
     sl_singularity *singularities; /* with room for each boundary side */
     int lost;                      /* afterwards, in the whole mesh */
@@ -82,10 +84,20 @@ bool sl_transport_check_step(sl_transport *transport, const double *velocity, do
 bool sl_is_beside_singularity(const sl_transport *transport, double step, int t);
 
 /* For the files of this folder. */
+/* The bend is the largest distance of a true foot from the straight image of a triangle. It may be
+ * this, plus the damping, times the source's size over (p+1)^2: beyond that a polynomial grows fast
+ * outside its triangle. */
+#define SL_BEND_PER_SIZE 0.7
+
 /* Whether the short cuts are left out on triangle t. Their errors go with the jumps, and switch on
  * and off; round a singularity that would make the flow flicker. Under the closest tolerances they
  * are left out everywhere, so that a run can show what they cost. */
 bool sl_transport_is_thorough(const sl_transport *transport, int t);
+/* The square of one over the least height of triangle t. */
+double sl_steepness(const sl_transport *transport, int t);
+/* The errors of a rough rule act on the jumps alone, and so does diffusion. This is what that takes
+ * from them in a step, kappa dt (p+1)^4 / height^2, as far as it can be relied on. */
+double sl_damping_on(const sl_transport *transport, int t);
 bool sl_carry_by_gauss(sl_transport *transport, const sl_vec *paths, const sl_cargo *cargo);
 bool sl_carry_by_overlap(sl_transport *transport, const sl_vec *paths, const sl_cargo *cargo);
 /* These begin and end a loop over the triangles. The second is false if any rank's has failed. */

@@ -79,6 +79,15 @@ static inline sl_cursor sl_walk_across(const sl_walker *walker, sl_cursor cursor
     return (sl_cursor){here->next[k], sl_add(cursor.shift, here->hop[k])};
 }
 
+/* The cursor's triangle, for the points of one with this frame. */
+static inline sl_source sl_source_at(const sl_walker *walker, sl_frame frame, sl_cursor cursor) {
+    const sl_inverse inverse = walker->triangles[cursor.triangle].inverse;
+    return (sl_source){cursor.triangle,
+                       {sl_inverse_apply(inverse, cursor.shift),
+                        sl_inverse_apply(inverse, frame.e1), sl_inverse_apply(inverse, frame.e2)},
+                       inverse};
+}
+
 /* The paths of a batch that came in through an open side. */
 typedef struct {
     int count;

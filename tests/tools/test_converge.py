@@ -63,7 +63,8 @@ class Stored(ToolTest):
         self.sh("cp $ROOT/tests/data/format-3.h5 a.h5; sl-info a.h5 --case > case.ini; sl-plot a.h5 -o a.png; sl-export a.h5 -o a.pvd")
         self.assertEqual(self.info("sl-info a.h5")["format_version"], 3)
         self.close(self.table("sl-info a.h5 --figures")["value"], self.table("sl-probe a.h5 --boundary inner")["torque"], 1e-9)
-        self.sh("sl-run case.ini a.h5 --set time.end=2 -o fresh.h5; sl-run case.ini fresh.h5 --set time.end=2 -o a.h5 --resume")
+        later = "--set time.end=2 --set time.dt_max=0.02"  # on so coarse a mesh the error moves with the step
+        self.sh(f"sl-run case.ini a.h5 {later} -o fresh.h5; sl-run case.ini fresh.h5 {later} -o a.h5 --resume")
         self.sh("sl-err a.h5 --against fresh.h5 --field velocity --max 2e-3")
 
 

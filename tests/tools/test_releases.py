@@ -130,8 +130,9 @@ class Release2(Promises, ToolTest):
     RUNS = {"mixing.h5": 3, "flow.h5": 3, "cut.h5.part": 3}
 
     def test_its_runs_resume_and_extend(self):
-        """Automatic steps are now others, and this mesh is so coarse that its error moves with them."""
-        self.replay("resuming.txt", lambda command: 1e-4 if "time.dt" in command else 2e-3)
+        """Automatic steps are now others, and this mesh is so coarse that its error, of 2e-2, moves with them.
+        Under fixed steps the rough rules of the transport move it by a hundredth."""
+        self.replay("resuming.txt", lambda command: 3e-4 if "time.dt" in command else 2e-3)
 
     def test_its_cases_give_the_same_columns_and_values(self):
         for case in self.CASES:

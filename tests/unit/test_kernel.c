@@ -83,7 +83,7 @@ TEST(vector_kernels_agree_with_the_plain_ones) {
             for (int r = 0; r < RESULTS; r++) {
                 const double difference = greatest_difference(
                     space->size, plain + sl_at(space, r, 0), vector + sl_at(space, r, 0));
-                if (difference > 1e-9)
+                if (difference > (r == 9 || r == 10 ? 5e-7 : 1e-9)) /* those two are to 1e-7 */
                     stop(__FILE__, __LINE__, "%s, degree %d, result %d: off by %g",
                          sl_kernels_at(set)->name, p, r, difference);
             }
