@@ -209,7 +209,17 @@ static void read_time(sl_values *in, sl_timing *time) {
                        SL_MAX_SNAPSHOTS);
 }
 
-static void read_numerics(sl_values *in, const sl_scheme *scheme, sl_numerics *numerics) {
+/* Under automatic steps the solves and the paths need only be well within the accuracy. But a flow
+ * comes to rest only if the paths depend smoothly on it. */
+static void loosen(const sl_timing *time, sl_numerics *numerics) {
+    const double share = 0.1, loosest = 1e-4, at_rest = 1e-7;
+    numerics->solver.tolerance =
+        sl_max(numerics->tolerance, sl_min(loosest, share * time->accuracy));
+    numerics->path_tolerance = sl_min(numerics->solver.tolerance, time->steady > 0 ? at_rest : 1);
+}
+
+static void read_numerics(sl_values *in, const sl_timing *time, sl_numerics *numerics) {
+    const sl_scheme *scheme = time->scheme;
     static const char *const transports[] = {"overlap", "gauss", "upwind", NULL},
                              *const solvers[] = {"auto", "cg", "direct", NULL};
     int transport = SL_OVERLAP, solver = SL_SOLVER_AUTO;
@@ -227,6 +237,9 @@ static void read_numerics(sl_values *in, const sl_scheme *scheme, sl_numerics *n
     sl_values_number(in, "max_iterations", SL_COUNT, &iterations);
     numerics->transport = (sl_transport_method)transport;
     numerics->solver = (sl_solver_options){(sl_solver_method)solver, tolerance, (int)iterations};
+    numerics->tolerance = numerics->path_tolerance = tolerance;
+    if (!entry && !sl_step_is_fixed(time) && transport != SL_UPWIND)
+        loosen(time, numerics);
 }
 
 static void read_limits(sl_values *in, sl_unknown *scalar) {
@@ -306,7 +319,7 @@ static sl_case *parse(sl_pool *pool, char *text, const char *label, const char *
     read_constants(&in, c);
     read_time(&in, &c->time);
     read_model(&in, c);
-    read_numerics(&in, c->time.scheme, &c->numerics);
+    read_numerics(&in, &c->time, &c->numerics);
     read_scalars(&in, c);
     sl_read_solids(&in, c);
     sl_check_materials(&in, c);

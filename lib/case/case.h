@@ -104,7 +104,9 @@ enum { SL_MAX_AVERAGED = 32, SL_MAX_STORED = 3 * SL_MAX_FIELDS + SL_MAX_AVERAGED
 
 typedef struct {
     sl_transport_method transport;
-    sl_solver_options solver;
+    double tolerance; /* of what is iterated to its end, and below which a change is noise */
+    sl_solver_options solver; /* of a step's linear solves, whose tolerance may be looser */
+    double path_tolerance;
 } sl_numerics;
 
 /* The fields of a state are those of the unknowns, in their order, and then the pressure. So with a

@@ -66,4 +66,5 @@ void sl_check_materials(sl_values *in, sl_case *c) {
     if (c->time.scheme->stages)
         sl_values_fail(in, sl_values_entry(in, "scheme"), "%s auto or a bdf scheme", need);
     c->numerics.transport = SL_UPWIND;
+    c->numerics.solver.tolerance = c->numerics.tolerance;
 }

@@ -124,7 +124,7 @@ static bool find(sl_pool *pool, search *s, sl_problem *problem, double *fields) 
          low = 2 * low < degree - 1 || !own.continuation.is_near ? 2 * low : degree)
         if (!settle_low(&own, problem, low, fields))
             return false;
-    own.continuation.tolerance = problem->spec->numerics.solver.tolerance;
+    own.continuation.tolerance = problem->spec->numerics.tolerance;
     return settle(&own, problem, fields);
 }
 

@@ -133,7 +133,7 @@ typedef enum { SOLVED, TOO_SLOW, FAILED } outcome;
 static outcome iterate(solve *s, const sl_corrector *corrector, double *goal) {
     const sl_problem *problem = s->upwind->problem;
     const sl_timing *timing = &problem->spec->time;
-    const double negligible = sl_step_is_fixed(timing) ? problem->spec->numerics.solver.tolerance
+    const double negligible = sl_step_is_fixed(timing) ? problem->spec->numerics.tolerance
                                                        : NEGLIGIBLE * timing->accuracy;
     const bool is_exact =
         corrector->set.is_linear &&

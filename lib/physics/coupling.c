@@ -46,7 +46,7 @@ static double noise_of(const iteration *it) {
                         sl_field_norm(problem->space, 2, stage->right),
                  pushed = it->weight * sl_field_norm(problem->space, 2, stage->pressure_gradient);
     return it->magnification *
-           (problem->spec->numerics.solver.tolerance * (size + pushed) + ROUNDING * size);
+           (problem->spec->numerics.tolerance * (size + pushed) + ROUNDING * size);
 }
 
 /* A split solve depends on the last gradient, so each gets the same. Each goes on from the pressure

@@ -35,7 +35,8 @@ typedef struct {
     double *fields; /* receives q; the pressure after it goes from the last stage's to this one's */
     double *tendency; /* receives H(q) */
     /* The rest is for a flow. */
-    double *pressure_gradient; /* on the main grid; kept up with the pressure */
+    const double *last_velocity; /* at fixed points */
+    double *pressure_gradient;   /* on the main grid; kept up with the pressure */
     double *pressure_change; /* what this stage changed it by in the last step, and then in this */
     double stretch;          /* this step over the last */
     /* The pressure is a divergence over the step, so after a step far shorter than the usual one

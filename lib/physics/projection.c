@@ -60,13 +60,20 @@ void sl_take_gradient(const sl_projection *projection, double a, const double *p
     sl_dual_to_main(projection->grid, projection->gradient, gradient);
 }
 
-/* A divergence far below the vector's size is rounding. */
+/* A divergence far below the vector's size is rounding, however loose the solves. */
+double sl_divergence_floor(const sl_projection *projection, double size) {
+    const sl_numerics *numerics = &projection->problem->spec->numerics;
+    return 1e-2 * size * numerics->tolerance / numerics->solver.tolerance;
+}
+
 bool sl_solve_potential(const sl_projection *projection, double a, double size, double *potential,
                         double *gradient, sl_solve_tally *tally, sl_error *error) {
     sl_field_combine(projection->problem->space, 1, -1, projection->moments, 0,
                      projection->moments);
-    if (!sl_equation_solve(&projection->poisson, &(sl_solve_request){1, 1, 0, 1e-2 * size, false},
-                           projection->moments, potential, tally, error))
+    if (!sl_equation_solve(
+            &projection->poisson,
+            &(sl_solve_request){1, 1, 0, sl_divergence_floor(projection, size), false},
+            projection->moments, potential, tally, error))
         return false;
     sl_take_gradient(projection, a, potential, gradient);
     return true;

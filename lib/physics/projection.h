@@ -45,4 +45,7 @@ void sl_accept_potential(const sl_problem *problem, const sl_stage *stage, doubl
 /* The L2 norm of the divergence of projection->velocity. */
 double sl_divergence_norm(const sl_projection *projection);
 
+/* The floor of a pressure solve, for a vector of this size. */
+double sl_divergence_floor(const sl_projection *projection, double size);
+
 #endif

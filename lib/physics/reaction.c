@@ -76,7 +76,7 @@ static bool find_residual(const newton *n) {
 static void set_weights(newton *n, double *work) {
     sl_gcr *norm = &n->reaction->jacobian.gcr;
     const double root_area = sqrt(n->space->total_area),
-                 tolerance = n->reaction->problem->spec->numerics.solver.tolerance;
+                 tolerance = n->reaction->problem->spec->numerics.tolerance;
     take_difference(n, n->stage->fields, n->stage->before, work);
     n->noise = 0;
     for (int i = 0; i < n->laws->count; i++) {

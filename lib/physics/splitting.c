@@ -58,8 +58,8 @@ bool sl_splitting_solve(const sl_splitting *splitting, const sl_stage *stage, sl
     const double a = stage->weight.a;
     if (!predict(splitting, stage, tally, error))
         return false;
-    sl_field_combine(space, 2, 1 / a, stage->fields, 0, stage->tendency);
-    sl_field_combine(space, 2, -1 / a, stage->right, 1, stage->tendency);
+    sl_field_sum(space, 2, (sl_sum){2, {1 / a, -1 / a}, {stage->fields, stage->right}},
+                 stage->tendency);
 
     sl_profile_enter(splitting->profile, SL_PRESSURE);
     sl_guess_potential(problem, stage, splitting->potential);

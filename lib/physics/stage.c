@@ -72,10 +72,10 @@ static bool solve_scalars(sl_physics *physics, const sl_stage *stage, bool again
         !sl_reaction_solve(&physics->reaction, stage, again, tally, error))
         return false;
     const size_t at = sl_at(problem->space, spec->carried - spec->scalar_count, 0);
-    sl_field_combine(problem->space, spec->scalar_count, 1 / stage->weight.a, stage->fields + at, 0,
-                     stage->tendency + at);
-    sl_field_combine(problem->space, spec->scalar_count, -1 / stage->weight.a, stage->right + at, 1,
-                     stage->tendency + at);
+    const double rate = 1 / stage->weight.a;
+    sl_field_sum(problem->space, spec->scalar_count,
+                 (sl_sum){2, {rate, -rate}, {stage->fields + at, stage->right + at}},
+                 stage->tendency + at);
     return true;
 }
 

@@ -12,6 +12,10 @@
  * on thin cells. A stiff source would magnify it too, and a pressure that is driven would lag. */
 #define CLOSE_REDUCTION 0.003
 
+/* The tolerance is of the velocity, but a small wave on a steady flow is all in the step's change.
+ * So where that is less than this share of the velocity, the tolerance shrinks with it. */
+#define SMALL_CHANGE 0.003
+
 /* What follows from a potential, in the header's letters. */
 typedef struct {
     double *P, *G, *v;
@@ -29,7 +33,7 @@ struct sl_stokes {
     flow present, search;    /* the iterate, whose v is the stage's, and the direction */
     double *rho, *phi;       /* K phi = rho */
     double *rho_change;      /* D w of the direction */
-    double *load, *blend;    /* r - G, and v + tau G */
+    double *load, *blend;    /* r - G, and L_dm w - v */
     sl_dual_vector g;
 };
 
@@ -99,9 +103,9 @@ static void take_divergence(const sl_stokes *stokes, const flow *f, double *mome
     const sl_space *space = stokes->problem->space;
     const sl_dual_grid *grid = stokes->projection->grid;
     sl_profile_enter(stokes->profile, SL_PRESSURE);
-    sl_field_copy(space, 2, f->v, stokes->blend);
-    sl_field_add_weighted(space, 2, 1, stokes->tau, f->G, 1, stokes->blend);
-    sl_main_to_dual(grid, stokes->blend, f->w);
+    sl_field_copy(space, 2, f->v, f->w.cell);
+    sl_field_add_weighted(space, 2, 1, stokes->tau, f->G, 1, f->w.cell);
+    sl_main_to_dual(grid, f->w.cell, f->w);
     sl_dual_add_weighted(grid, -1, stokes->tau, stokes->g, f->w);
     sl_divergence(grid, stokes->problem->boundary->pressure, f->w, moments);
 }
@@ -110,7 +114,7 @@ static void take_divergence(const sl_stokes *stokes, const flow *f, double *mome
 typedef struct {
     sl_stokes *stokes;
     sl_weight weight;
-    double size, rounding;
+    double size, change, rounding;
     sl_solve_tally *tally;
     sl_error *error;
 } solve;
@@ -121,15 +125,17 @@ static bool start(solve *s, const sl_stage *stage) {
     const sl_space *space = problem->space;
     const double a = s->weight.a,
                  damping = 1 + a * sl_case_viscosity(problem->spec) / space->total_area;
-    sl_field_copy(space, 2, stage->fields, stokes->load);
-    sl_add_buoyancy(problem, stage->fields, stage->is_weightless ? 0 : a, stokes->load);
-    s->rounding = 1e-15 * sl_field_norm(space, 2, stokes->load) / sqrt(damping);
+    sl_add_buoyancy(problem, stage->fields, stage->is_weightless ? 0 : a, stage->fields);
+    s->rounding = 1e-15 * sl_field_norm(space, 2, stage->fields) / sqrt(damping);
     sl_take_gradient(stokes->projection, a, stokes->present.P, stokes->present.G);
-    sl_field_combine(space, 2, -1, stokes->present.G, 1, stokes->load);
+    sl_field_sum(space, 2, (sl_sum){2, {1, -1}, {stage->fields, stokes->present.G}}, stokes->load);
     sl_field_copy(space, 2, stage->right, stokes->present.v);
     if (!sl_diffuse(stokes->viscosity, s->weight, stokes->load, stokes->present.v, s->tally,
                     s->error))
         return false;
+    s->change = stage->last_velocity
+                    ? sl_field_distance(space, 2, stokes->present.v, stage->last_velocity)
+                    : INFINITY;
     take_divergence(stokes, &stokes->present, stokes->rho);
     sl_inflow_add_moments(problem->boundary, 1, stokes->rho);
     sl_field_combine(space, 1, -1, stokes->rho, 0, stokes->rho);
@@ -142,9 +148,10 @@ static bool precondition(solve *s, double *product) {
     const sl_space *space = stokes->problem->space;
     s->size = sl_field_norm(space, 2, stokes->present.v);
 
-    if (!sl_equation_solve(&stokes->projection->poisson,
-                           &(sl_solve_request){1, 1, 0, 1e-2 * s->size, true}, stokes->rho,
-                           stokes->phi, s->tally, s->error))
+    if (!sl_equation_solve(
+            &stokes->projection->poisson,
+            &(sl_solve_request){1, 1, 0, sl_divergence_floor(stokes->projection, s->size), true},
+            stokes->rho, stokes->phi, s->tally, s->error))
         return false;
     *product =
         sl_field_dot(space, 1, NULL, stokes->rho, stokes->phi) +
@@ -186,9 +193,11 @@ static bool iterate(solve *s, double reduction) {
     double product, first = 0, previous = 0;
     for (int *i = &s->tally->stokes_iterations; precondition(s, &product); ++*i) {
         const double residual = sqrt(fabs(product));
+
         first = *i ? first : residual;
         if (residual <= sl_min(reduction * first, MOST_RESIDUAL * s->size) ||
-            residual <= sl_max(s->rounding, options->tolerance * s->size))
+            residual <=
+                sl_max(s->rounding, options->tolerance * sl_min(s->size, s->change / SMALL_CHANGE)))
             return true;
         s->tally->diverged = !isfinite(residual) || *i == options->most_iterations;
         if (s->tally->diverged)
@@ -217,8 +226,8 @@ static void finish(const sl_stokes *stokes, const sl_stage *stage) {
     sl_field_combine(space, 2, 1, stokes->search.G, 1, present->G);
     sl_field_combine(space, 2, -1, stokes->search.G, 1, present->v);
     sl_dual_add(stokes->projection->grid, -1, stokes->g, present->w);
-    sl_field_combine(space, 2, 1 / a, present->v, 0, stage->tendency);
-    sl_field_combine(space, 2, -1 / a, stage->right, 1, stage->tendency);
+    sl_field_sum(space, 2, (sl_sum){2, {1 / a, -1 / a}, {present->v, stage->right}},
+                 stage->tendency);
     sl_field_add_weighted(space, 2, 1, stokes->tau, stokes->blend, 1, present->v);
 }
 

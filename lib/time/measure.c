@@ -270,7 +270,7 @@ static void measure_floors(const sl_meter *meter, const sl_attempt *step, int u,
         return;
     const double lift = step->rates.overturning * sqrt(problem->space->total_area),
                  force = sl_force_of(problem),
-                 tolerance = sl_min(spec->numerics.solver.tolerance, SL_FAINT * spec->time.accuracy);
+                 tolerance = sl_min(spec->numerics.tolerance, SL_FAINT * spec->time.accuracy);
     r->noise = sl_max(tolerance, SL_ROUNDING) * size + CANCELLATION * span * (force + lift);
     r->forced = sl_forced_speed(problem, lift) + SL_IDLE * sl_forced_speed(problem, force) + size;
 }

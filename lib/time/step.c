@@ -22,6 +22,7 @@ bool sl_solve_implicit(const sl_attempt *step, int index, double time, double a,
         .before = before,
         .fields = next->fields,
         .tendency = tendency,
+        .last_velocity = step->now->fields,
         .pressure_gradient = next->pressure_gradient,
         .pressure_change =
             next->pressure_change + (problem->spec->has_flow ? sl_at(problem->space, index, 0) : 0),

@@ -48,7 +48,7 @@ sl_stepper *sl_stepper_create(sl_pool *pool, sl_problem *problem, sl_profile *pr
     if (!sl_pool_ok(pool, error) || !sl_averager_create(pool, problem, &stepper->averager, error))
         return NULL;
     stepper->transport->diffusivity = least_diffusivity(spec);
-    stepper->transport->tolerance = spec->numerics.solver.tolerance;
+    stepper->transport->tolerance = spec->numerics.path_tolerance;
     if (spec->time.scheme->stages)
         stepper->imex = sl_imex_create(pool, problem, stepper->transport, error);
     else
