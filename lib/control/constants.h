@@ -12,6 +12,7 @@
 
 /* The error */
 #define SL_MESH_SHARE 0.3  /* of the jumps may show in a difference, however short the step */
+#define SL_JOLT 1.5        /* times as much in each next difference, as it turns far in a step */
 #define SL_SMOOTH 2.0      /* times the frequency of the first differences is still the flow's */
 #define SL_MESH_FLOOR 0.02 /* of the jumps: no step is shortened for a smaller error */
 #define SL_SHORT_TURN 3.0  /* radians, in which a step's error adds up to its own estimate */

@@ -66,7 +66,8 @@ static void update_scales(const sl_unknown_reading *now, double accuracy, const 
  * the step, so a share of the jumps is taken off. What is smooth stays: each difference of a motion
  * is omega dt times the one before, and the first two tell omega dt. */
 static double error_of(const sl_unknown_reading *now, int part, double scale, int k) {
-    const double *d = now->differences[part], doubt = SL_MESH_SHARE * now->jumps,
+    const double *d = now->differences[part],
+                 doubt = SL_MESH_SHARE * pow(SL_JOLT, k - 1) * now->jumps,
                  turn = k < 3 ? ratio(d[1], scale) : SL_SMOOTH * ratio(d[2], d[1] + doubt),
                  smooth = k == 1   ? 0
                           : k == 2 ? d[1] * turn
