@@ -16,6 +16,22 @@ sl_diffusion sl_diffusion_create(sl_pool *pool, const sl_problem *problem,
         sl_new(pool, double, problem->space->boundary_count * problem->space->modes)};
 }
 
+static bool is_alike(const sl_diffusion *a, const sl_diffusion *b) {
+    const sl_constraint *own = a->equation.system.constraints,
+                        *other = b->equation.system.constraints;
+    bool alike = a->unknown->components == 1 && b->unknown->components == 1 &&
+                 a->unknown->diffusivity == b->unknown->diffusivity;
+    for (int i = 0; alike && i < a->problem->space->boundary_count; i++)
+        alike = own[i].fixed[0][0] == other[i].fixed[0][0] && own[i].robin == other[i].robin;
+    return !sl_ranks_any(a->problem->space->ranks, !alike);
+}
+
+void sl_diffusion_share(sl_diffusion *diffusion, const sl_diffusion *first) {
+    while (first < diffusion && !is_alike(first, diffusion))
+        first++;
+    diffusion->equation.solver = first->equation.solver;
+}
+
 /* To the moments, or without diffusion straight to the field. */
 static void add_wall_fluxes(const sl_diffusion *diffusion, double a, double *field) {
     const sl_space *space = diffusion->problem->space;

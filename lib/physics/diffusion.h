@@ -32,4 +32,7 @@ void sl_diffusion_residual(const sl_diffusion *diffusion, double a, const double
 bool sl_diffuse_correction(const sl_diffusion *diffusion, sl_weight weight, double size,
                            const double *r, double *q, sl_solve_tally *tally, sl_error *error);
 
+/* Takes the solver, and so the factor, of an earlier one in its array that has the same matrix. */
+void sl_diffusion_share(sl_diffusion *diffusion, const sl_diffusion *first);
+
 #endif

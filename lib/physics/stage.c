@@ -32,6 +32,8 @@ sl_physics *sl_physics_create(sl_pool *pool, sl_problem *problem, sl_profile *pr
     for (int u = 0; u < spec->unknown_count; u++)
         physics->diffusion[u] =
             sl_diffusion_create(pool, problem, &spec->unknowns[u], &physics->solvers, error);
+    for (int u = 0; !pool->failed && u < spec->unknown_count; u++)
+        sl_diffusion_share(&physics->diffusion[u], physics->diffusion);
     if (!pool->failed)
         physics->reaction = sl_reaction_create(pool, problem, physics->diffusion);
     if (spec->has_flow)
