@@ -15,6 +15,11 @@
 #define ROUGH_TOLERANCES 300
 enum { MOST_PASSES = 20 };
 
+static double entries_of(const sl_direct *direct, const sl_space *space) {
+    return direct->sets * (double)direct->plan->start[direct->plan->size] * space->count *
+           (direct->in_blocks ? space->stride : space->count);
+}
+
 sl_direct *sl_direct_create(sl_pool *pool, const sl_system *system, const sl_nullspace *nullspace,
                             const sl_elimination *plan, double tolerance, sl_error *error) {
     const sl_space *space = system->stiffness->space;
@@ -29,15 +34,31 @@ sl_direct *sl_direct_create(sl_pool *pool, const sl_system *system, const sl_nul
                           .sets = sl_system_is_isotropic(system) ? 1 : 2,
                           .in_blocks = space->degree >= SL_LEAST_BLOCKED_DEGREE &&
                                        !sl_system_couples(system)};
-    /* Measured on the machine of docs/performance.md. */
-    const double entries = direct->sets * (double)plan->start[plan->size] * space->count *
-                           (direct->in_blocks ? space->stride : space->count);
-    const double flops = direct->sets * 2 * plan->products * pow(space->count, 3);
-    direct->bytes = (direct->in_blocks ? 8 : 25) * entries;
-    direct->setup_cost =
-        direct->in_blocks ? 0.02 * flops + 5 * entries : 0.05 * flops + 80 * entries;
-    direct->solve_cost = (direct->in_blocks ? 0.35 : 1.3) * entries;
+    direct->bytes = (direct->in_blocks ? 8 : 25) * entries_of(direct, space);
     return direct;
+}
+
+/* Mass makes a factor fade with the distance over the root of the weight. So a column keeps its
+ * neighbours' blocks, and those of the triangles within that reach. */
+static double kept_share(const sl_direct *direct, const sl_system *system, double weight) {
+    const sl_space *space = system->stiffness->space;
+    const double near = 4, reach = -log(DROPPED * direct->tolerance) *
+                                   sqrt(weight * space->triangles / space->total_area);
+    return system->mass == 0 || !direct->in_blocks
+               ? 1
+               : sl_min(1, (near + 1.5 * sl_max(0, reach)) * space->triangles /
+                               (double)direct->plan->start[direct->plan->size]);
+}
+
+/* Measured on the machine of docs/performance.md. */
+sl_direct_costs sl_direct_cost(const sl_direct *direct, const sl_system *system, double weight) {
+    const sl_space *space = system->stiffness->space;
+    const double kept = kept_share(direct, system, weight),
+                 entries = kept * entries_of(direct, space),
+                 flops =
+                     direct->sets * 2 * kept * kept * direct->plan->products * pow(space->count, 3);
+    return direct->in_blocks ? (sl_direct_costs){0.015 * flops + 2 * entries, 0.35 * entries}
+                             : (sl_direct_costs){0.05 * flops + 80 * entries, 1.3 * entries};
 }
 
 static size_t first_row(const sl_space *space, int component, int t) {

@@ -22,7 +22,7 @@ typedef struct {
     int sets; /* components with a matrix of their own */
     bool in_blocks;
     double tolerance;
-    double bytes, setup_cost, solve_cost; /* costs are in nanoseconds of one thread */
+    double bytes; /* at most */
     sl_cholesky *matrix;
     sl_blocked *blocked;
     sl_blocked_factor factors[2][2]; /* [weight][set] */
@@ -32,6 +32,14 @@ typedef struct {
 
 sl_direct *sl_direct_create(sl_pool *pool, const sl_system *system, const sl_nullspace *nullspace,
                             const sl_elimination *plan, double tolerance, sl_error *error);
+
+/* In nanoseconds of one thread. */
+typedef struct {
+    double setup, solve;
+} sl_direct_costs;
+
+sl_direct_costs sl_direct_cost(const sl_direct *direct, const sl_system *system, double weight);
+
 typedef struct {
     double typical_weight; /* whose factor serves for those near it */
     bool rough;            /* x holds no guess, and three digits will do */

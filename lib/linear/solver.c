@@ -59,14 +59,18 @@ static double iterative_cost(const sl_solver *solver, double weight) {
 }
 
 /* Factors once the solves to be expected would pay for it. A step that has lasted is expected to
- * last on, so one that keeps changing is never factored. */
+ * last on, so one that keeps changing is never factored; but under a loose tolerance a factor
+ * serves for a few steps of any length. */
 static bool choose_direct(sl_solver *solver, const sl_solve_request *request, bool *direct,
                           sl_error *error) {
     const sl_space *space = solver->system.stiffness->space;
     const double memory = solver->memory;
     const double least_bytes =
         5.0 * sizeof(double) * space->triangles * space->count * space->count;
-    const double solves = solver->system.mass == 0 ? 50 : request->expected;
+    const double solves =
+        solver->system.mass == 0
+            ? 50
+            : request->expected + (solver->context->options.tolerance >= SL_SINGLE_FROM ? 3 : 0);
     *direct = solver->context->options.method == SL_SOLVER_DIRECT && !space->ranks;
     if (solver->context->options.method != SL_SOLVER_AUTO || space->ranks)
         return !*direct || plan_direct(solver, error);
@@ -74,10 +78,11 @@ static bool choose_direct(sl_solver *solver, const sl_solve_request *request, bo
         return true;
     if (!plan_direct(solver, error))
         return false;
+    const sl_direct_costs costs =
+        sl_direct_cost(solver->direct, &solver->system, request->typical_weight);
     *direct =
         solver->direct->bytes < memory &&
-        solves * (iterative_cost(solver, request->typical_weight) - solver->direct->solve_cost) >
-            solver->direct->setup_cost;
+        solves * (iterative_cost(solver, request->typical_weight) - costs.solve) > costs.setup;
     return true;
 }
 
