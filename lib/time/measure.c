@@ -104,27 +104,25 @@ static double evenness(const sl_clock *clock, double step, int k) {
     return factor;
 }
 
-/* The differences of each order, as sums over the same arrays. */
+/* The differences of each order, from the first. */
 typedef struct {
-    int orders, own; /* the second is that of the step, less one */
-    double weights[SL_MAX_LEVELS][SL_MAX_LEVELS + 1];
-    const double *arrays[SL_MAX_LEVELS + 1]; /* order k has the first k + 1 */
+    int orders, own; /* the second is the place of the step's */
+    sl_sum sums[SL_MAX_LEVELS];
 } differences;
 
 static differences differences_of(const sl_attempt *step, const sl_step_trail *trail) {
     const sl_clock *clock = &step->now->clock;
-    differences d = {trail->levels ? trail->levels : 1,
-                     trail->levels ? step->order - 1 : 0,
-                     {{step->plan.step}},
-                     {0}};
-    for (int j = 0; j <= SL_MAX_LEVELS; j++)
-        d.arrays[j] = trail->levels ? step->next->fields : trail->carried[0];
+    if (trail->levels == 0)
+        return (differences){1, 0, {{1, {step->plan.step}, {trail->carried[0]}}}};
+    differences d = {.orders = trail->levels, .own = step->order - 1};
     for (int k = 1; k <= trail->levels; k++) {
         const sl_multistep_weights weights = sl_multistep(k, clock->ages, step->plan.step);
-        d.weights[k - 1][0] = evenness(clock, step->plan.step, k);
-        for (int j = 0; j < k; j++)
-            d.weights[k - 1][j + 1] = -d.weights[k - 1][0] * weights.end[j];
-        d.arrays[k] = trail->carried[k - 1];
+        const double even = evenness(clock, step->plan.step, k);
+        d.sums[k - 1] = (sl_sum){k + 1, {even}, {step->next->fields}};
+        for (int j = 0; j < k; j++) {
+            d.sums[k - 1].weights[j + 1] = -even * weights.end[j];
+            d.sums[k - 1].arrays[j + 1] = trail->carried[j];
+        }
     }
     return d;
 }
@@ -136,24 +134,22 @@ static void take_terms(const sl_space *space, const differences *d, const sl_unk
                        double (*terms)[3]) {
     const int modes = sl_basis_count(space->degree / 3);
 #pragma omp parallel for
-    for (int t = 0; t < space->triangles; t++) {
-        double means[2][SL_MAX_LEVELS] = {{0}}, squares[SL_MAX_LEVELS] = {0};
-        for (int f = 0; f < r->components; f++)
-            for (int n = 0; n < modes; n++) {
-                const size_t at = sl_at(space, r->field + f, t) + (size_t)n;
-#pragma GCC unroll 5
-                for (int k = 0; k < SL_MAX_LEVELS; k++) {
-                    double value = 0;
-#pragma GCC unroll 6
-                    for (int j = 0; j <= k + 1; j++)
-                        value += d->weights[k][j] * d->arrays[j][at];
-                    means[f][k] = n ? means[f][k] : value;
-                    squares[k] += n ? value * value : 0;
-                }
+    for (int c = 0; c < space->chunks; c++) {
+        const sl_chunk chunk = sl_space_chunk(space, c);
+        for (ptrdiff_t k = 0; k < d->orders; k++) {
+            double(*own)[3] = terms + k * space->triangles + chunk.first;
+            _Alignas(64) double values[SL_CHUNK * SL_MAX_BASIS];
+            memset(own, 0, (size_t)chunk.count * sizeof *own);
+            for (int f = 0; f < r->components; f++) {
+                space->kernels->sum(chunk.size, &d->sums[k],
+                                    sl_at(space, r->field + f, chunk.first), values);
+                for (int i = 0; i < chunk.count; i++)
+                    own[i][f] = values[i * space->stride];
+                for (int n = 1; n < modes; n++)
+                    for (int i = 0; i < chunk.count; i++)
+                        own[i][2] += values[i * space->stride + n] * values[i * space->stride + n];
             }
-        for (ptrdiff_t k = 0; k < d->orders; k++)
-            memcpy(terms[k * space->triangles + t],
-                   (double[]){means[0][k], means[1][k], squares[k]}, sizeof *terms);
+        }
     }
 }
 
