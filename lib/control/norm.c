@@ -32,10 +32,12 @@ static double damping(const sl_reading *reading, int u) {
     const int n = reading->fields;
     double least = INFINITY;
     for (int i = now->field; J && i < now->field + now->components; i++) {
-        double rate = -J[i * n + i];
-        for (int j = 0; j < n; j++)
+        double rate = -J[i * n + i], turning = 0;
+        for (int j = 0; j < n; j++) {
             rate -= j == i ? 0 : sqrt(sl_max(0, J[i * n + j] * J[j * n + i]));
-        least = sl_min(least, rate);
+            turning += sqrt(fabs(J[i * n + j] * J[j * n + i]));
+        }
+        least = sl_min(least, fabs(rate) < SL_ROUNDING * turning ? 0 : rate);
     }
     return J ? least : 0;
 }
