@@ -217,19 +217,23 @@ static bool factor(sl_direct *direct, const sl_system *system, int slot, double 
 /* Each pass leaves the share `left` of the error. That must end below the tolerance, both of the
  * answer and of the guess's error: a small wave on a steady flow is all in the latter. */
 static void refine(const sl_direct *direct, const sl_system *system, int slot, double left,
-                   const double *moments, double *x, double *change) {
+                   const sl_direct_options *options, const double *moments, double *x) {
     const sl_space *space = system->stiffness->space;
     const int fields = system->components;
-    double reduction = left;
-    for (int pass = 0; pass < MOST_PASSES; pass++, reduction *= left) {
+    const double tolerance = direct->tolerance,
+                 enough = options->rough
+                              ? sl_max(ROUGH, sl_min(MOST_ROUNDING, ROUGH_TOLERANCES * tolerance))
+                              : tolerance;
+    double *change = options->work, reduction = options->rough ? left : 1;
+    for (int pass = 0; pass < MOST_PASSES && reduction > enough; pass++) {
         sl_system_multiply(system, x, change);
         sl_field_combine(space, fields, 1, moments, -1, change);
         sweep(direct, system, slot, change, change);
         sl_field_combine(space, fields, 1, change, 1, x);
-        if (reduction <= direct->tolerance ||
-            (reduction <= direct->tolerance / SMALL_CHANGE &&
-             left * sl_field_norm(space, fields, change) <=
-                 direct->tolerance * sl_field_norm(space, fields, x)))
+        reduction *= left;
+        if (reduction > enough && reduction <= tolerance / SMALL_CHANGE &&
+            left * sl_field_norm(space, fields, change) <=
+                tolerance * sl_field_norm(space, fields, x))
             return;
     }
 }
@@ -250,9 +254,7 @@ bool sl_direct_solve(sl_direct *direct, const sl_system *system, const sl_direct
     const double left = direct->roundings[slot] + (slot ? 0 : misfit);
     if (options->rough || left == 0)
         sweep(direct, system, slot, moments, x);
-    if (options->rough
-            ? left > sl_max(ROUGH, sl_min(MOST_ROUNDING, ROUGH_TOLERANCES * direct->tolerance))
-            : left > 0)
-        refine(direct, system, slot, left, moments, x, options->work);
+    if (left > 0)
+        refine(direct, system, slot, left, options, moments, x);
     return true;
 }
