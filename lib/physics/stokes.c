@@ -16,6 +16,11 @@
  * So where that is less than this share of the velocity, the tolerance shrinks with it. */
 #define SMALL_CHANGE 0.003
 
+/* In a triangle that is longer than this many inradii, a residual hides a greater error of the
+ * pressure, by the square of the excess. The tolerance shrinks as much, or the forces would jitter.
+ */
+#define SLENDER 12
+
 /* What follows from a potential, in the header's letters. */
 typedef struct {
     double *P, *G, *v;
@@ -29,6 +34,7 @@ struct sl_stokes {
     const sl_projection *projection;
     sl_profile *profile;
     sl_range inradius;
+    double tolerance;
     double *tau, tau_weight; /* and the a that it is for */
     flow present, search;    /* the iterate, whose v is the stage's, and the direction */
     double *rho, *phi;       /* K phi = rho */
@@ -53,8 +59,15 @@ sl_stokes *sl_stokes_create(sl_pool *pool, const sl_diffusion *viscosity,
         .inradius = SL_EMPTY_RANGE,
         .g = projection->gradient,
     };
-    for (int t = 0; t < space->triangles; t++)
-        stokes->inradius = sl_range_with(stokes->inradius, problem->inradius[t]);
+    double excess = 1;
+    for (int side = 0; side < 3 * space->triangles; side++) {
+        const double inradius = problem->inradius[side / 3];
+        stokes->inradius = sl_range_with(stokes->inradius, inradius);
+        excess = sl_max(excess, sl_norm(sl_side_vector(space->mesh, side)) / (SLENDER * inradius));
+    }
+    excess = sl_ranks_most(space->ranks, excess);
+    stokes->tolerance = sl_max(problem->spec->numerics.tolerance,
+                               problem->spec->numerics.solver.tolerance / (excess * excess));
     stokes->inradius = (sl_range){-sl_ranks_most(space->ranks, -stokes->inradius.low),
                                   sl_ranks_most(space->ranks, stokes->inradius.high)};
     return stokes;
@@ -196,8 +209,8 @@ static bool iterate(solve *s, double reduction) {
 
         first = *i ? first : residual;
         if (residual <= sl_min(reduction * first, MOST_RESIDUAL * s->size) ||
-            residual <=
-                sl_max(s->rounding, options->tolerance * sl_min(s->size, s->change / SMALL_CHANGE)))
+            residual <= sl_max(s->rounding,
+                               s->stokes->tolerance * sl_min(s->size, s->change / SMALL_CHANGE)))
             return true;
         s->tally->diverged = !isfinite(residual) || *i == options->most_iterations;
         if (s->tally->diverged)
