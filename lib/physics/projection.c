@@ -66,15 +66,22 @@ double sl_divergence_floor(const sl_projection *projection, double size) {
     return 1e-2 * size * numerics->tolerance / numerics->solver.tolerance;
 }
 
+/* A loose solve is good only from a good guess. Without one, as for the weight of a fluid at the
+ * start, it is repeated. */
 bool sl_solve_potential(const sl_projection *projection, double a, double size, double *potential,
                         double *gradient, sl_solve_tally *tally, sl_error *error) {
-    sl_field_combine(projection->problem->space, 1, -1, projection->moments, 0,
-                     projection->moments);
-    if (!sl_equation_solve(
-            &projection->poisson,
-            &(sl_solve_request){1, 1, 0, sl_divergence_floor(projection, size), false},
-            projection->moments, potential, tally, error))
-        return false;
+    const sl_space *space = projection->problem->space;
+    const sl_numerics *numerics = &projection->problem->spec->numerics;
+    const int rounds = sl_field_dot(space, 1, NULL, potential, potential) > 0
+                           ? 1
+                           : (int)ceil(log(numerics->tolerance) / log(numerics->solver.tolerance));
+    sl_field_combine(space, 1, -1, projection->moments, 0, projection->moments);
+    for (int round = 0; round < rounds; round++)
+        if (!sl_equation_solve(
+                &projection->poisson,
+                &(sl_solve_request){1, 1, 0, sl_divergence_floor(projection, size), false},
+                projection->moments, potential, tally, error))
+            return false;
     sl_take_gradient(projection, a, potential, gradient);
     return true;
 }
