@@ -50,6 +50,28 @@ class Stokes(ToolTest):
             self.close(history["wall_force_x"] / last["wall_force_x"][-1], 1, 0.02)
 
 
+class LooseSolves(ToolTest):
+    """Under automatic steps the tolerance follows the accuracy, which must cost no answer its digits."""
+
+    def test_a_tiny_wave_on_a_stream_or_under_gravity_fades_at_its_rate(self):
+        wave = "u = U + A * sin(x - U * t) * cos(y) * exp(-0.2 * t); v = -A * cos(x - U * t) * sin(y) * exp(-0.2 * t)"
+        for solver in ("auto", "cg"):
+            for model in ("navier-stokes", "boussinesq; diffusivity = 1; gravity = 0, -10; expansion = 1"):
+                self.case(model=f"equations = {model}; viscosity = 0.1", constants="U = 1; A = 1e-6", time="end = 3", initial=wave, exact=wave,
+                          boundary_any="flow = slip", numerics=f"solver = {solver}")
+                self.write("a.geo", """SetFactory("OpenCASCADE"); Rectangle(1) = {0, 0, 0, 2 * Pi, Pi}; Transfinite Curve{1, 3} = 9; Transfinite Curve{2, 4} = 5; Transfinite Surface{1};""")
+                self.sh("sl-mesh a.geo --periodic x | sl-ops | sl-run case.ini | sl-err --field velocity --max 3e-9")
+
+    def test_the_force_on_thin_cells_does_not_jitter(self):
+        history = self.table("sl-mesh -q $CASES/thin-wall-cells/domain.geo --set first=1e-4 | sl-ops -p 2 | sl-run $CASES/thin-wall-cells/case.ini | sl-info --history")
+        self.close(500 * history["cylinder_force_x"][-20:], 5.5842, 5e-4)
+
+    def test_one_rule_on_long_damped_paths_is_as_accurate_as_clipping(self):
+        run = "sl-mesh $CASES/moving-vortex/square.geo --refine 2 | sl-ops | sl-run $CASES/moving-vortex/case.ini --set time.scheme=bdf4 --set time.dt=0.1"
+        loose, close = (self.table(f"{run} --set numerics.tolerance={tolerance} | sl-err --field velocity")["l2"] for tolerance in (1e-6, 1e-12))
+        self.close(loose / close, 1, 0.05)
+
+
 class Steps(ToolTest):
     def test_a_vortex_keeps_its_energy_with_few_changes_of_the_step(self):
         done = self.attempt(f"{problem('gresho', 4)} -o a.h5")
@@ -211,9 +233,11 @@ class Data(ToolTest):
         self.assertLess(self.info("sl-info a.h5")["steps"], 600)
 
     def test_a_fast_stream_over_a_coarse_mesh_does_not_shrink_the_step(self):
-        run = f"sl-mesh $CASES/moving-vortex/square.geo --set cells=5 | sl-ops -p 4 | sl-run $CASES/moving-vortex/case.ini --set constants.U=100 --set time.dt= --set time.scheme= --set time.accuracy=1e-4"
-        self.sh(f"{run} -o a.h5; sl-err a.h5 --field velocity --max 0.03")
-        self.assertLess(self.info("sl-info a.h5")["steps"], 500)
+        options = "--set constants.U=100 --set time.dt= --set time.scheme= --set time.accuracy=1e-4"
+        for cells in (4, 5):
+            self.sh(f"sl-mesh $CASES/moving-vortex/square.geo --set cells={cells} | sl-ops | sl-run $CASES/moving-vortex/case.ini {options} -o a.h5")
+            self.assertLess(self.info("sl-info a.h5")["steps"], 200)
+            self.sh("sl-err a.h5 --field velocity --max 0.03")
 
     def test_a_wind_that_is_calm_at_round_times(self):
         self.case(model="equations = advection-diffusion", time="end = 1", velocity="u = 0.6 * sin(50 * pi * t)^2", initial="c = sin(2 * pi * x)", exact="c = sin(2 * pi * (x - 0.3))")

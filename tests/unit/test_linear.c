@@ -77,6 +77,26 @@ TEST(a_factor_in_single_precision_meets_its_tolerance) {
         }
 }
 
+/* The right-hand sides are far outside the range of floats. */
+TEST(a_factor_serves_for_a_weight_near_its_own_and_for_numbers_of_any_size) {
+    const sl_space *space = space_on(grid_mesh(8, 0.25, "y", two_pieces), 4);
+    const sl_system system = create_system(space, SQUARE_SLIP);
+    sl_solver_context context = {.options = {SL_SOLVER_DIRECT, 1e-5, 1},
+                                 .work = sl_field_create(&pool, space, 2 * SL_SOLVER_WORK)};
+    sl_solver *solver = sl_solver_create(&pool, &system, &context, &error);
+    for (int i = -3; i <= 3; i++) {
+        const double weight = 1e-4 * (1 + 0.07 * i);
+        double *moments = random_fields(space, 2), *close = sl_field_create(&pool, space, 2),
+               *loose = sl_field_create(&pool, space, 2);
+        sl_field_combine(space, 2, pow(1e30, i), moments, 0, moments);
+        assert_ok(solve(create_solver(&system, SL_SOLVER_DIRECT, 1), weight, moments, close) &&
+                  sl_solver_solve(solver, &(sl_solve_request){weight, 1e-4, 0, 0, false}, moments,
+                                  loose, &(sl_solve_report){0}, &error));
+        assert_near(sl_field_distance(space, 2, close, loose) / sl_field_norm(space, 2, close), 0,
+                    1e-5);
+    }
+}
+
 TEST(a_solve_that_does_not_converge_says_so) {
     const sl_space *space = space_on(grid_mesh(8, 0.25, "none", NULL), 3);
     const sl_system system = create_system(space, FIXED);
@@ -152,5 +172,6 @@ TEST(block_lu_solves_a_system_without_symmetry) {
 MAIN(ENTRY(block_lu_solves_a_system_without_symmetry),
      ENTRY(a_negative_pivot_is_refused_in_either_form),
      ENTRY(a_factor_in_single_precision_meets_its_tolerance),
+     ENTRY(a_factor_serves_for_a_weight_near_its_own_and_for_numbers_of_any_size),
      ENTRY(cg_and_direct_agree_and_solve_the_system), ENTRY(a_solve_that_does_not_converge_says_so),
      ENTRY(the_laplacian_has_one_zero_eigenvalue_and_then_about_one))

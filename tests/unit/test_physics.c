@@ -11,6 +11,19 @@ static sl_physics *physics_of(sl_problem *problem) {
     return physics;
 }
 
+TEST(scalars_share_a_solver_only_if_their_matrices_are_the_same) {
+    const sl_diffusion *d =
+        physics_of(
+            problem_on(space_on(grid_mesh(3, 0.3, "none", NULL), 2),
+                       "[model]|equations=advection-diffusion|diffusivity=0.3|" TIME
+                       "[scalar same]|diffusivity=0.3|[scalar slow]|diffusivity=0.1|"
+                       "[scalar free]|diffusivity=0.3|[boundary *]|c=1|same=x|slow=1|free_flux=1"))
+            ->diffusion;
+    assert_true(d[1].equation.solver == d[0].equation.solver);
+    assert_true(d[2].equation.solver != d[0].equation.solver);
+    assert_true(d[3].equation.solver != d[0].equation.solver);
+}
+
 /* q = (x + 2y)^2 has the Laplacian 10, so r = q - 10 a kappa. */
 TEST(diffusion_is_exact_on_a_quadratic_with_values_or_fluxes) {
     static const char *const walls[] = {"c=(x+2*y)^2",
@@ -101,7 +114,8 @@ TEST(the_limiter_leaves_a_field_within_bounds_alone) {
     assert_near(greatest_difference(space->size, field, field + space->size), 0, 0);
 }
 
-MAIN(ENTRY(diffusion_is_exact_on_a_quadratic_with_values_or_fluxes),
+MAIN(ENTRY(scalars_share_a_solver_only_if_their_matrices_are_the_same),
+     ENTRY(diffusion_is_exact_on_a_quadratic_with_values_or_fluxes),
      ENTRY(a_solve_that_fails_names_its_field_and_is_tallied),
      ENTRY(the_projection_removes_a_gradient_and_all_divergence), ENTRY(warm_fluid_is_lighter),
      ENTRY(the_limiter_keeps_bounds_and_integral),

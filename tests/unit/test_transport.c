@@ -141,6 +141,23 @@ TEST(rough_rules_shift_a_polynomial_exactly) {
     }
 }
 
+/* Repeating a step finds the mode that grows fastest. */
+TEST(no_mode_grows_without_clipping) {
+    for (int p = 1; p <= SL_MAX_DEGREE; p += 1 + p / 2)
+        for (int i = 0; i < 6; i++) {
+            const sl_space *space = space_on(grid_mesh(4, 0.3 * (i % 2), "xy", NULL), p);
+            const sl_vec shift = sl_scale(0.08 / pow(2, i), (sl_vec){cos(i + 1), sin(i + 1)});
+            sl_transport *rough = sl_transport_create(&pool, space, SL_OVERLAP, &error);
+            double *field = random_fields(space, 1), before = 0, mean;
+            rough->tolerance = 1e-10;
+            for (int step = 0; step < 60; step++) {
+                before = step == 30 ? sl_field_spread(space, 1, field, &mean) : before;
+                field = carried_with(rough, field, shift, i % 3 ? 0 : sl_norm(shift) / 4);
+            }
+            assert_true(sl_field_spread(space, 1, field, &mean) < before);
+        }
+}
+
 /* The exact projection of a shift is the transpose of that of the opposite shift. */
 TEST(overlap_is_the_exact_projection_of_a_shift) {
     static const sl_vec shifts[] = {{0, 0}, {2e-4, 1e-4}, {0.2, 0}, {0.1, 0.1}, {-3.37, 2.21}};
@@ -215,6 +232,6 @@ MAIN(ENTRY(walking_agrees_with_brute_force), ENTRY(a_path_slides_along_walls_and
      ENTRY(overlap_is_the_exact_projection_of_a_shift),
      ENTRY(a_constant_survives_walls_holes_and_curved_images),
      ENTRY(rough_rules_miss_little_of_the_change_and_do_not_amplify),
-     ENTRY(rough_rules_shift_a_polynomial_exactly),
+     ENTRY(no_mode_grows_without_clipping), ENTRY(rough_rules_shift_a_polynomial_exactly),
      ENTRY(both_transports_shift_a_polynomial_exactly),
      ENTRY(feet_solve_their_equation_or_are_refused))
