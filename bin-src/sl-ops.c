@@ -2,7 +2,7 @@
 #include "io/store.h"
 
 static const sl_option options[] = {
-    {"degree", 'p', "P", "the polynomial degree, from 0 to 8 (default: 4)"},
+    {"degree", 'p', "P", "the polynomial degree, from 0 to 8 (default: 4, which usually reaches a given error soonest)"},
     SL_OUTPUT_OPTION,
     {0},
 };
@@ -33,7 +33,7 @@ int main(int argc, char **argv) {
         .operands = "[DOCUMENT]",
         .description = "Adds to a mesh from sl-mesh the mass, gradient, divergence and projection "
                        "operators of one degree, with their quadrature and geometric factors.",
-        .example = "  sl-mesh square.geo | sl-ops -p 3 -o ops.h5",
+        .example = "  sl-mesh square.geo | sl-ops -o ops.h5",
         .most_operands = 1,
         .options = options,
         .run = run,

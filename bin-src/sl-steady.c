@@ -17,7 +17,7 @@ int main(int argc, char **argv) {
             "Solves for the steady state of a case file by Newton's method, from its initial "
             "state or from another run, and writes it as a run of one snapshot. The case needs no "
             "[time].",
-        .example = "  sl-mesh domain.geo | sl-ops -p 5 | sl-steady case.ini -o steady.h5",
+        .example = "  sl-mesh domain.geo | sl-ops | sl-steady case.ini -o steady.h5",
         .most_operands = 2,
         .options = sl_run_tool_options,
         .repeatable = " set ",
