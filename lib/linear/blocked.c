@@ -14,11 +14,9 @@ static size_t block_size(const sl_space *space) {
     return (size_t)space->count * (size_t)space->stride;
 }
 
-sl_blocked_factor sl_blocked_factor_create(sl_pool *pool, const sl_blocked *blocked,
-                                           double negligible) {
+sl_blocked_factor sl_blocked_factor_create(sl_pool *pool, const sl_blocked *blocked) {
     const size_t blocks = blocked->plan->start[blocked->plan->size];
-    return (sl_blocked_factor){.negligible = negligible,
-                               .blocks = sl_new(pool, double, blocks *block_size(blocked->space)),
+    return (sl_blocked_factor){.blocks = sl_new(pool, double, blocks *block_size(blocked->space)),
                                .first = sl_new(pool, size_t, blocked->plan->size),
                                .length = sl_new(pool, int, blocked->plan->size),
                                .rows = sl_new(pool, int, blocks),

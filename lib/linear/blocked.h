@@ -44,8 +44,7 @@ typedef struct {
     sl_schedule *schedule; /* of the sweeps */
 } sl_blocked_factor;
 
-sl_blocked_factor sl_blocked_factor_create(sl_pool *pool, const sl_blocked *blocked,
-                                           double negligible);
+sl_blocked_factor sl_blocked_factor_create(sl_pool *pool, const sl_blocked *blocked);
 
 /* Factors one component of a system that does not couple it to the other. False if that is not
  * positive, to the factor's precision; or with the pool failed, if memory is short. */

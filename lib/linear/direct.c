@@ -9,8 +9,8 @@
 #define MOST_ROUNDING 0.03 /* of a solve in single precision; with more, double is the faster */
 #define DROPPED 10         /* times the tolerance: blocks so small cost a solve less than that */
 #define SMALL_CHANGE 0.1   /* of the answer: a guess's error that is less counts for itself */
-/* A rough solve may be this far off, or so many times the tolerance: its right-hand side is a
- * residual. */
+/* A rough solve may be this far off; one for a pressure, which the next mends, by so many times the
+ * tolerance. */
 #define ROUGH 1e-3
 #define ROUGH_TOLERANCES 300
 enum { MOST_PASSES = 20 };
@@ -18,6 +18,11 @@ enum { MOST_PASSES = 20 };
 static double entries_of(const sl_direct *direct, const sl_space *space) {
     return direct->sets * (double)direct->plan->start[direct->plan->size] * space->count *
            (direct->in_blocks ? space->stride : space->count);
+}
+
+bool sl_direct_is_blocked(const sl_system *system) {
+    return system->stiffness->space->degree >= SL_LEAST_BLOCKED_DEGREE &&
+           !sl_system_couples(system);
 }
 
 sl_direct *sl_direct_create(sl_pool *pool, const sl_system *system, const sl_nullspace *nullspace,
@@ -32,18 +37,24 @@ sl_direct *sl_direct_create(sl_pool *pool, const sl_system *system, const sl_nul
                           .tolerance = tolerance,
                           .weights = {NAN, NAN},
                           .sets = sl_system_is_isotropic(system) ? 1 : 2,
-                          .in_blocks = space->degree >= SL_LEAST_BLOCKED_DEGREE &&
-                                       !sl_system_couples(system)};
+                          .in_blocks = sl_direct_is_blocked(system)};
     direct->bytes = (direct->in_blocks ? 8 : 25) * entries_of(direct, space);
     return direct;
+}
+
+/* A factor in double precision is taken as exact. */
+static double negligible_of(const sl_direct *direct, bool single) {
+    return single ? sl_min(ROUGH, DROPPED * direct->tolerance)
+                  : sl_min(SL_SINGLE_FROM, direct->tolerance) / DROPPED;
 }
 
 /* Mass makes a factor fade with the distance over the root of the weight. So a column keeps its
  * neighbours' blocks, and those of the triangles within that reach. */
 static double kept_share(const sl_direct *direct, const sl_system *system, double weight) {
     const sl_space *space = system->stiffness->space;
-    const double near = 4, reach = -log(DROPPED * direct->tolerance) *
-                                   sqrt(weight * space->triangles / space->total_area);
+    const double near = 4,
+                 reach = -log(negligible_of(direct, direct->tolerance >= SL_SINGLE_FROM)) *
+                         sqrt(weight * space->triangles / space->total_area);
     return system->mass == 0 || !direct->in_blocks
                ? 1
                : sl_min(1, (near + 1.5 * sl_max(0, reach)) * space->triangles /
@@ -150,14 +161,15 @@ static bool make_room(sl_direct *direct, const sl_space *space, int slot, sl_err
     if (!direct->blocked)
         direct->blocked = sl_blocked_create(direct->pool, space, direct->plan, error);
     for (int d = 0; direct->blocked && d < direct->sets; d++)
-        direct->factors[slot][d] =
-            sl_blocked_factor_create(direct->pool, direct->blocked, DROPPED * direct->tolerance);
+        direct->factors[slot][d] = sl_blocked_factor_create(direct->pool, direct->blocked);
     return sl_pool_ok(direct->pool, error);
 }
 
 static bool factor_blocks(sl_direct *direct, const sl_system *system, int slot, bool single) {
+    const double negligible = negligible_of(direct, single);
     for (int d = 0; d < direct->sets; d++) {
         direct->factors[slot][d].single = single;
+        direct->factors[slot][d].negligible = negligible;
         if (!sl_blocked_factorise(direct->blocked, system, d, direct->nullspace,
                                   &direct->factors[slot][d]))
             return false;
@@ -221,17 +233,20 @@ static void refine(const sl_direct *direct, const sl_system *system, int slot, d
     const sl_space *space = system->stiffness->space;
     const int fields = system->components;
     const double tolerance = direct->tolerance,
-                 enough = options->rough
-                              ? sl_max(ROUGH, sl_min(MOST_ROUNDING, ROUGH_TOLERANCES * tolerance))
-                              : tolerance;
+                 enough = !options->rough ? tolerance
+                          : system->mass != 0
+                              ? ROUGH
+                              : sl_max(ROUGH, sl_min(MOST_ROUNDING, ROUGH_TOLERANCES * tolerance));
+    const int least_passes = options->rough ? 0 : 1 + options->is_calm;
     double *change = options->work, reduction = options->rough ? left : 1;
-    for (int pass = 0; pass < MOST_PASSES && reduction > enough; pass++) {
+    for (int pass = 0; pass < MOST_PASSES && (pass < least_passes || reduction > enough); pass++) {
         sl_system_multiply(system, x, change);
         sl_field_combine(space, fields, 1, moments, -1, change);
         sweep(direct, system, slot, change, change);
         sl_field_combine(space, fields, 1, change, 1, x);
         reduction *= left;
-        if (reduction > enough && reduction <= tolerance / SMALL_CHANGE &&
+        if (pass + 1 >= least_passes && reduction > enough &&
+            reduction <= tolerance / SMALL_CHANGE &&
             left * sl_field_norm(space, fields, change) <=
                 tolerance * sl_field_norm(space, fields, x))
             return;

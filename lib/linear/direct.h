@@ -30,6 +30,8 @@ typedef struct {
     double weights[2];               /* r1 alternates between two weights */
 } sl_direct;
 
+bool sl_direct_is_blocked(const sl_system *system);
+
 sl_direct *sl_direct_create(sl_pool *pool, const sl_system *system, const sl_nullspace *nullspace,
                             const sl_elimination *plan, double tolerance, sl_error *error);
 
@@ -42,7 +44,8 @@ sl_direct_costs sl_direct_cost(const sl_direct *direct, const sl_system *system,
 
 typedef struct {
     double typical_weight; /* whose factor serves for those near it */
-    bool rough;            /* x holds no guess, and three digits will do */
+    bool rough;            /* x holds no guess, and two or three digits will do */
+    bool is_calm;          /* see sl_solve_request */
     double *work;          /* two vectors */
 } sl_direct_options;
 

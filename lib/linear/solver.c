@@ -67,10 +67,9 @@ static bool choose_direct(sl_solver *solver, const sl_solve_request *request, bo
     const double memory = solver->memory;
     const double least_bytes =
         5.0 * sizeof(double) * space->triangles * space->count * space->count;
-    const double solves =
-        solver->system.mass == 0
-            ? 50
-            : request->expected + (solver->context->options.tolerance >= SL_SINGLE_FROM ? 3 : 0);
+    const bool lasts = solver->context->options.tolerance >= SL_SINGLE_FROM &&
+                       sl_direct_is_blocked(&solver->system);
+    const double solves = solver->system.mass == 0 ? 50 : request->expected + (lasts ? 3 : 0);
     *direct = solver->context->options.method == SL_SOLVER_DIRECT && !space->ranks;
     if (solver->context->options.method != SL_SOLVER_AUTO || space->ranks)
         return !*direct || plan_direct(solver, error);
@@ -111,11 +110,12 @@ bool sl_solver_solve(sl_solver *solver, const sl_solve_request *request, double 
         sl_nullspace_balance(nullspace, moments);
     if (!choose_direct(solver, request, &direct, error))
         return false;
-    if (!(direct ? sl_direct_solve(solver->direct, &solver->system,
-                                   &(sl_direct_options){request->typical_weight,
-                                                        request->correction, solver->context->work},
-                                   moments, x, error)
-                 : solve_iteratively(solver, request, moments, x, report, error)))
+    if (!(direct
+              ? sl_direct_solve(solver->direct, &solver->system,
+                                &(sl_direct_options){request->typical_weight, request->correction,
+                                                     request->is_calm, solver->context->work},
+                                moments, x, error)
+              : solve_iteratively(solver, request, moments, x, report, error)))
         return false;
     /* Diffusion keeps the integral to rounding, whatever the tolerance. */
     if (solver->constants)

@@ -31,6 +31,7 @@ typedef struct {
     double expected;       /* solves with this typical weight that are likely to come */
     double floor;          /* see sl_cg_options */
     bool correction;       /* x holds no guess, and an outer iteration mends a small error */
+    bool is_calm; /* the fields are almost at rest, which the rounding of floats would disturb */
 } sl_solve_request;
 
 typedef struct sl_solver sl_solver;

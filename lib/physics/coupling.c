@@ -9,6 +9,7 @@
 #define REDUCTION_WITHOUT_GUESS 1e-5
 #define STIFF 0.2 /* a times the sources' rate */
 #define ROUNDING 1e-14
+#define FLOAT_ROUNDING 1e-6 /* of what a loose solve changes */
 enum { MOST_ITERATIONS = 100 };
 
 sl_coupling sl_coupling_create(sl_pool *pool, sl_problem *problem) {
@@ -45,8 +46,12 @@ static double noise_of(const iteration *it) {
     const double size = sl_field_norm(problem->space, 2, stage->fields) +
                         sl_field_norm(problem->space, 2, stage->right),
                  pushed = it->weight * sl_field_norm(problem->space, 2, stage->pressure_gradient);
-    return it->magnification *
-           (problem->spec->numerics.tolerance * (size + pushed) + ROUNDING * size);
+    const sl_numerics *numerics = &problem->spec->numerics;
+    const double rounded =
+        numerics->solver.tolerance > numerics->tolerance && !stage->weight.is_calm
+            ? FLOAT_ROUNDING * sl_field_distance(problem->space, 2, stage->fields, stage->right)
+            : 0;
+    return it->magnification * (numerics->tolerance * (size + pushed) + ROUNDING * size + rounded);
 }
 
 /* A split solve depends on the last gradient, so each gets the same. Each goes on from the pressure

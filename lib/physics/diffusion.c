@@ -56,8 +56,9 @@ static void add_wall_fluxes(const sl_diffusion *diffusion, double a, double *fie
 static bool solve(const sl_diffusion *diffusion, sl_weight weight, double size, bool correction,
                   double *q, sl_solve_tally *tally, sl_error *error) {
     const double kappa = diffusion->unknown->diffusivity;
-    const sl_solve_request request = {weight.a * kappa, weight.typical * kappa, weight.expected,
-                                      size, correction};
+    const sl_solve_request request = {weight.a * kappa, weight.typical * kappa,
+                                      weight.expected,  size,
+                                      correction,       weight.is_calm};
     return sl_equation_solve(&diffusion->equation, &request, diffusion->moments, q, tally, error);
 }
 

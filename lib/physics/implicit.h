@@ -9,6 +9,7 @@ typedef struct {
     double a;
     double typical;  /* one value for all the stages of a step */
     double expected; /* solves that are likely to have it */
+    bool is_calm;    /* see sl_solve_request */
 } sl_weight;
 
 /* The solves of one step. */

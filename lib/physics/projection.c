@@ -79,7 +79,7 @@ bool sl_solve_potential(const sl_projection *projection, double a, double size, 
     for (int round = 0; round < rounds; round++)
         if (!sl_equation_solve(
                 &projection->poisson,
-                &(sl_solve_request){1, 1, 0, sl_divergence_floor(projection, size), false},
+                &(sl_solve_request){1, 1, 0, sl_divergence_floor(projection, size), false, false},
                 projection->moments, potential, tally, error))
             return false;
     sl_take_gradient(projection, a, potential, gradient);

@@ -161,10 +161,11 @@ static bool precondition(solve *s, double *product) {
     const sl_space *space = stokes->problem->space;
     s->size = sl_field_norm(space, 2, stokes->present.v);
 
-    if (!sl_equation_solve(
-            &stokes->projection->poisson,
-            &(sl_solve_request){1, 1, 0, sl_divergence_floor(stokes->projection, s->size), true},
-            stokes->rho, stokes->phi, s->tally, s->error))
+    if (!sl_equation_solve(&stokes->projection->poisson,
+                           &(sl_solve_request){1, 1, 0,
+                                               sl_divergence_floor(stokes->projection, s->size),
+                                               true, false},
+                           stokes->rho, stokes->phi, s->tally, s->error))
         return false;
     *product =
         sl_field_dot(space, 1, NULL, stokes->rho, stokes->phi) +

@@ -66,7 +66,7 @@ const double *sl_stream_of(sl_stream *stream, const double *velocity, sl_error *
     sl_field_zero(space, 1, stream->function);
     if (!sl_solver_solve(
             stream->solver,
-            &(sl_solve_request){1, 1, 0, 1e-2 * sl_field_norm(space, 2, velocity), false},
+            &(sl_solve_request){1, 1, 0, 1e-2 * sl_field_norm(space, 2, velocity), false, false},
             stream->moments, stream->function, &(sl_solve_report){0}, error))
         return NULL;
     if (sl_space_owns(space, stream->lowest_side / 3))

@@ -2,6 +2,10 @@
 
 #include "time/health.h"
 
+#define CALM                                                                                       \
+    1e-6 /* of the fields, as the change in a step: floats then round off a share of it that shows \
+          */
+
 void sl_note_weight(sl_state *next, double typical) {
     next->repeats = typical == next->weight ? next->repeats + 1 : 0;
     next->weight = typical;
@@ -15,7 +19,8 @@ bool sl_solve_implicit(const sl_attempt *step, int index, double time, double a,
     sl_state *next = step->next;
     sl_stage stage = {
         .time = time,
-        .weight = {a, next->weight, 6.0 * next->repeats} /* what has lasted will last on */,
+        .weight = {a, next->weight, 6.0 * next->repeats /* what has lasted will last on */,
+                   step->now->change * last_step < CALM},
         .last = index + 1 >= problem->spec->time.scheme->stages,
         .right = r,
         .guess = guess,

@@ -62,6 +62,11 @@ class LooseSolves(ToolTest):
                 self.write("a.geo", """SetFactory("OpenCASCADE"); Rectangle(1) = {0, 0, 0, 2 * Pi, Pi}; Transfinite Curve{1, 3} = 9; Transfinite Curve{2, 4} = 5; Transfinite Surface{1};""")
                 self.sh("sl-mesh a.geo --periodic x | sl-ops | sl-run case.ini | sl-err --field velocity --max 3e-9")
 
+    def test_a_flow_with_a_law_comes_to_rest_to_many_digits(self):
+        self.case(model="equations = boussinesq; viscosity = 0.05; diffusivity = 0.05; gravity = 0, -1; expansion = 1", time="end = 1000; steady = 1e-10",
+                  source="u = -u * sqrt(u^2 + v^2)", boundary_hot="flow = no-slip; theta = 1", boundary_cold="flow = no-slip; theta = 0", boundary_any="flow = no-slip")
+        self.assertLess(self.table(f"sl-mesh {BOX} | sl-ops -p 3 | sl-run case.ini | sl-info --history")["t"][-1], 100)
+
     def test_the_force_on_thin_cells_does_not_jitter(self):
         history = self.table("sl-mesh -q $CASES/thin-wall-cells/domain.geo --set first=1e-4 | sl-ops -p 2 | sl-run $CASES/thin-wall-cells/case.ini | sl-info --history")
         self.close(500 * history["cylinder_force_x"][-20:], 5.5842, 5e-4)

@@ -15,7 +15,7 @@ static void solve_pair_in_single_precision(const sl_space *space, const double *
     double *moments = sl_field_create(&pool, space, 2);
     sl_field_mass(space, 2, input, moments);
     assert_ok(sl_solver_solve(sl_solver_create(&pool, &system, &context, &error),
-                              &(sl_solve_request){1e-3, 1e-3, 0, 0, false}, moments, out,
+                              &(sl_solve_request){1e-3, 1e-3, 0, 0, false, false}, moments, out,
                               &(sl_solve_report){0}, &error));
 }
 
@@ -49,7 +49,7 @@ static double *results_with(const sl_kernels *kernels, const sl_space *original,
         sl_solve_report report;
         sl_field_mass(space, 1, input, moments);
         assert_ok(sl_solver_solve(sl_solver_create(&pool, &system, &context, &error),
-                                  &(sl_solve_request){1e-3, 1e-3, 0, 0, false}, moments,
+                                  &(sl_solve_request){1e-3, 1e-3, 0, 0, false, false}, moments,
                                   out + sl_at(space, method, 0), &report, &error));
     }
     project_power(space, (power){space->degree > 2 ? 2 : space->degree, 1, -0.4, 0.3}, wind);

@@ -15,8 +15,8 @@ static sl_solver *create_solver(const sl_system *system, sl_solver_method method
 
 static bool solve(sl_solver *solver, double weight, double *moments, double *x) {
     sl_solve_report report;
-    return sl_solver_solve(solver, &(sl_solve_request){weight, weight, 0, 0, false}, moments, x,
-                           &report, &error);
+    return sl_solver_solve(solver, &(sl_solve_request){weight, weight, 0, 0, false, false}, moments,
+                           x, &report, &error);
 }
 
 static bool two_pieces(int i, int j) {
@@ -90,8 +90,8 @@ TEST(a_factor_serves_for_a_weight_near_its_own_and_for_numbers_of_any_size) {
                *loose = sl_field_create(&pool, space, 2);
         sl_field_combine(space, 2, pow(1e30, i), moments, 0, moments);
         assert_ok(solve(create_solver(&system, SL_SOLVER_DIRECT, 1), weight, moments, close) &&
-                  sl_solver_solve(solver, &(sl_solve_request){weight, 1e-4, 0, 0, false}, moments,
-                                  loose, &(sl_solve_report){0}, &error));
+                  sl_solver_solve(solver, &(sl_solve_request){weight, 1e-4, 0, 0, false, false},
+                                  moments, loose, &(sl_solve_report){0}, &error));
         assert_near(sl_field_distance(space, 2, close, loose) / sl_field_norm(space, 2, close), 0,
                     1e-5);
     }

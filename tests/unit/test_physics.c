@@ -39,7 +39,7 @@ TEST(diffusion_is_exact_on_a_quadratic_with_values_or_fluxes) {
         project_power(space, (power){2, 0, 1, 2}, q);
         sl_field_copy(space, 1, q, r);
         sl_field_shift(space, -10 * 0.5 * 0.3, r);
-        assert_ok(sl_diffuse(physics->diffusion, (sl_weight){0.5, 0.5, 0}, r, r,
+        assert_ok(sl_diffuse(physics->diffusion, (sl_weight){0.5, 0.5, 0, false}, r, r,
                              &(sl_solve_tally){0}, &error));
         assert_near(greatest_difference(space->size, q, r), 0, 1e-8);
     }
@@ -51,8 +51,8 @@ TEST(a_solve_that_fails_names_its_field_and_is_tallied) {
         physics_of(problem_on(space, "[model]|equations=advection-diffusion|diffusivity=1|" TIME
                                      "[boundary *]|[numerics]|solver=cg|max_iterations=1"));
     sl_solve_tally tally = {0};
-    assert_refused(sl_diffuse(physics->diffusion, (sl_weight){1, 1, 0}, random_fields(space, 1),
-                              random_fields(space, 1), &tally, &error),
+    assert_refused(sl_diffuse(physics->diffusion, (sl_weight){1, 1, 0, false},
+                              random_fields(space, 1), random_fields(space, 1), &tally, &error),
                    "field c near (");
     assert_true(tally.diverged);
 }
