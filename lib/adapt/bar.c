@@ -21,8 +21,12 @@ double sl_error_bar(int count, const double *changes, double noise) {
     double fall = last / believed(changes, count - 2);
     if (count > 2 && isfinite(changes[count - 3]))
         fall = sl_min(fall, sqrt(last / believed(changes, count - 3)));
+    /* Three runs can agree by chance too. */
     const double larger = sl_max(last, changes[count - 2]),
-                 to_come = fall < SLOWEST_FALL ? last * sl_max(1, fall / (1 - fall))
+                 least = count > 2 && isfinite(changes[count - 3])
+                             ? FASTEST_FALL * believed(changes + count - 3, 1)
+                             : 0,
+                 to_come = fall < SLOWEST_FALL ? sl_max(least, last * sl_max(1, fall / (1 - fall)))
                            : larger <= noise   ? larger / (1 - SLOWEST_FALL)
                                                : INFINITY;
     return sl_max(SAFETY * to_come, LEAST_BAR * noise);
