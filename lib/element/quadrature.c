@@ -10,7 +10,7 @@ static const struct {
 #include "element/rules.inc"
 };
 
-enum { ORBITS = sizeof orbits / sizeof *orbits, HIGHEST_DEGREE = 18 };
+enum { ORBITS = sizeof orbits / sizeof *orbits };
 
 /* Adds the rule's points on the part of the reference triangle that `part` spans. */
 static void add_points(int degree, sl_frame part, sl_rule *rule) {
@@ -40,7 +40,7 @@ void sl_rule_exact(int degree, sl_rule *rule) {
 }
 
 void sl_rule_dense(int p, sl_rule *rule) {
-    for (int degree = 2 * p; degree <= HIGHEST_DEGREE; degree++) {
+    for (int degree = 2 * p; degree <= SL_HIGHEST_RULE; degree++) {
         compose(degree, 1, rule);
         if (rule->count >= (p + 2) * (p + 2))
             return;

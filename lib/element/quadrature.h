@@ -5,7 +5,7 @@
 
 #include "base/vector.h"
 
-enum { SL_MAX_POINTS = 272, SL_MAX_LINE_POINTS = 12 };
+enum { SL_MAX_POINTS = 272, SL_MAX_LINE_POINTS = 12, SL_HIGHEST_RULE = 18 };
 
 typedef struct {
     int count;
@@ -16,7 +16,7 @@ static inline sl_vec sl_rule_point(const sl_rule *rule, int q) {
     return (sl_vec){rule->xi[q], rule->eta[q]};
 }
 
-/* The smallest rule that is exact to this degree, at most 18. */
+/* The smallest rule that is exact to this degree, at most SL_HIGHEST_RULE. */
 void sl_rule_exact(int degree, sl_rule *rule);
 /* For projecting rough data onto degree p: exact to 2p, with at least (p+2)^2 points. */
 void sl_rule_dense(int p, sl_rule *rule);

@@ -68,44 +68,58 @@ static void interleave(const sl_bundle *bundle, const double *const *fields, int
     BY_DEGREE(interleave_of, bundle->degree, bundle, fields, t);
 }
 
-/* basis[function][point] for a tile of points, times the weights if there are any. */
-INLINE void tabulate_tile(int degree, const double *xi, const double *eta, const double *weights,
-                          double (*basis)[POINT_TILE]) {
-    UNROLL for (int q = 0; q < POINT_TILE; q += LANES) {
-        lanes values[SL_MAX_BASIS], weight = (lanes){0} + 1;
-        if (weights)
-            weight = load(weights + q);
-        basis_values(degree, load(xi + q), load(eta + q), values);
-        UNROLL for (int n = 0; n < sl_basis_count(degree); n++)
-            store(basis[n] + q, weight * values[n]);
-    }
+/* The basis functions at a few tiles of points, which stay in the nearest cache. */
+enum { VECTORS = POINT_TILE / LANES, MOST_TILES = 8 };
+typedef lanes tile_basis[VECTORS][SL_MAX_BASIS + 1];
+
+INLINE int tiles_for(int degree) {
+    return degree <= 5 ? MOST_TILES : MOST_TILES / 2;
+}
+
+INLINE void tabulate_tiles(int degree, int count, const double *xi, const double *eta,
+                           tile_basis *basis) {
+    for (int q = 0; q < sl_padded(count); q += LANES)
+        basis_values(degree, load(xi + q), load(eta + q),
+                     basis[q / POINT_TILE][q / LANES % VECTORS]);
+}
+
+INLINE double basis_in(tile_basis *tile, int n, int q) {
+    return ((const double *)&(*tile)[q / LANES][n])[q % LANES];
 }
 
 INLINE void sample_tile(int size, bool is_shared, const double *const *rows, ptrdiff_t width,
-                        double (*basis)[POINT_TILE], int f, double *values) {
+                        tile_basis *basis, int f, double *values) {
     lanes sums[POINT_TILE];
     UNROLL for (int q = 0; q < POINT_TILE; q++) sums[q] = (lanes){0};
-    for (ptrdiff_t n = 0, at = f; n < size; n++, at += width)
+    ptrdiff_t at = f;
+    for (int n = 0; n < size; n++, at += width) {
+        __asm__("" : "+r"(at)); /* one offset for all, and not eight pointers that move */
         UNROLL for (int q = 0; q < POINT_TILE; q++) sums[q] +=
-            basis[n][q] * load(rows[is_shared ? 0 : q] + at);
+            basis_in(basis, n, q) * load(rows[is_shared ? 0 : q] + at);
+    }
     UNROLL for (int q = 0; q < POINT_TILE; q++) store(values + q * width + f, sums[q]);
 }
 
 INLINE void sample_bundle_of(int degree, const sl_bundle *bundle, int home, const sl_batch *at,
                              double *values) {
-    const int size = sl_basis_count(degree), width = bundle->width;
-    _Alignas(64) double basis[SL_MAX_POINTS / POINT_TILE][SL_MAX_BASIS + 1][POINT_TILE];
-    for (int q = 0; q < at->count; q += POINT_TILE)
-        tabulate_tile(degree, at->xi + q, at->eta + q, NULL, basis[q / POINT_TILE]);
+    const int size = sl_basis_count(degree), width = bundle->width,
+              group = tiles_for(degree) * POINT_TILE;
+    _Alignas(64) tile_basis basis[MOST_TILES];
     for (int q = 0; q < at->count; q += POINT_TILE, values += POINT_TILE * width) {
+        if (q % group == 0)
+            tabulate_tiles(degree, at->count - q < group ? at->count - q : group, at->xi + q,
+                           at->eta + q, basis);
         const double *rows[POINT_TILE];
-        UNROLL for (int i = 0; i < POINT_TILE; i++) rows[i] =
-            bundle->rows + (home < 0 ? at->triangle[q + i] : home) * size * width;
+        bool is_shared = true;
+        UNROLL for (int i = 0; i < POINT_TILE; i++) {
+            rows[i] = bundle->rows + (home < 0 ? at->triangle[q + i] : home) * size * width;
+            is_shared &= rows[i] == rows[0];
+        }
         for (int f = 0; f < bundle->count; f += LANES)
-            if (home < 0)
-                sample_tile(size, false, rows, width, basis[q / POINT_TILE], f, values);
+            if (is_shared)
+                sample_tile(size, true, rows, width, basis + q % group / POINT_TILE, f, values);
             else
-                sample_tile(size, true, rows, width, basis[q / POINT_TILE], f, values);
+                sample_tile(size, false, rows, width, basis + q % group / POINT_TILE, f, values);
     }
 }
 
@@ -113,29 +127,47 @@ static void sample_bundle(const sl_bundle *bundle, int home, const sl_batch *at,
     BY_DEGREE(sample_bundle_of, bundle->degree, bundle, home, at, values);
 }
 
+/* Adds to moments[field][stride] those of eight basis functions, from n on. */
+INLINE void project_tiles(int size, int n, int functions, int count, tile_basis *basis,
+                          const lanes *values, bool adds, double *moments) {
+    lanes sums[8];
+    UNROLL for (int i = 0; i < 8; i++) sums[i] = (lanes){0};
+    for (int q = 0; q < count; q += POINT_TILE, basis++, values += POINT_TILE)
+        UNROLL for (int k = 0; k < POINT_TILE; k++)
+            UNROLL for (int i = 0; i < 8; i++) if (i < functions) sums[i] +=
+            basis_in(basis, n + i, k) * values[k];
+    UNROLL for (int first = 0; first < 8; first += LANES) {
+        transpose(sums + first);
+        UNROLL for (int i = 0; i < LANES; i++) {
+            double *to = moments + i * sl_padded(size) + n + first;
+            if (adds)
+                sums[first + i] += load(to);
+            store(to, sums[first + i]);
+        }
+    }
+}
+
 INLINE void project_bundle_of(int degree, const sl_bundle *bundle, const sl_rule *points,
                               const double *values, double *moments) {
-    const int size = sl_basis_count(degree), stride = sl_padded(size);
-    _Alignas(64) double basis[SL_MAX_POINTS / POINT_TILE][SL_MAX_BASIS + 1][POINT_TILE];
-    for (int q = 0; q < points->count; q += POINT_TILE)
-        tabulate_tile(degree, points->xi + q, points->eta + q, points->weight + q,
-                      basis[q / POINT_TILE]);
-    for (int f = 0; f < bundle->count; f += LANES)
-        UNROLL for (int n = 0; n < stride; n += 8) {
-            lanes sums[8];
-            UNROLL for (int i = 0; i < 8; i++) sums[i] = (lanes){0};
-            for (ptrdiff_t q = 0; q < points->count; q++) {
-                const lanes value = load(values + q * bundle->width + f);
-                const double *column = &basis[q >> 3][0][q & 7];
-                UNROLL for (int i = 0; i < 8; i++) if (n + i < size) sums[i] +=
-                    column[(n + i) * POINT_TILE] * value;
-            }
-            UNROLL for (int first = 0; first < 8; first += LANES) {
-                transpose(sums + first);
-                UNROLL for (int i = 0; i < LANES; i++)
-                    store(moments + (f + i) * stride + n + first, sums[first + i]);
-            }
+    const int size = sl_basis_count(degree), group = tiles_for(degree) * POINT_TILE;
+    _Alignas(64) tile_basis basis[MOST_TILES];
+    _Alignas(64) lanes weighted[MOST_TILES * POINT_TILE + POINT_TILE];
+    for (int first = 0; first < points->count; first += group) {
+        const int count = points->count - first < group ? points->count - first : group;
+        tabulate_tiles(degree, count, points->xi + first, points->eta + first, basis);
+        for (int f = 0; f < bundle->count; f += LANES) {
+            for (ptrdiff_t q = 0; q < count; q++)
+                weighted[q] =
+                    points->weight[first + q] * load(values + (first + q) * bundle->width + f);
+            UNROLL for (int q = 0; q < POINT_TILE; q++) weighted[count + q] = (lanes){0};
+            for (int n = 0; n + 8 <= size; n += 8)
+                project_tiles(size, n, 8, count, basis, weighted, first > 0,
+                              moments + f * sl_padded(size));
+            if (size % 8)
+                project_tiles(size, size / 8 * 8, size % 8, count, basis, weighted, first > 0,
+                              moments + f * sl_padded(size));
         }
+    }
 }
 
 static void project_bundle(const sl_bundle *bundle, const sl_rule *points, const double *values,

@@ -69,7 +69,12 @@ static bool choose_direct(sl_solver *solver, const sl_solve_request *request, bo
         5.0 * sizeof(double) * space->triangles * space->count * space->count;
     const bool lasts = solver->context->options.tolerance >= SL_SINGLE_FROM &&
                        sl_direct_is_blocked(&solver->system);
-    const double solves = solver->system.mass == 0 ? 50 : request->expected + (lasts ? 3 : 0);
+    const double solves =
+        solver->system.mass == 0
+            ? 50
+            : request->expected + (!lasts                                       ? 0
+                                   : request->weight == request->typical_weight ? 1
+                                                                                : 3);
     *direct = solver->context->options.method == SL_SOLVER_DIRECT && !space->ranks;
     if (solver->context->options.method != SL_SOLVER_AUTO || space->ranks)
         return !*direct || plan_direct(solver, error);

@@ -40,6 +40,9 @@ sl_unclipped *sl_unclipped_create(sl_pool *pool, const sl_space *space) {
     /* Beyond 2p, for the bend of the paths and that of a curved side. */
     sl_rule_exact(2 * space->modes, &shapes->whole);
     shapes->dense = space->reference->rule;
+    if (shapes->dense.count >
+        SL_MAX_POINTS / 2 - 8) /* then it is several rules, and dearer than clipping */
+        sl_rule_exact(SL_HIGHEST_RULE, &shapes->dense);
     shapes->probes = sl_probes_of(space->mesh, -1);
     for (int c = 0; c < space->cell_count; c++) {
         const int t = space->cells[c].triangle;
@@ -92,14 +95,11 @@ static int add_rule(target *job, const sl_rule *rule, double sign) {
     return points->count += rule->count;
 }
 
-static bool place_dense(target *job, const shape *s, bool is_curved) {
-    if ((1 + is_curved) * s->dense.count > SL_MAX_POINTS - 8)
-        return false;
+static void place_dense(target *job, const shape *s, bool is_curved) {
     job->points.count = job->run_count = 0;
     job->has_base = false;
     job->still = job->plain = is_curved ? add_rule(job, &s->dense, -1) : 0;
     job->followed = add_rule(job, &s->dense, 1);
-    return true;
 }
 
 static bool place_strips(target *job, const shape *s, bool is_curved) {
@@ -139,8 +139,10 @@ static bool place_points(target *job, const shape *s, bool is_curved) {
                is_short = strips->reach < SHORT_REACH &&
                           4 * space->degree * space->degree * strips->reach <= growth * growth &&
                           strips->bend * waves <= SL_BEND_PER_SIZE + damping;
-    if (is_damped && strips->reach * waves >= SAMPLED_REACH && place_dense(job, s, is_curved))
+    if (is_damped && strips->reach * waves >= SAMPLED_REACH) {
+        place_dense(job, s, is_curved);
         return true;
+    }
     return is_short && sl_strips_divide(strips) && place_strips(job, s, is_curved);
 }
 
