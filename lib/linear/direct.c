@@ -226,8 +226,8 @@ static bool factor(sl_direct *direct, const sl_system *system, int slot, double 
     return true;
 }
 
-/* Each pass leaves the share `left` of the error. That must end below the tolerance, both of the
- * answer and of the guess's error: a small wave on a steady flow is all in the latter. */
+/* Each pass leaves at most the share `left` of the error. That must end below the tolerance, both
+ * of the answer and of the guess's error: a small wave on a steady flow is all in the latter. */
 static void refine(const sl_direct *direct, const sl_system *system, int slot, double left,
                    const sl_direct_options *options, const double *moments, double *x) {
     const sl_space *space = system->stiffness->space;
@@ -238,17 +238,20 @@ static void refine(const sl_direct *direct, const sl_system *system, int slot, d
                               ? ROUGH
                               : sl_max(ROUGH, sl_min(MOST_ROUNDING, ROUGH_TOLERANCES * tolerance));
     const int least_passes = options->rough ? 0 : 1 + options->is_calm;
-    double *change = options->work, reduction = options->rough ? left : 1;
+    double *change = options->work, reduction = options->rough ? left : 1, scale = 0;
     for (int pass = 0; pass < MOST_PASSES && (pass < least_passes || reduction > enough); pass++) {
         sl_system_multiply(system, x, change);
         sl_field_combine(space, fields, 1, moments, -1, change);
         sweep(direct, system, slot, change, change);
         sl_field_combine(space, fields, 1, change, 1, x);
         reduction *= left;
-        if (pass + 1 >= least_passes && reduction > enough &&
-            reduction <= tolerance / SMALL_CHANGE &&
-            left * sl_field_norm(space, fields, change) <=
-                tolerance * sl_field_norm(space, fields, x))
+        if (reduction <= enough)
+            continue;
+        const double size = sl_field_norm(space, fields, change);
+        if (pass == 0)
+            scale = sl_min(sl_field_norm(space, fields, x),
+                           options->rough ? INFINITY : size / SMALL_CHANGE);
+        if (pass + 1 >= least_passes && left * size <= enough * scale)
             return;
     }
 }
