@@ -4,10 +4,11 @@
 
 /* Two runs can agree by chance. So no change is believed to have fallen faster than this. */
 #define FASTEST_FALL 0.15
-#define SLOWEST_FALL 0.8 /* beyond which the sum of the changes to come is a guess */
-#define SAFETY 1.25      /* Roache's, for three grids (J. Fluids Eng. 116, 1994) */
-#define LEAST_BAR 1e-4   /* of the noise: below that, runs agree in their rounding too */
-enum { PATIENCE = 4 };   /* runs in which the changes must halve */
+#define FASTEST_TWO_FALLS 0.015 /* for three can as well */
+#define SLOWEST_FALL 0.8        /* beyond which the sum of the changes to come is a guess */
+#define SAFETY 1.25             /* Roache's, for three grids (J. Fluids Eng. 116, 1994) */
+#define LEAST_BAR 1e-4          /* of the noise: below that, runs agree in their rounding too */
+enum { PATIENCE = 4 };          /* runs in which the changes must halve */
 
 /* The i-th change, as far as it is believed. */
 static double believed(const double *changes, int i) {
@@ -21,10 +22,10 @@ double sl_error_bar(int count, const double *changes, double noise) {
     double fall = last / believed(changes, count - 2);
     if (count > 2 && isfinite(changes[count - 3]))
         fall = sl_min(fall, sqrt(last / believed(changes, count - 3)));
-    /* Three runs can agree by chance too. */
+
     const double larger = sl_max(last, changes[count - 2]),
                  least = count > 2 && isfinite(changes[count - 3])
-                             ? FASTEST_FALL * believed(changes + count - 3, 1)
+                             ? FASTEST_TWO_FALLS * changes[count - 3]
                              : 0,
                  to_come = fall < SLOWEST_FALL ? sl_max(least, last * sl_max(1, fall / (1 - fall)))
                            : larger <= noise   ? larger / (1 - SLOWEST_FALL)
