@@ -2,7 +2,9 @@
 #include "io/store.h"
 
 static const sl_option options[] = {
-    {"degree", 'p', "P", "the polynomial degree, from 0 to 8 (default: 4, which usually reaches a given error soonest)"},
+    {"degree", 'p', "P",
+     "the polynomial degree, from 0 to 8 (default: 4, which usually reaches a given error "
+     "soonest)"},
     SL_OUTPUT_OPTION,
     {0},
 };

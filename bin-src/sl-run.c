@@ -15,8 +15,7 @@ int main(int argc, char **argv) {
         .operands = "CASE.ini [DOCUMENT]",
         .description = "Solves the problem of a case file with the mesh and operators of a "
                        "document from sl-ops, and adds the snapshots and the history of the run.",
-        .example =
-            "  sl-mesh square.geo | sl-ops | sl-run case.ini --set time.end=5 -o run.h5",
+        .example = "  sl-mesh square.geo | sl-ops | sl-run case.ini --set time.end=5 -o run.h5",
         .most_operands = 2,
         .options = sl_run_tool_options,
         .repeatable = " set ",
