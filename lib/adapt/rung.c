@@ -13,7 +13,8 @@
 #define FIRST_ACCURACY 1e-2
 #define ACCURACY_FALL 0.25
 #define LEAST_ACCURACY 1e-9
-/* Of the solves, over the accuracy: a steady state is told by a rate, which needs many digits. */
+/* Of the solves, over the accuracy. A steady state is told by a rate, which needs more digits. */
+#define TOLERANCE 1e-3
 #define STEADY_TOLERANCE 1e-5
 #define LEAST_TOLERANCE 1e-12
 #define CHEAP_MESH                                                                                 \
@@ -231,9 +232,10 @@ static command run_command(sl_pool *pool, const sl_ladder_setup *setup, const sl
     if (sl_step_is_fixed(&spec->time))
         add_option(&c, "--set", spec->time.dt > 0 ? "time.dt=" : "time.steps=");
     set(&c, "time.accuracy", rung->accuracy);
-    if (spec->time.steady > 0 &&
-        !sl_ini_find(&spec->ini, sl_ini_find_section(&spec->ini, "numerics", ""), "tolerance"))
-        set(&c, "numerics.tolerance", sl_max(LEAST_TOLERANCE, STEADY_TOLERANCE * rung->accuracy));
+    if (!sl_ini_find(&spec->ini, sl_ini_find_section(&spec->ini, "numerics", ""), "tolerance"))
+        set(&c, "numerics.tolerance",
+            sl_max(LEAST_TOLERANCE,
+                   (spec->time.steady > 0 ? STEADY_TOLERANCE : TOLERANCE) * rung->accuracy));
     if (seeks_rest(spec))
         set_steady(&c, spec, below, rung, can_leap);
     else
