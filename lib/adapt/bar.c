@@ -4,7 +4,7 @@
 
 /* Two runs can agree by chance. So no change is believed to have fallen faster than this. */
 #define FASTEST_FALL 0.15
-#define FASTEST_TWO_FALLS 0.015 /* for three can as well */
+#define FASTEST_TWO_FALLS 0.015 /* three can as well, which shows in a bar below the noise */
 #define SLOWEST_FALL 0.8        /* beyond which the sum of the changes to come is a guess */
 #define SAFETY 1.25             /* Roache's, for three grids (J. Fluids Eng. 116, 1994) */
 #define LEAST_BAR 1e-4          /* of the noise: below that, runs agree in their rounding too */
@@ -25,7 +25,7 @@ double sl_error_bar(int count, const double *changes, double noise) {
 
     const double larger = sl_max(last, changes[count - 2]),
                  least = count > 2 && isfinite(changes[count - 3])
-                             ? FASTEST_TWO_FALLS * changes[count - 3]
+                             ? sl_min(noise, FASTEST_TWO_FALLS * changes[count - 3])
                              : 0,
                  to_come = fall < SLOWEST_FALL ? sl_max(least, last * sl_max(1, fall / (1 - fall)))
                            : larger <= noise   ? larger / (1 - SLOWEST_FALL)

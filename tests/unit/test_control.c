@@ -227,7 +227,7 @@ TEST(an_error_bar_covers_what_is_to_come_and_needs_changes_that_fall) {
     assert_true(isinf(sl_error_bar(3, (double[]){1, 1, 1}, 0.1)));
     assert_true(isinf(sl_error_bar(2, (double[]){NAN, 0}, 0.1)));
     assert_true(sl_error_bar(2, (double[]){1, 0}, 0.1) > 0.1); /* two runs agree by chance */
-    assert_true(sl_error_bar(3, (double[]){1, 0.03, 0.001}, 0) > 0.015); /* and three */
+    assert_true(sl_error_bar(3, (double[]){1, 0.03, 0.001}, 0.1) > 0.015); /* and three */
     assert_true(sl_error_bar(2, (double[]){1e-9, 2e-9}, 1e-6) < 1e-7);
     assert_true(sl_has_stalled(6, (double[]){1, 2, 1, 1, 1, 1}));
     assert_false(sl_has_stalled(6, (double[]){1, 2, 1, 1, 0.3, 0.2}));
