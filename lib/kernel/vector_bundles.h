@@ -43,9 +43,9 @@ static void find_in_source(const sl_source *source, int first, int end, const sl
         const integers inside = lane_numbers() < (double)(end - q);
         const lane_vec foot = foot_in(&s, (lane_vec){load(points->xi + q), load(points->eta + q)},
                                       (lane_vec){load(dx + q), load(dy + q)});
-        store(feet->xi + shift + q, choose(inside, foot.x, (lanes){0}));
-        store(feet->eta + shift + q, choose(inside, foot.y, (lanes){0}));
-        *(integers *)(feet->triangle + shift + q) = (integers){0} + s.triangle;
+        store(feet->xi + (shift + q), choose(inside, foot.x, (lanes){0}));
+        store(feet->eta + (shift + q), choose(inside, foot.y, (lanes){0}));
+        *(integers *)(feet->triangle + (shift + q)) = (integers){0} + s.triangle;
     }
     feet->count = shift + end;
 }
