@@ -127,7 +127,7 @@ class Features(RanksTest):
                   initial="theta = 1 - x", source="theta = -theta^2", boundary_hot="flow = no-slip; theta = 1 + t", boundary_cold="flow = slip; theta_flux = theta",
                   boundary_insulated="flow = no-slip", probe_a="point = 0.3, 0.7", probe_b="boundary = hot", probe_c="integral = u^2", average="start = 0.5")
         self.assertGreater(len(set(self.agree("case.ini ops.h5 --set numerics.tolerance=1e-10")["dt"])), 5)
-        self.sh(f"{on(2)} case.ini ops.h5 -o loose.h5")
+        self.sh(f"sl-run case.ini ops.h5 -o serial.h5; {on(2)} case.ini ops.h5 -o loose.h5")
         self.assert_same("loose.h5", tolerance=1e-6)  # by default it is 1e-4, and they agree to that
 
     def test_resistances_inlets_cuts_noise_and_means(self):
