@@ -73,17 +73,6 @@ static void find_heirs(sl_blocked *b) {
     }
 }
 
-static void place_segments(sl_blocked *b) {
-    const sl_elimination *plan = b->plan;
-    for (int j = 0; j < plan->size; j++) {
-        b->block_start[plan->segment[j] + 1] += (size_t)sl_column_length(plan, j);
-        b->longest =
-            sl_column_length(plan, j) > b->longest ? sl_column_length(plan, j) : b->longest;
-    }
-    for (int s = 0; s < plan->segment_count; s++)
-        b->block_start[s + 1] += b->block_start[s];
-}
-
 /* In products of two blocks, roughly. */
 static double cost_to_factor(const void *blocked, int j) {
     const sl_blocked *b = blocked;
@@ -105,7 +94,6 @@ sl_blocked *sl_blocked_create(sl_pool *pool, const sl_space *space, const sl_eli
                              .row_columns = sl_new(pool, int, blocks),
                              .slots = sl_new(pool, int, blocks),
                              .slot_start = sl_new(pool, int, plan->segment_count + 1),
-                             .block_start = sl_new(pool, size_t, plan->segment_count + 1),
                              .schedule = sl_schedule_create(pool, plan)};
     sl_blocked *b = sl_new(pool, sl_blocked, 1);
     if (b)
@@ -113,7 +101,8 @@ sl_blocked *sl_blocked_create(sl_pool *pool, const sl_space *space, const sl_eli
     if (!sl_pool_ok(pool, error))
         return NULL;
     *b = made;
-    place_segments(b);
+    for (int j = 0; j < plan->size; j++)
+        b->longest = (int)sl_max(b->longest, sl_column_length(plan, j));
     list_rows(b);
     assign_slots(b);
     b->work = sl_new(pool, double, 2 * sl_at(space, 0, b->slot_start[plan->segment_count]));
@@ -132,6 +121,7 @@ typedef struct {
     const sl_nullspace *nullspace;
     const sl_blocked_factor *factor;
     atomic_bool failed;
+    size_t next[SL_MOST_SHARES]; /* the first free block of each thread's share */
 } job;
 
 /* The column that is being made, in the plan's pattern. A block is zeroed when it is first needed.
@@ -259,7 +249,7 @@ static void factor_segment(void *context, int s) {
     const sl_blocked *b = f->blocked;
     const sl_elimination *plan = b->plan;
     double *room = b->columns.values + (size_t)omp_get_thread_num() * column_room(b);
-    size_t first = b->block_start[s];
+    size_t *next = &f->next[sl_schedule_share(b->schedule, s)], first = *next;
     for (int i = plan->segment_start[s]; !f->failed && i < plan->segment_start[s + 1]; i++) {
         const int j = plan->columns[i];
         f->factor->first[j] = first;
@@ -269,6 +259,18 @@ static void factor_segment(void *context, int s) {
             f->failed = true;
         first += (size_t)f->factor->length[j];
     }
+    *next = first;
+}
+
+/* Each share has room for all the blocks of its columns. */
+static void place_shares(job *f) {
+    const sl_elimination *plan = f->blocked->plan;
+    size_t end = plan->start[plan->size];
+    for (int j = 0; j < plan->size; j++)
+        f->next[sl_schedule_share(f->blocked->schedule, plan->segment[j])] +=
+            (size_t)sl_column_length(plan, j);
+    for (int share = SL_MOST_SHARES - 1; share >= 0; share--)
+        f->next[share] = end -= f->next[share];
 }
 
 static double cost_to_sweep(const void *factor, int j) {
@@ -278,13 +280,14 @@ static double cost_to_sweep(const void *factor, int j) {
 bool sl_blocked_factorise(sl_blocked *blocked, const sl_system *system, int component,
                           const sl_nullspace *nullspace, sl_blocked_factor *factor) {
     const sl_space *space = blocked->space;
-    job f = {blocked, system, component, nullspace, factor, false};
+    job f = {blocked, system, component, nullspace, factor, false, {0}};
     if (!sl_scratch_reserve(&blocked->columns,
                             (size_t)omp_get_max_threads() * column_room(blocked))) {
         blocked->pool->failed = true;
         return false;
     }
     factor->size = sqrt(system->mass * space->total_area / space->triangles + system->weight);
+    place_shares(&f);
     sl_schedule_run(blocked->schedule, factor_segment, NULL, &f);
     sl_schedule_balance(factor->schedule, cost_to_sweep, factor);
     return !f.failed;

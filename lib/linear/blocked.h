@@ -22,7 +22,6 @@ typedef struct {
     int *slots;            /* [block] like plan->rows */
     int *slot_start;       /* [segment + 1] */
     int *heirs;            /* [slot - size] the parent's slot for the same row */
-    size_t *block_start;   /* [segment] where its blocks begin in a factor */
     int longest;           /* column */
     sl_scratch columns;    /* [thread] room for that */
     sl_schedule *schedule; /* of a factorisation */
@@ -32,8 +31,8 @@ typedef struct {
 sl_blocked *sl_blocked_create(sl_pool *pool, const sl_space *space, const sl_elimination *plan,
                               sl_error *error);
 /* Where mass dominates, the blocks between distant triangles are tiny. Those below `negligible`,
- * relative to their row, are dropped, so a factor has a pattern of its own. A segment's blocks
- * close up, and the memory after them is never touched. */
+ * relative to their row, are dropped, so a factor has a pattern of its own. The blocks that a
+ * thread makes close up, and the memory after them is never touched. */
 typedef struct {
     double negligible;
     bool single; /* the blocks are kept as floats, and so are the sweeps' sums */

@@ -6,8 +6,6 @@
 #include <omp.h>
 #include <stdlib.h>
 
-enum { MOST_THREADS = 64 }; /* the tree has no work for more */
-
 #define COST_AWAY 3 /* of a column whose numbers come from another thread's cache */
 
 typedef struct {
@@ -19,6 +17,7 @@ typedef struct {
 typedef struct {
     _Alignas(64) atomic_uint passes; /* that have finished this segment */
     double end;                      /* when it is expected to be done */
+    int share;
 } progress;
 
 struct sl_schedule {
@@ -52,7 +51,7 @@ static int home_of(const sl_elimination *plan, int s, int threads) {
 /* Of one pass through the tree. */
 static double expected_time(const sl_schedule *schedule) {
     const sl_elimination *plan = schedule->plan;
-    double free_at[MOST_THREADS] = {0}, time = 0;
+    double free_at[SL_MOST_SHARES] = {0}, time = 0;
     for (const turn *t = schedule->turns; t < schedule->turns + plan->segment_count; t++) {
         const int s = t->segment, columns = plan->segment_start[s + 1] - plan->segment_start[s];
         double start = free_at[t->thread];
@@ -90,7 +89,8 @@ static bool move_one(sl_schedule *schedule, int threads) {
 void sl_schedule_balance(sl_schedule *schedule, double (*cost)(const void *context, int column),
                          const void *context) {
     const sl_elimination *plan = schedule->plan;
-    const int threads = omp_get_max_threads() < MOST_THREADS ? omp_get_max_threads() : MOST_THREADS;
+    const int threads =
+        omp_get_max_threads() < SL_MOST_SHARES ? omp_get_max_threads() : SL_MOST_SHARES;
     for (int s = plan->segment_count - 1; s >= 0; s--) {
         const int home = home_of(plan, s, threads);
         turn *t = &schedule->turns[s];
@@ -104,6 +104,12 @@ void sl_schedule_balance(sl_schedule *schedule, double (*cost)(const void *conte
     int moves = (int)(most_effort / plan->segment_count / plan->segment_count / threads);
     while (moves > 0 && move_one(schedule, threads))
         moves--;
+    for (const turn *t = schedule->turns; t < schedule->turns + plan->segment_count; t++)
+        schedule->segments[t->segment].share = t->thread;
+}
+
+int sl_schedule_share(const sl_schedule *schedule, int segment) {
+    return schedule->segments[segment].share;
 }
 
 /* All the threads follow one order, so none can wait for ever, however many there are. */
