@@ -3,14 +3,20 @@
 #include "case/enclosure.h"
 #include "control/constants.h"
 
+#include <stdlib.h>
+
 enum {
     FIRST_GAPS = 8,
     MOST_HALVINGS = 64, /* of a gap, by when no number is left inside it */
 };
 
+/* Few traces fill it, so it is not cleared. */
 sl_trace_room sl_trace_room_create(sl_pool *pool, int capacity) {
-    return (sl_trace_room){capacity,
-                           {sl_new(pool, sl_sample, capacity), sl_new(pool, sl_sample, capacity)}};
+    sl_sample *samples = malloc(2 * (size_t)capacity * sizeof *samples);
+    if (samples && sl_pool_defer(pool, free, samples))
+        return (sl_trace_room){capacity, {samples, samples + capacity}};
+    pool->failed = true;
+    return (sl_trace_room){0};
 }
 
 double sl_extent_width(sl_extent extent) {
