@@ -12,7 +12,7 @@ void sl_queue_fill(sl_queue *queue, int count) {
 }
 
 bool sl_queue_take(sl_queue *queue, int *first, int *end) {
-    const int few = 4;
+    const int few = queue->count > 1 ? 4 : queue->stretches[0].end;
     for (int i = 0; i < queue->count; i++) {
         const int s = (omp_get_thread_num() + i) % queue->count, limit = queue->stretches[s].end;
         atomic_int *next = &queue->stretches[s].next;
