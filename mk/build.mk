@@ -23,7 +23,7 @@ all: $(TOOLS) ## build the tools
 # For another processor these two files are empty.
 on_x86 = $(if $(filter x86_64-% amd64-%,$(TARGET)),$1)
 $(BUILD)/lib/kernel/avx2.o: FILE_CFLAGS = $(call on_x86,-mavx2 -mfma -ffp-contract=fast)
-$(BUILD)/lib/kernel/avx512.o: FILE_CFLAGS = $(call on_x86,-mavx512f -mfma -ffp-contract=fast)
+$(BUILD)/lib/kernel/avx512.o: FILE_CFLAGS = $(call on_x86,-mavx512f -mavx512vl -mavx512dq -mfma -ffp-contract=fast)
 $(BUILD)/lib/element/basis.o: FILE_CFLAGS := -ffinite-math-only
 PLOT_SCRIPTS := $(patsubst plots/%.gp,$(BUILD)/plots/%.inc,$(wildcard plots/*.gp))
 $(BUILD)/lib/plot/script.o: $(PLOT_SCRIPTS)

@@ -1,4 +1,4 @@
-/* The vector kernels with eight lanes. The Makefile adds -mavx512f for this file. */
+/* The vector kernels with eight lanes. The Makefile adds the flags for AVX-512. */
 #include "kernel/kernel.h"
 
 #ifdef __x86_64__

@@ -8,7 +8,8 @@ const sl_kernels *sl_kernels_at(int index) {
     bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
     if (index == 1 && avx2)
         return &sl_kernels_avx2;
-    if (index == 2 && avx2 && __builtin_cpu_supports("avx512f"))
+    if (index == 2 && avx2 && __builtin_cpu_supports("avx512f") &&
+        __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512dq"))
         return &sl_kernels_avx512;
 #endif
     return index == 0 ? &sl_kernels_plain : NULL;

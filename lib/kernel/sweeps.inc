@@ -13,6 +13,12 @@ INLINE VECTOR NAMED(entries)(const REAL *block, int at, int ahead) {
     return READ(block + at);
 }
 
+/* The columns meet the triangles out of their order, which no processor foresees. */
+INLINE void NAMED(ask_for)(int size, int fields, const sl_sweep *w, const double *x, int column) {
+    UNROLL for (int f = 0; f < fields; f++) UNROLL for (int n = 0; n < size; n += 8)
+        __builtin_prefetch(x + f * w->apart + (ptrdiff_t)w->triangle[column] * sl_padded(size) + n);
+}
+
 /* x = keep x - y B, in strips that fit the registers. Few sums are split, to hide the latency. */
 INLINE void NAMED(scatter)(int size, int fields, const REAL *block, const REAL *restrict y,
                            bool keep, REAL *restrict x) {
@@ -76,6 +82,8 @@ INLINE void NAMED(forward)(int size, int fields, const sl_sweep *w, int count, c
         const int *slots = w->slots + w->first[*j];
         _Alignas(64) REAL right[2 * SL_MAX_BASIS];
         REAL *y = work + *j * row;
+        if (j + COLUMNS_AHEAD < columns + count)
+            NAMED(ask_for)(size, fields, w, w->moments, j[COLUMNS_AHEAD]);
         UNROLL for (int f = 0; f < fields; f++) {
             const double *moments = w->moments + f * w->apart + w->triangle[*j] * stride;
 #pragma omp simd
@@ -98,6 +106,8 @@ INLINE void NAMED(backward)(int size, int fields, const sl_sweep *w, int count,
         const REAL *block = (const REAL *)w->blocks + w->first[j] * (size_t)(size * stride);
         _Alignas(64) REAL left[2 * SL_MAX_BASIS];
         REAL *y = work + j * row;
+        if (i >= COLUMNS_AHEAD)
+            NAMED(ask_for)(size, fields, w, w->x, columns[i - COLUMNS_AHEAD]);
         NAMED(gather)(size, fields, block + size * stride, w->length[j] - 1,
                       w->rows + w->first[j] + 1, work, true, y);
         memcpy(left, y, (size_t)row * sizeof *y);

@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-enum { AHEAD = 2048 }; /* bytes */
+enum { AHEAD = 2048 /* bytes */, COLUMNS_AHEAD = 2 };
 
 typedef float eight __attribute__((vector_size(32), aligned(4), may_alias));
 
