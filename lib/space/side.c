@@ -18,7 +18,6 @@ void sl_side_add_moments(const sl_space *space, int side, double factor, const d
 
 void sl_chord_add_moments(const sl_space *space, int side, double factor, const double *modes,
                           double *moments) {
-    const double *trace = space->reference->trace + side % 3 * space->count * space->modes;
     const sl_wall *wall = sl_wall_of(space, side);
     factor *= sl_norm(sl_side_vector(space->mesh, side));
     moments += sl_at(space, 0, side / 3);
@@ -30,13 +29,12 @@ void sl_chord_add_moments(const sl_space *space, int side, double factor, const 
         sl_wall_add_moments(space, wall, factor, values, moments);
         return;
     }
-    for (int n = 0; n < space->count; n++)
-        for (int k = 0; k < space->modes; k++)
-            moments[n] += factor * trace[n * space->modes + k] * modes[k];
+    _Alignas(64) double term[SL_MAX_BASIS];
+    space->kernels->multiply(&space->from_side[side % 3], 1, modes, 0, term);
+    space->kernels->combine((size_t)space->stride, factor, term, 1, moments);
 }
 
 void sl_side_trace(const sl_space *space, int side, const double *field, double *modes) {
-    const double *trace = space->reference->trace + side % 3 * space->count * space->modes;
     const sl_wall *wall = sl_wall_of(space, side);
     field += sl_at(space, 0, side / 3);
     if (wall) {
@@ -45,8 +43,7 @@ void sl_side_trace(const sl_space *space, int side, const double *field, double 
         sl_wall_to_modes(space, wall, both, modes);
         return;
     }
-    memset(modes, 0, (size_t)space->modes * sizeof *modes);
-    for (int n = 0; n < space->count; n++)
-        for (int k = 0; k < space->modes; k++)
-            modes[k] += trace[n * space->modes + k] * field[n];
+    _Alignas(64) double padded[SL_SLACK];
+    space->kernels->multiply(&space->to_side[side % 3], 1, field, 0, padded);
+    memcpy(modes, padded, (size_t)space->modes * sizeof *modes);
 }

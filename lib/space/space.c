@@ -18,6 +18,26 @@ bool sl_operators_create(sl_pool *pool, const sl_mesh *mesh, int degree, sl_oper
     return true;
 }
 
+static bool pack_matrices(sl_pool *pool, sl_space *space, sl_error *error) {
+    const int count = space->count, modes = space->modes;
+    space->to_mean_gradient = sl_matrix_create(pool, count, 2);
+    for (int side = 0; side < 3; side++) {
+        space->to_side[side] = sl_matrix_create(pool, count, modes);
+        space->from_side[side] = sl_matrix_create(pool, modes, count);
+    }
+    if (!sl_pool_ok(pool, error))
+        return false;
+    for (int i = 0; i < 2 * count; i++)
+        *sl_matrix_at(&space->to_mean_gradient, i % count, i / count) =
+            space->reference->gradient[i * count];
+    for (int i = 0; i < 3 * count * modes; i++) {
+        const int side = i / modes / count, n = i / modes % count, k = i % modes;
+        *sl_matrix_at(&space->to_side[side], n, k) = *sl_matrix_at(&space->from_side[side], k, n) =
+            space->reference->trace[i];
+    }
+    return true;
+}
+
 /* On the first so many triangles of the mesh. */
 static sl_space *create(sl_pool *pool, const sl_mesh *mesh, int triangles,
                         const sl_reference *reference, const double *area,
@@ -39,7 +59,6 @@ static sl_space *create(sl_pool *pool, const sl_mesh *mesh, int triangles,
         .modes = reference->modes,
         .stride = sl_padded(reference->count),
         .size = (size_t)triangles * (size_t)sl_padded(reference->count),
-        .to_mean_gradient = sl_matrix_create(pool, reference->count, 2),
         .boundary_sides = sl_new(pool, int, boundary_count),
         .chunk_boundary = sl_new(pool, int, chunks + 1),
         .partial = sl_new(pool, double, chunks),
@@ -49,9 +68,8 @@ static sl_space *create(sl_pool *pool, const sl_mesh *mesh, int triangles,
         return NULL;
     *space = made;
     space->whole = space;
-    for (int i = 0; i < 2 * space->count; i++)
-        *sl_matrix_at(&space->to_mean_gradient, i % space->count, i / space->count) =
-            reference->gradient[i * space->count];
+    if (!pack_matrices(pool, space, error))
+        return NULL;
     for (int t = 0; t < space->triangles; t++)
         space->total_area += space->area[t];
     for (int side = 0; side < 3 * triangles; side++) {

@@ -67,6 +67,7 @@ typedef struct sl_space {
     sl_wall *walls;             /* one for each curve of the mesh */
     sl_matrix wall_legendre;    /* from modes along a side to the points of a wall */
     sl_matrix to_mean_gradient; /* from coefficients, by xi and eta */
+    sl_matrix to_side[3], from_side[3]; /* to the modes of the trace, and the transpose */
     int boundary_count;
     int *boundary_sides; /* in rising order; boundary data are indexed like this list */
     int *chunk_boundary; /* [chunks + 1] where each chunk starts in it */

@@ -119,11 +119,12 @@ void sl_wall_from_modes(const sl_space *space, const double *modes, double *valu
 
 void sl_wall_to_modes(const sl_space *space, const sl_wall *wall, const double *values,
                       double *modes) {
-    for (int k = 0; k < space->modes; k++) {
-        modes[k] = 0;
-        for (int q = 0; q < POINTS; q++)
-            modes[k] += wall->share[q] * values[q] * *sl_matrix_at(&space->wall_legendre, k, q);
-    }
+    double weighted[POINTS];
+    for (int q = 0; q < POINTS; q++)
+        weighted[q] = wall->share[q] * values[q];
+    for (int k = 0; k < space->modes; k++)
+        modes[k] = space->kernels->dot(1, POINTS, NULL, weighted,
+                                       sl_matrix_at(&space->wall_legendre, k, 0));
 }
 
 /* Keeps, at each point, the part of a scalar or a vector that the condition fixes. */
