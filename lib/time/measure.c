@@ -14,6 +14,8 @@
 
 #define CANCELLATION (16 * DBL_EPSILON)
 
+enum { LOW_ROOM = (SL_MAX_DEGREE / 3 + 1) * (SL_MAX_DEGREE / 3 + 2) / 2 * SL_CHUNK };
+
 sl_meter sl_meter_create(sl_pool *pool, const sl_problem *problem, const sl_signals *signals) {
     const sl_space *space = problem->space;
     const int fields = problem->spec->carried;
@@ -104,7 +106,7 @@ static double evenness(const sl_clock *clock, double step, int k) {
     return factor;
 }
 
-/* The differences of each order, from the first. */
+/* The differences of each order, from the first. Each is a sum of the first few arrays. */
 typedef struct {
     int orders, own; /* the second is the place of the step's */
     sl_sum sums[SL_MAX_LEVELS];
@@ -127,27 +129,47 @@ static differences differences_of(const sl_attempt *step, const sl_step_trail *t
     return d;
 }
 
+/* The first modes of one field on a chunk, of each array of a sum, as [mode][triangle]. */
+static void take_low_modes(const sl_space *space, const sl_sum *sum, sl_chunk chunk, int field,
+                           int modes, double (*low)[LOW_ROOM]) {
+    for (int j = 0; j < sum->count; j++) {
+        const double *from = sum->arrays[j] + sl_at(space, field, chunk.first);
+        for (int n = 0; n < modes; n++)
+            for (int i = 0; i < chunk.count; i++)
+                low[j][n * SL_CHUNK + i] = from[i * space->stride + n];
+    }
+}
+
 /* terms[order][triangle] are the means of the components, and the square of the rest. They are
  * taken from the modes up to a third of the degree, since the higher ones hold the error of the
  * mesh, which no step removes. */
 static void take_terms(const sl_space *space, const differences *d, const sl_unknown_reading *r,
                        double (*terms)[3]) {
     const int modes = sl_basis_count(space->degree / 3);
-#pragma omp parallel for
-    for (int c = 0; c < space->chunks; c++) {
-        const sl_chunk chunk = sl_space_chunk(space, c);
-        for (ptrdiff_t k = 0; k < d->orders; k++) {
-            double(*own)[3] = terms + k * space->triangles + chunk.first;
-            _Alignas(64) double values[SL_CHUNK * SL_MAX_BASIS];
-            memset(own, 0, (size_t)chunk.count * sizeof *own);
+#pragma omp parallel
+    {
+        _Alignas(64) double low[SL_MOST_TERMS][LOW_ROOM] = {{0}}, values[LOW_ROOM];
+        differences near = *d;
+        for (int k = 0; k < d->orders; k++)
+            for (int j = 0; j < SL_MOST_TERMS; j++)
+                near.sums[k].arrays[j] = low[j];
+#pragma omp for
+        for (int c = 0; c < space->chunks; c++) {
+            const sl_chunk chunk = sl_space_chunk(space, c);
             for (int f = 0; f < r->components; f++) {
-                space->kernels->sum(chunk.size, &d->sums[k],
-                                    sl_at(space, r->field + f, chunk.first), values);
-                for (int i = 0; i < chunk.count; i++)
-                    own[i][f] = values[i * space->stride];
-                for (int n = 1; n < modes; n++)
-                    for (int i = 0; i < chunk.count; i++)
-                        own[i][2] += values[i * space->stride + n] * values[i * space->stride + n];
+                take_low_modes(space, &d->sums[d->orders - 1], chunk, r->field + f, modes, low);
+                for (ptrdiff_t k = 0; k < d->orders; k++) {
+                    double(*own)[3] = terms + k * space->triangles + chunk.first;
+                    space->kernels->sum((size_t)modes * SL_CHUNK, &near.sums[k], 0, values);
+                    for (int i = 0; i < chunk.count; i++) {
+                        double rest = f ? own[i][2] : 0;
+                        for (int n = 1; n < modes; n++)
+                            rest += values[n * SL_CHUNK + i] * values[n * SL_CHUNK + i];
+                        own[i][1] = 0;
+                        own[i][f] = values[i];
+                        own[i][2] = rest;
+                    }
+                }
             }
         }
     }
