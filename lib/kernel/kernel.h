@@ -189,6 +189,8 @@ typedef struct {
     void (*sum)(size_t size, const sl_sum *terms, size_t at, double *y);
     /* The sum over rows of weight (or 1 if NULL) times x . y */
     double (*dot)(int count, int stride, const double *weights, const double *x, const double *y);
+    /* squares[row] += x . x, row by row; they are padded to a multiple of 8. */
+    void (*add_squares)(int count, int stride, const double *x, double *squares);
     /* y = a weight x + b y, row by row. Returns x . y */
     double (*add_weighted)(int count, int stride, double a, const double *weights, const double *x,
                            double b, double *y);

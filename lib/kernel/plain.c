@@ -45,6 +45,11 @@ static double dot(int count, int stride, const double *weights, const double *x,
     return sum;
 }
 
+static void add_squares(int count, int stride, const double *x, double *squares) {
+    for (int row = 0; row < count; row++, x += stride)
+        squares[row] += dot(1, stride, NULL, x, x);
+}
+
 static double add_weighted(int count, int stride, double a, const double *weights, const double *x,
                            double b, double *y) {
     for (int row = 0; row < count; row++)
@@ -410,12 +415,17 @@ static double burn(long rounds, double *sink) {
     return 2.0 * CHAINS * (double)rounds;
 }
 
-const sl_kernels sl_kernels_plain = {"plain",         multiply,       add_product,
-                                     combine,         sum_terms,      dot,
-                                     add_weighted,    add_blocks,     sweep,
-                                     subtract_blocks, invert_root,    side_fluxes,
-                                     stiffness_rows,  claim,          evaluate,
-                                     differentiate,   newton_step,    tabulate,
-                                     place,           displace,       integrate_pieces,
-                                     place_strip,     find_in_source, interleave,
-                                     sample_bundle,   project_bundle, burn};
+const sl_kernels sl_kernels_plain = {"plain",         multiply,
+                                     add_product,     combine,
+                                     sum_terms,       dot,
+                                     add_squares,     add_weighted,
+                                     add_blocks,      sweep,
+                                     subtract_blocks, invert_root,
+                                     side_fluxes,     stiffness_rows,
+                                     claim,           evaluate,
+                                     differentiate,   newton_step,
+                                     tabulate,        place,
+                                     displace,        integrate_pieces,
+                                     place_strip,     find_in_source,
+                                     interleave,      sample_bundle,
+                                     project_bundle,  burn};

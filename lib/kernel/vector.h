@@ -7,14 +7,19 @@
 #include "kernel/vector_factors.h"
 #include "kernel/vector_pieces.h"
 
-const sl_kernels KERNELS = {KERNELS_NAME,    multiply,       add_product,
-                            combine,         sum_terms,      dot,
-                            add_weighted,    add_blocks,     sweep,
-                            subtract_blocks, invert_root,    side_fluxes,
-                            stiffness_rows,  claim,          evaluate,
-                            differentiate,   newton_step,    tabulate,
-                            place,           displace,       integrate_pieces,
-                            place_strip,     find_in_source, interleave,
-                            sample_bundle,   project_bundle, burn};
+const sl_kernels KERNELS = {KERNELS_NAME,    multiply,
+                            add_product,     combine,
+                            sum_terms,       dot,
+                            add_squares,     add_weighted,
+                            add_blocks,      sweep,
+                            subtract_blocks, invert_root,
+                            side_fluxes,     stiffness_rows,
+                            claim,           evaluate,
+                            differentiate,   newton_step,
+                            tabulate,        place,
+                            displace,        integrate_pieces,
+                            place_strip,     find_in_source,
+                            interleave,      sample_bundle,
+                            project_bundle,  burn};
 
 #endif

@@ -100,6 +100,18 @@ static double dot(int count, int stride, const double *weights, const double *x,
     return sum_lanes(sum);
 }
 
+static void add_squares(int count, int stride, const double *x, double *squares) {
+    for (int first = 0; first < count; first += LANES) {
+        lanes parts[LANES] = {{0}};
+        for (ptrdiff_t i = 0; i < stride; i += LANES)
+            UNROLL for (int row = 0; row < LANES; row++) if (first + row < count) {
+                const lanes value = load(x + (ptrdiff_t)(first + row) * stride + i);
+                parts[row] += value * value;
+            }
+        store(squares + first, load(squares + first) + sum_each(parts));
+    }
+}
+
 static double add_weighted(int count, int stride, double a, const double *weights, const double *x,
                            double b, double *y) {
     lanes sum = {0};

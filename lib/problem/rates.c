@@ -62,10 +62,12 @@ bool sl_measure_rates(sl_problem *problem, const double *fields, double time, sl
         sl_vec gradients[2][SL_CHUNK];
         for (int d = 0; d < 2; d++)
             sl_chunk_mean_gradients(space, chunk, velocity + sl_at(space, d, 0), gradients[d]);
+        double squares[SL_CHUNK];
+        sl_chunk_mean_squares(space, chunk, 2, velocity, squares);
         stratification = sl_max(stratification, stratification_on(problem, fields, chunk));
         for (int i = 0, t = chunk.first; i < chunk.count; i++, t++) {
             const double norm = spectral_norm(gradients[0][i], gradients[1][i]),
-                         size = sl_field_size_on(space, 2, velocity, t);
+                         size = sqrt(squares[i]);
             courant = sl_max(courant, size / (2 * problem->inradius[t]));
             speed = sl_max(speed, size);
             deformation = sl_max(deformation, norm);

@@ -231,6 +231,14 @@ double sl_field_size_on(const sl_space *space, int fields, const double *x, int 
     return sqrt(sum);
 }
 
+void sl_chunk_mean_squares(const sl_space *space, sl_chunk chunk, int fields, const double *x,
+                           double squares[SL_CHUNK]) {
+    memset(squares, 0, SL_CHUNK * sizeof *squares);
+    for (int f = 0; f < fields; f++)
+        space->kernels->add_squares(chunk.count, space->stride, x + sl_at(space, f, chunk.first),
+                                    squares);
+}
+
 sl_matrix sl_matrix_to_points(sl_pool *pool, int degree, const sl_rule *rule) {
     sl_matrix matrix = sl_matrix_create(pool, sl_basis_count(degree), rule->count);
     for (int q = 0; matrix.values && q < rule->count; q++) {

@@ -56,7 +56,11 @@ double sl_field_mean_square(const sl_space *space, const double *x, int t);
 /* The root of the mean square over triangle t, of a scalar or a vector. */
 double sl_field_size_on(const sl_space *space, int fields, const double *x, int t);
 
-/* The greatest of those over all the ranks, infinite if one is not finite, and where it is. */
+/* The squares of those on a chunk. */
+void sl_chunk_mean_squares(const sl_space *space, sl_chunk chunk, int fields, const double *x,
+                           double squares[SL_CHUNK]);
+
+/* The greatest size over all the ranks, infinite if one is not finite, and where it is. */
 typedef struct {
     double size;
     sl_vec place;

@@ -10,11 +10,13 @@
 static double greatest(const sl_space *space, int fields, const double *x) {
     double most = 0;
 #pragma omp parallel for reduction(max : most)
-    for (int t = 0; t < space->triangles; t++) {
-        const double size = sl_field_size_on(space, fields, x, t);
-        most = sl_max(most, isfinite(size) ? size : INFINITY);
+    for (int c = 0; c < space->chunks; c++) {
+        double squares[SL_CHUNK];
+        sl_chunk_mean_squares(space, sl_space_chunk(space, c), fields, x, squares);
+        for (int i = 0; i < SL_CHUNK; i++)
+            most = sl_max(most, isfinite(squares[i]) ? squares[i] : INFINITY);
     }
-    return sl_ranks_most(space->ranks, most);
+    return sqrt(sl_ranks_most(space->ranks, most));
 }
 
 static double greatest_weight(const sl_case *spec, const sl_state *state) {
