@@ -169,11 +169,40 @@ typedef struct {
     double *sums; /* [field][SL_MAX_BASIS] */
 } sl_piece_integral;
 
-/* Fields side by side, as [triangle][basis function][width]. The width is their count, padded. */
+/* Fields side by side, as [triangle][slot][width]. The width is their count, padded. A slot is a
+ * coefficient; or if the kernels may work in `single` precision, whatever they make of two. */
 typedef struct {
     int degree, count, width;
+    bool single;
+    double unit; /* in which they are kept, since floats have a narrow range */
     double *rows;
 } sl_bundle;
+
+static inline int sl_bundle_slots(const sl_bundle *bundle) {
+    const int size = (bundle->degree + 1) * (bundle->degree + 2) / 2;
+    return bundle->single ? (size + 1) / 2 : size;
+}
+
+enum { SL_MOST_RUNS = 27 };
+
+/* Points of a triangle, and where their feet lie. */
+typedef struct {
+    const sl_bundle *bundle;
+    const sl_displacement *displacement;
+    int triangle;
+    sl_inverse inverse;
+    sl_rule points;
+    int still;     /* so many at the start have no path; */
+    int plain;     /* up to here they take the triangle's own polynomials, the base; */
+    int followed;  /* up to here their feet are in the batch; and the rest come in runs */
+    bool has_base; /* those two kinds count less the base */
+    sl_batch feet;
+    int run_count;
+    struct {
+        int end, triangle;
+        sl_frame map; /* to its reference coordinates from those of the points */
+    } runs[SL_MOST_RUNS];
+} sl_point_integral;
 
 typedef struct {
     const char *name;
@@ -234,17 +263,10 @@ typedef struct {
     /* Appends the first points of a rule on the square, with tau for t. */
     void (*place_strip)(const sl_patch_rule *rule, int count, const sl_strip_patch *patch,
                         sl_rule *points);
-    /* Appends to the batch the feet of the points from `first` to `end`, located in a source. */
-    void (*find_in_source)(const sl_source *source, int first, int end, const sl_rule *points,
-                           const double *dx, const double *dy, sl_batch *feet);
     /* Copies one triangle of each field into the bundle. */
     void (*interleave)(const sl_bundle *bundle, const double *const *fields, int triangle);
-    /* values[point][width] at a padded batch's reference coordinates: in triangle `home`, or if
-     * that is negative, each in its own. */
-    void (*sample_bundle)(const sl_bundle *bundle, int home, const sl_batch *at, double *values);
-    /* moments[width][stride] = the weighted sums of phi_n times such values. The rule is padded. */
-    void (*project_bundle)(const sl_bundle *bundle, const sl_rule *points, const double *values,
-                           double *moments);
+    /* moments[width][stride] = the weighted sums over the points of phi_n field(foot). */
+    void (*integrate_points)(const sl_point_integral *integral, double *moments);
     /* Runs independent multiply-adds to measure the peak rate, and returns their flops. */
     double (*burn)(long rounds, double *sink);
 } sl_kernels;

@@ -63,6 +63,12 @@ INLINE lanes load(const double *from) {
     return *(const lanes *)from;
 }
 
+INLINE lanes load_if(bool wanted, const double *from, ptrdiff_t at) {
+    if (wanted)
+        return load(from + at);
+    return (lanes){0};
+}
+
 INLINE void store(double *to, lanes value) {
     *(lanes *)to = value;
 }

@@ -361,44 +361,64 @@ static void place_strip(const sl_patch_rule *rule, int count, const sl_strip_pat
     }
 }
 
-static void find_in_source(const sl_source *source, int first, int end, const sl_rule *points,
-                           const double *dx, const double *dy, sl_batch *feet) {
-    for (int q = first; q < end; q++, feet->count++) {
-        const sl_vec foot = foot_in(source, sl_rule_point(points, q), (sl_vec){dx[q], dy[q]});
-        feet->xi[feet->count] = foot.x;
-        feet->eta[feet->count] = foot.y;
-        feet->triangle[feet->count] = source->triangle;
-    }
+static void *row_of(const sl_bundle *bundle, ptrdiff_t triangle, int field) {
+    return bundle->rows + (triangle * bundle->width + field) * sl_bundle_slots(bundle);
 }
 
+/* Without vectors, each field may as well stay in one piece. */
 static void interleave(const sl_bundle *bundle, const double *const *fields, int triangle) {
-    const ptrdiff_t size = sl_basis_count(bundle->degree), t = triangle;
-    for (int n = 0; n < size; n++)
-        for (int f = 0; f < bundle->count; f++)
-            bundle->rows[(t * size + n) * bundle->width + f] =
-                fields[f][t * sl_padded((int)size) + n];
+    const ptrdiff_t size = sl_basis_count(bundle->degree);
+    for (int f = 0; f < bundle->count; f++)
+        for (int n = 0; n < size; n++) {
+            const double value =
+                fields[f][triangle * (ptrdiff_t)sl_padded((int)size) + n] / bundle->unit;
+            if (bundle->single)
+                ((float *)row_of(bundle, triangle, f))[n] = (float)value;
+            else
+                ((double *)row_of(bundle, triangle, f))[n] = value;
+        }
 }
 
-static void sample_bundle(const sl_bundle *bundle, int home, const sl_batch *at, double *values) {
-    const int size = sl_basis_count(bundle->degree);
-    for (int q = 0; q < at->count; q++, values += bundle->width) {
-        const double *rows =
-            bundle->rows + (home < 0 ? at->triangle[q] : home) * size * bundle->width;
-        double basis[SL_MAX_BASIS];
-        sl_basis_values(bundle->degree, (sl_vec){at->xi[q], at->eta[q]}, basis);
-        for (int n = 0; n < size; n++)
-            combine((size_t)bundle->count, basis[n], rows + n * bundle->width, n > 0, values);
+static void add_values(const sl_bundle *bundle, sl_location at, double factor, double *values) {
+    double basis[SL_MAX_BASIS];
+    sl_basis_values(bundle->degree, at.reference, basis);
+    for (int f = 0; f < bundle->count; f++) {
+        const void *row = row_of(bundle, at.triangle, f);
+        double sum = 0;
+        for (int n = 0; n < sl_basis_count(bundle->degree); n++)
+            sum += basis[n] * (bundle->single ? ((const float *)row)[n] : ((const double *)row)[n]);
+        values[f] += factor * bundle->unit * sum;
     }
 }
 
-static void project_bundle(const sl_bundle *bundle, const sl_rule *points, const double *values,
-                           double *moments) {
+static void integrate_points(const sl_point_integral *job, double *moments) {
+    const sl_bundle *bundle = job->bundle;
     const int stride = sl_padded(sl_basis_count(bundle->degree));
-    for (int q = 0; q < points->count; q++, values += bundle->width) {
-        double basis[SL_MAX_BASIS] = {0};
-        sl_basis_values(bundle->degree, sl_rule_point(points, q), basis);
+    for (int q = 0, run = 0; q < job->points.count; q++) {
+        const sl_vec point = sl_rule_point(&job->points, q);
+        const int i = q - job->plain;
+        double basis[SL_MAX_BASIS] = {0}, values[SL_MAX_CARRIED] = {0};
+        sl_vec path = {0, 0};
+        if (q >= job->still)
+            displace(job->displacement, 1, &point.x, &point.y, &path.x, &path.y);
+        const sl_vec foot = sl_add(point, sl_inverse_apply(job->inverse, path));
+        if (i < 0 || job->has_base)
+            add_values(bundle, (sl_location){job->triangle, foot}, i < 0 ? 1 : -1, values);
+        while (q >= job->followed && q >= job->runs[run].end)
+            run++;
+        if (q >= job->followed)
+            add_values(
+                bundle,
+                (sl_location){job->runs[run].triangle, sl_frame_point(job->runs[run].map, foot)}, 1,
+                values);
+        else if (i >= 0)
+            add_values(
+                bundle,
+                (sl_location){(int)job->feet.triangle[i], {job->feet.xi[i], job->feet.eta[i]}}, 1,
+                values);
+        sl_basis_values(bundle->degree, point, basis);
         for (int f = 0; f < bundle->count; f++)
-            combine((size_t)stride, points->weight[q] * values[f], basis, q > 0,
+            combine((size_t)stride, job->points.weight[q] * values[f], basis, q > 0,
                     moments + f * stride);
     }
 }
@@ -415,17 +435,29 @@ static double burn(long rounds, double *sink) {
     return 2.0 * CHAINS * (double)rounds;
 }
 
-const sl_kernels sl_kernels_plain = {"plain",         multiply,
-                                     add_product,     combine,
-                                     sum_terms,       dot,
-                                     add_squares,     add_weighted,
-                                     add_blocks,      sweep,
-                                     subtract_blocks, invert_root,
-                                     side_fluxes,     stiffness_rows,
-                                     claim,           evaluate,
-                                     differentiate,   newton_step,
-                                     tabulate,        place,
-                                     displace,        integrate_pieces,
-                                     place_strip,     find_in_source,
-                                     interleave,      sample_bundle,
-                                     project_bundle,  burn};
+const sl_kernels sl_kernels_plain = {"plain",
+                                     multiply,
+                                     add_product,
+                                     combine,
+                                     sum_terms,
+                                     dot,
+                                     add_squares,
+                                     add_weighted,
+                                     add_blocks,
+                                     sweep,
+                                     subtract_blocks,
+                                     invert_root,
+                                     side_fluxes,
+                                     stiffness_rows,
+                                     claim,
+                                     evaluate,
+                                     differentiate,
+                                     newton_step,
+                                     tabulate,
+                                     place,
+                                     displace,
+                                     integrate_pieces,
+                                     place_strip,
+                                     interleave,
+                                     integrate_points,
+                                     burn};

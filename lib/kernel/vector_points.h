@@ -133,26 +133,16 @@ static void newton_step(sl_newton *newton, sl_batch *at) {
     BY_DEGREE(newton_step_of, newton->degree, newton, at);
 }
 
-/* As sl_basis_values. Unrolling turns every coefficient into a constant. */
+#define REAL double
+#define VECTOR lanes
+#define NAMED(name) name##_doubles
+#include "kernel/basis.inc"
+#undef REAL
+#undef VECTOR
+#undef NAMED
+
 INLINE void basis_values(int degree, lanes xi, lanes eta, lanes *values) {
-    const lanes argument = 2 * xi + eta - 1, square = (1 - eta) * (1 - eta);
-    lanes legendre = (lanes){0} + 1, legendre_before = {0};
-    UNROLL for (int i = 0; i <= degree; i++) {
-        values[sl_basis_index(i, 0)] = sl_basis_scale(i, 0) * legendre;
-        UNROLL for (int j = 1; i + j <= degree; j++) {
-            const sl_recurrence r = sl_basis_recurrence(i, j);
-            const double ratio = sl_basis_scale(i, j) / sl_basis_scale(i, j - 1);
-            lanes value = (ratio * r.a * eta + ratio * r.b) * values[sl_basis_index(i, j - 1)];
-            if (j > 1)
-                value -= r.c * sl_basis_scale(i, j) / sl_basis_scale(i, j - 2) *
-                         values[sl_basis_index(i, j - 2)];
-            values[sl_basis_index(i, j)] = value;
-        }
-        lanes next = (2.0 * i + 1) / (i + 1) * argument * legendre -
-                     i / (i + 1.0) * square * legendre_before;
-        legendre_before = legendre;
-        legendre = next;
-    }
+    basis_values_doubles(degree, (lanes){0} + 1, xi, eta, values);
 }
 
 INLINE void tabulate_of(int degree, int count, const sl_vec *points,

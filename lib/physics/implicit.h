@@ -4,6 +4,10 @@
 
 #include "linear/solver.h"
 
+/* The tolerance is of the velocity, but a small wave on a steady flow is all in the step's change.
+ * So where that is less than this share of the velocity, the tolerance shrinks with it. */
+#define SL_SMALL_CHANGE 0.003
+
 /* The weight a, with what the solvers need to choose between factoring and iterating. */
 typedef struct {
     double a;

@@ -12,10 +12,6 @@
  * on thin cells. A stiff source would magnify it too, and a pressure that is driven would lag. */
 #define CLOSE_REDUCTION 0.003
 
-/* The tolerance is of the velocity, but a small wave on a steady flow is all in the step's change.
- * So where that is less than this share of the velocity, the tolerance shrinks with it. */
-#define SMALL_CHANGE 0.003
-
 /* In a triangle that is longer than this many inradii, a residual hides a greater error of the
  * pressure, by the square of the excess. The tolerance shrinks as much, or the forces would jitter.
  */
@@ -211,7 +207,7 @@ static bool iterate(solve *s, double reduction) {
         first = *i ? first : residual;
         if (residual <= sl_min(reduction * first, MOST_RESIDUAL * s->size) ||
             residual <= sl_max(s->rounding,
-                               s->stokes->tolerance * sl_min(s->size, s->change / SMALL_CHANGE)))
+                               s->stokes->tolerance * sl_min(s->size, s->change / SL_SMALL_CHANGE)))
             return true;
         s->tally->diverged = !isfinite(residual) || *i == options->most_iterations;
         if (s->tally->diverged)

@@ -6,6 +6,7 @@
 #include "time/bounds.h"
 #include "time/failure.h"
 #include "time/health.h"
+#include "time/precision.h"
 #include "time/start.h"
 
 static bool check_memory(const sl_problem *problem, sl_error *error) {
@@ -124,6 +125,8 @@ static sl_outcome attempt_once(sl_stepper *stepper, const sl_situation *now, sl_
         sl_find_singularities(problem->boundary->whole, stepper->transport);
 
     stepper->transport->step = plan.step;
+    stepper->transport->single_unit =
+        sl_single_unit(problem, &stepper->state, report->rates, plan.step);
     begin_next(stepper);
     const sl_attempt step = {&stepper->state,    &stepper->next,   plan,
                              report->order,      report->rates,    stepper->physics,

@@ -39,6 +39,7 @@ typedef struct {
     const sl_patch_rules *patch_rules;
     sl_unclipped *unclipped;
     double tolerance;         /* at 0 no work is saved */
+    double single_unit;       /* if floats will do for what is carried, its size; or else 0 */
     double step, diffusivity; /* the present one, and the least of what is carried */
     int singularity_count;
     sl_singularity *singularities; /* with room for each boundary side */

@@ -3,8 +3,6 @@
 #include "mesh/curve.h"
 #include "transport/strips.h"
 
-#include <omp.h>
-
 /* Paths are short while the logarithm of what the base can grow by at its feet is below this, plus
  * the damping; and while the strips leave a core of the triangle. */
 #define SHORT_GROWTH 4.1
@@ -27,7 +25,6 @@ struct sl_unclipped {
     shape *shapes; /* a straight triangle's, and then each curved cell's */
     sl_scratch room;
     sl_bundle bundle;
-    double *values; /* [thread][2][point][width] */
 };
 
 sl_unclipped *sl_unclipped_create(sl_pool *pool, const sl_space *space) {
@@ -56,60 +53,48 @@ sl_unclipped *sl_unclipped_create(sl_pool *pool, const sl_space *space) {
 bool sl_unclipped_load(const sl_transport *transport, const sl_cargo *cargo) {
     const sl_space *space = transport->space;
     sl_unclipped *u = transport->unclipped;
-    const int triangles = transport->walker.mesh->triangle_count, width = sl_padded(cargo->count);
-    const size_t rows = (size_t)triangles * (size_t)space->count * (size_t)width,
-                 values = (size_t)omp_get_max_threads() * 2 * SL_MAX_POINTS * (size_t)width;
-    if (sl_ranks_any(space->ranks, !sl_scratch_reserve(&u->room, rows + values)))
+    const int triangles = transport->walker.mesh->triangle_count;
+    const bool single = transport->single_unit > 0;
+    u->bundle = (sl_bundle){space->degree,
+                            cargo->count,
+                            sl_padded(cargo->count),
+                            single,
+                            single ? transport->single_unit : 1,
+                            NULL};
+    if (sl_ranks_any(space->ranks,
+                     !sl_scratch_reserve(&u->room, (size_t)triangles * (size_t)space->count *
+                                                       (size_t)u->bundle.width)))
         return false;
-    u->bundle = (sl_bundle){space->degree, cargo->count, width, u->room.values};
-    u->values = u->room.values + rows;
+    u->bundle.rows = u->room.values;
 #pragma omp parallel for
     for (int t = 0; t < triangles; t++)
         space->kernels->interleave(&u->bundle, cargo->from, t);
     return true;
 }
 
-/* The points of one triangle. No rule is exact on a curved one; there the integrand is the change
- * along the path, so that the error vanishes with the step. */
-typedef struct {
-    const sl_transport *transport;
-    const sl_cargo *cargo;
-    sl_strips strips;
-    bool has_base;
-    sl_rule points;
-    int still;    /* so many at the start have no path, and a negative weight; */
-    int plain;    /* up to here they meet the base alone; */
-    int followed; /* up to here their paths are followed; and the rest come in runs */
-    int run_count, ends[SL_MOST_PARTS];
-    sl_cursor sources[SL_MOST_PARTS];
-    _Alignas(64) double dx[SL_MAX_POINTS], dy[SL_MAX_POINTS];
-} target;
+_Static_assert((int)SL_MOST_PARTS <= (int)SL_MOST_RUNS, "each part of a strip may be a run");
 
-static int add_rule(target *job, const sl_rule *rule, double sign) {
-    const sl_kernels *kernels = job->transport->space->kernels;
+static int add_rule(const sl_space *space, const sl_rule *rule, double sign, sl_rule *points) {
     const size_t size = (size_t)sl_padded(rule->count);
-    sl_rule *points = &job->points;
-    kernels->combine(size, 1, rule->xi, 0, points->xi + points->count);
-    kernels->combine(size, 1, rule->eta, 0, points->eta + points->count);
-    kernels->combine(size, sign, rule->weight, 0, points->weight + points->count);
+    space->kernels->combine(size, 1, rule->xi, 0, points->xi + points->count);
+    space->kernels->combine(size, 1, rule->eta, 0, points->eta + points->count);
+    space->kernels->combine(size, sign, rule->weight, 0, points->weight + points->count);
     return points->count += rule->count;
 }
 
-static void place_dense(target *job, const shape *s, bool is_curved) {
+/* No rule is exact on a curved triangle. There the integrand is the change along the path, so that
+ * the error vanishes with the step. */
+static void place_whole(const sl_space *space, const sl_rule *rule, sl_point_integral *job) {
     job->points.count = job->run_count = 0;
-    job->has_base = false;
-    job->still = job->plain = is_curved ? add_rule(job, &s->dense, -1) : 0;
-    job->followed = add_rule(job, &s->dense, 1);
+    job->still = sl_cell_of(space, job->triangle) ? add_rule(space, rule, -1, &job->points) : 0;
+    job->followed = add_rule(space, rule, 1, &job->points);
+    job->plain = job->has_base ? job->followed : job->still;
 }
 
-static bool place_strips(target *job, const shape *s, bool is_curved) {
-    const sl_strips *strips = &job->strips;
+static bool place_strips(const sl_strips *strips, sl_point_integral *job) {
+    const sl_space *space = strips->transport->space;
     const sl_strip_part *end = strips->parts + strips->count;
     sl_rule *points = &job->points;
-    points->count = job->run_count = 0;
-    job->has_base = true;
-    job->still = is_curved ? add_rule(job, &s->whole, -1) : 0;
-    job->plain = add_rule(job, &s->whole, 1);
     for (const sl_strip_part *part = strips->parts; part < end; part++)
         if (part->source.triangle < 0 && !sl_strips_place(strips, part, points))
             return false;
@@ -119,99 +104,71 @@ static bool place_strips(target *job, const shape *s, bool is_curved) {
             continue;
         if (!sl_strips_place(strips, part, points))
             return false;
-        job->sources[job->run_count] = part->source;
-        job->ends[job->run_count++] = points->count;
+        job->runs[job->run_count].triangle = part->source.triangle;
+        job->runs[job->run_count].map =
+            sl_source_at(&strips->transport->walker, strips->frame, part->source).map;
+        job->runs[job->run_count++].end = points->count;
     }
-    if (is_curved)
-        sl_bend_points(job->transport->space->mesh, strips->triangle, points->count - job->plain,
+    if (sl_cell_of(space, job->triangle))
+        sl_bend_points(space->mesh, job->triangle, points->count - job->plain,
                        points->xi + job->plain, points->eta + job->plain,
                        points->weight + job->plain);
     return true;
 }
 
 /* Chebyshev's polynomial grows fastest, as exp(2 p sqrt(reach)) / 2. */
-static bool place_points(target *job, const shape *s, bool is_curved) {
-    const sl_space *space = job->transport->space;
-    sl_strips *strips = &job->strips;
-    const double damping = sl_damping_on(job->transport, strips->triangle),
+static bool place_points(sl_strips *strips, const shape *s, sl_point_integral *job) {
+    const sl_transport *transport = strips->transport;
+    const sl_space *space = transport->space;
+    const double damping = sl_damping_on(transport, strips->triangle),
                  waves = space->modes * space->modes, growth = SHORT_GROWTH + damping;
-    const bool is_damped = damping >= DAMPED && job->transport->tolerance >= LOOSE,
+    const bool is_damped = damping >= DAMPED && transport->tolerance >= LOOSE,
                is_short = strips->reach < SHORT_REACH &&
                           4 * space->degree * space->degree * strips->reach <= growth * growth &&
                           strips->bend * waves <= SL_BEND_PER_SIZE + damping;
-    if (is_damped && strips->reach * waves >= SAMPLED_REACH) {
-        place_dense(job, s, is_curved);
-        return true;
-    }
-    return is_short && sl_strips_divide(strips) && place_strips(job, s, is_curved);
+    job->has_base = !(is_damped && strips->reach * waves >= SAMPLED_REACH);
+    place_whole(space, job->has_base ? &s->whole : &s->dense, job);
+    return !job->has_base || (is_short && sl_strips_divide(strips) && place_strips(strips, job));
 }
 
-static bool follow_paths(const target *job, sl_batch *feet, sl_entries *entries) {
-    const int t = job->strips.triangle;
+static bool follow_paths(const sl_strips *strips, sl_point_integral *job, sl_entries *entries) {
+    sl_rule *points = &job->points;
+    sl_batch *feet = &job->feet;
     sl_vec from[SL_MAX_POINTS];
     feet->count = job->followed - job->plain;
-    for (int i = 0, q = job->plain; q < job->followed; i++, q++) {
-        from[i] = sl_frame_offset(job->strips.frame, sl_rule_point(&job->points, q));
-        feet->x[i] = from[i].x + job->dx[q];
-        feet->y[i] = from[i].y + job->dy[q];
-    }
-    return sl_walk_batch(&job->transport->walker, t, from, &(sl_cursor){t, {0, 0}}, feet, entries);
-}
-
-/* Appends to the batch the feet of some points, as a source sees them. */
-static void add_feet(const target *job, int first, int end, sl_cursor cursor, sl_batch *feet) {
-    const sl_source source = sl_source_at(&job->transport->walker, job->strips.frame, cursor);
-    job->transport->space->kernels->find_in_source(&source, first, end, &job->points, job->dx,
-                                                   job->dy, feet);
-}
-
-/* Of the points after the plain ones. */
-static bool find_values(const target *job, double *values) {
-    const sl_space *space = job->transport->space;
-    const sl_bundle *bundle = &job->transport->unclipped->bundle;
-    sl_batch feet;
-    sl_entries entries;
-    feet.count = entries.count = 0;
-    if (job->followed > job->plain && !follow_paths(job, &feet, &entries))
-        return false;
-    for (int run = 0; run < job->run_count; run++)
-        add_feet(job, job->plain + feet.count, job->ends[run], job->sources[run], &feet);
-    for (int q = feet.count; q < feet.count + 8; q++) {
-        feet.triangle[q] = job->strips.triangle;
-        feet.xi[q] = feet.eta[q] = 0;
-    }
-    space->kernels->sample_bundle(bundle, -1, &feet, values);
-    for (int i = 0; i < entries.count; i++) {
-        const sl_location point = {job->strips.triangle,
-                                   sl_rule_point(&job->points, job->plain + entries.point[i])};
-        sl_cargo_enter(job->cargo, space, &job->transport->walker, point, &entries.foot[i],
-                       values + entries.point[i] * bundle->width);
-    }
-    return true;
-}
-
-static bool integrate(target *job, const sl_displacement *displacement, double *sums) {
-    const sl_kernels *kernels = job->transport->space->kernels;
-    const sl_unclipped *u = job->transport->unclipped;
-    const int t = job->strips.triangle, width = u->bundle.width;
-    sl_rule *points = &job->points;
-    double *values = u->values + (ptrdiff_t)omp_get_thread_num() * 2 * SL_MAX_POINTS * width,
-           *found = values + SL_MAX_POINTS * width;
-    sl_batch feet;
     for (int q = points->count; q < points->count + 8; q++)
-        points->xi[q] = points->eta[q] = points->weight[q] = 0;
-    kernels->displace(displacement, points->count, points->xi, points->eta, job->dx, job->dy);
-    for (int q = 0; q < job->still; q++)
-        job->dx[q] = job->dy[q] = 0;
-    feet.count = 0;
-    add_feet(job, 0, job->has_base ? points->count : job->plain, (sl_cursor){t, {0, 0}}, &feet);
-    kernels->sample_bundle(&u->bundle, t, &feet, values);
-    if (!find_values(job, found))
-        return false;
-    kernels->combine((size_t)(points->count - job->plain) * (size_t)width, 1, found,
-                     job->has_base ? -1 : 0, values + job->plain * width);
-    kernels->project_bundle(&u->bundle, points, values, sums);
-    return true;
+        points->xi[q] = points->eta[q] = 0;
+    strips->transport->space->kernels->displace(job->displacement, feet->count,
+                                                points->xi + job->plain, points->eta + job->plain,
+                                                feet->x, feet->y);
+    for (int i = 0; i < feet->count; i++) {
+        from[i] = sl_frame_offset(strips->frame, sl_rule_point(points, job->plain + i));
+        feet->x[i] += from[i].x;
+        feet->y[i] += from[i].y;
+    }
+    return sl_walk_batch(&strips->transport->walker, job->triangle, from,
+                         &(sl_cursor){job->triangle, {0, 0}}, feet, entries);
+}
+
+/* The sums have taken the values inside, where a path came in. This adds what the boundary's differ
+ * from those. */
+static void add_entry(const sl_transport *transport, const sl_cargo *cargo,
+                      const sl_point_integral *job, int i, const sl_foot *foot, double *sums) {
+    const sl_space *space = transport->space;
+    const sl_vec places[] = {sl_rule_point(&job->points, job->plain + i),
+                             {job->feet.xi[i], job->feet.eta[i]}};
+    double basis[2][SL_MAX_BASIS] = {{0}}, inside[SL_MAX_CARRIED], values[SL_MAX_CARRIED];
+    space->kernels->tabulate(space->degree, 2, places, basis);
+    for (int f = 0; f < cargo->count; f++)
+        values[f] = inside[f] =
+            space->kernels->dot(1, space->stride, NULL, basis[1],
+                                cargo->from[f] + job->feet.triangle[i] * space->stride);
+    sl_cargo_enter(cargo, space, &transport->walker, (sl_location){job->triangle, places[0]}, foot,
+                   values);
+    for (int f = 0; f < cargo->count; f++)
+        space->kernels->combine((size_t)space->stride,
+                                job->points.weight[job->plain + i] * (values[f] - inside[f]),
+                                basis[0], 1, sums + f * space->stride);
 }
 
 sl_carriage sl_carry_unclipped(const sl_transport *transport, const sl_cargo *cargo, int t,
@@ -220,15 +177,23 @@ sl_carriage sl_carry_unclipped(const sl_transport *transport, const sl_cargo *ca
     const bool is_curved = sl_cell_of(space, t) != NULL;
     const shape *s = &transport->unclipped->shapes[is_curved ? 1 + space->cell_of[t] : 0];
     _Alignas(64) double sums[(SL_MAX_CARRIED + 8) * SL_MAX_BASIS];
-    target job;
+    sl_strips strips;
+    sl_entries entries;
+    sl_point_integral job;
 
-    job.transport = transport;
-    job.cargo = cargo;
-    sl_strips_sound(transport, t, &s->probes, displacement, &job.strips);
-    if (!place_points(&job, s, is_curved))
+    job.bundle = &transport->unclipped->bundle;
+    job.displacement = displacement;
+    job.triangle = t;
+    job.inverse = space->inverse[t];
+    entries.count = 0;
+    sl_strips_sound(transport, t, &s->probes, displacement, &strips);
+    if (!place_points(&strips, s, &job))
         return SL_NEEDS_CLIPPING;
-    if (!integrate(&job, displacement, sums))
+    if (job.followed > job.plain && !follow_paths(&strips, &job, &entries))
         return SL_PATH_LOST;
+    space->kernels->integrate_points(&job, sums);
+    for (int i = 0; cargo->inflow && i < entries.count; i++)
+        add_entry(transport, cargo, &job, entries.point[i], &entries.foot[i], sums);
     for (int f = 0; f < cargo->count; f++)
         sl_cargo_deliver(cargo, space, f, t, is_curved, sums + f * space->stride);
     return SL_CARRIED;

@@ -4,7 +4,7 @@
 #include "linear/solver.h"
 #include "transport/transport.h"
 
-enum { MANY = 11, RESULTS = 11 + MANY };
+enum { MANY = 11, RESULTS = 11 + 2 * MANY };
 
 static void solve_pair_in_single_precision(const sl_space *space, const double *input,
                                            double *out) {
@@ -20,11 +20,12 @@ static void solve_pair_in_single_precision(const sl_space *space, const double *
 }
 
 static void carry_many_on_short_paths(const sl_space *space, const double *wind,
-                                      const double *input, double *out) {
+                                      const double *input, double unit, double *out) {
     sl_transport *transport = sl_transport_create(&pool, space, SL_OVERLAP, &error);
     sl_vec *paths = sl_new(&pool, sl_vec, transport->points);
     sl_cargo cargo = {.count = MANY, .weight = 1};
     transport->tolerance = 1e-10;
+    transport->single_unit = unit;
     for (int f = 0; f < MANY; f++) {
         cargo.from[f] = input + sl_at(space, f % 3, 0);
         cargo.to[f] = out + sl_at(space, f, 0);
@@ -67,23 +68,24 @@ static double *results_with(const sl_kernels *kernels, const sl_space *original,
                     sl_transport_carry(transport, paths, &cargo));
     }
     solve_pair_in_single_precision(space, input, out + sl_at(space, 9, 0));
-    carry_many_on_short_paths(space, wind, input, out + sl_at(space, 11, 0));
+    carry_many_on_short_paths(space, wind, input, 0, out + sl_at(space, 11, 0));
+    carry_many_on_short_paths(space, wind, input, 3, out + sl_at(space, 11 + MANY, 0));
     return out;
 }
 
 TEST(vector_kernels_agree_with_the_plain_ones) {
-    if (!sl_kernels_at(1))
-        skip();
     for (int p = 0; p <= SL_MAX_DEGREE; p++) {
         const sl_space *space = space_on(grid_mesh(3, 0.2, "none", NULL), p);
         const double *input = random_fields(space, 3),
                      *plain = results_with(&sl_kernels_plain, space, input);
-        for (int set = 1; sl_kernels_at(set); set++) {
+        for (int set = 0; sl_kernels_at(set); set++) {
             const double *vector = results_with(sl_kernels_at(set), space, input);
             for (int r = 0; r < RESULTS; r++) {
-                const double difference = greatest_difference(
-                    space->size, plain + sl_at(space, r, 0), vector + sl_at(space, r, 0));
-                if (difference > (r == 9 || r == 10 ? 5e-7 : 1e-9)) /* those two are to 1e-7 */
+                const bool in_floats = r >= 11 + MANY; /* those are held to the doubles' results */
+                const double difference =
+                    greatest_difference(space->size, plain + sl_at(space, r - MANY * in_floats, 0),
+                                        vector + sl_at(space, r, 0));
+                if (!(difference <= (in_floats ? 1e-5 : r == 9 || r == 10 ? 5e-7 : 1e-9)))
                     stop(__FILE__, __LINE__, "%s, degree %d, result %d: off by %g",
                          sl_kernels_at(set)->name, p, r, difference);
             }

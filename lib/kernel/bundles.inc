@@ -1,0 +1,222 @@
+/* The integral over a triangle's points, for one type of number. vector_bundles.h includes this once
+ * for each, with REAL, VECTOR, PACK and NAMED defined; it explains the slots. */
+
+#define WIDTH (PACK * LANES)
+#define CHOOSE(mask, yes, no) ((VECTOR)choose((integers)(mask), (lanes)(yes), (lanes)(no)))
+
+/* Points, with a factor on their basis functions. */
+typedef struct {
+    VECTOR xi, eta, factor;
+} NAMED(places);
+
+INLINE void NAMED(tabulate_of)(int degree, const NAMED(places) *at, slot_table *table) {
+    const int size = sl_basis_count(degree);
+    VECTOR values[SL_MAX_BASIS];
+    NAMED(basis_values)(degree, at->factor, at->xi, at->eta, values);
+    values[size] = (VECTOR){0};
+    UNROLL for (int n = 0; n < size; n += PACK) UNROLL for (int half = 0; half < PACK; half++)
+        table[half][n / PACK] = NAMED(slots_of)(values + n, half);
+}
+
+/* Inside a loop, the compiler would first copy every constant into a whole vector. */
+__attribute__((noinline)) static void NAMED(tabulate_vector)(int degree, const NAMED(places) *at,
+                                                             slot_table *table) {
+    BY_DEGREE(NAMED(tabulate_of), degree, at, table);
+}
+
+INLINE void NAMED(tabulate)(int degree, int first, int end, const NAMED(places) *at,
+                            slot_table *table) {
+    for (int v = first / WIDTH; v * WIDTH < end; v++)
+        NAMED(tabulate_vector)(degree, at + v, table + PACK * v);
+}
+
+/* What the groups of one triangle share. */
+typedef struct {
+    const sl_point_integral *job;
+    int slots, path_slots;
+    _Alignas(64) double paths[2][SL_MAX_BASIS + LANES]; /* slots, in reference coordinates */
+    _Alignas(64) int64_t owners[SL_MAX_POINTS + 2 * LANES];
+} NAMED(plan);
+
+INLINE void NAMED(plan_paths)(NAMED(plan) *plan) {
+    const sl_point_integral *job = plan->job;
+    const int size = sl_basis_count(sl_displacement_degree(job->bundle->degree)),
+              stride = sl_padded(size);
+    const double *x = job->displacement->coefficients, *y = x + stride;
+    const sl_vec by[] = {job->inverse.xi, job->inverse.eta};
+    plan->path_slots = (size + PACK - 1) / PACK;
+    for (int n = 0; n < size; n += WIDTH)
+        UNROLL for (int d = 0; d < 2; d++) {
+            lanes parts[PACK];
+            UNROLL for (int i = 0, m = n; i < PACK; i++, m += LANES) parts[i] =
+                by[d].x * load_if(m < stride, x, m) + by[d].y * load_if(m < stride, y, m);
+            store(plan->paths[d] + n / PACK, NAMED(narrow)(parts));
+        }
+}
+
+/* From the points of a vector to their feet. */
+INLINE void NAMED(paths_at)(const NAMED(plan) *plan, slot_table *table, VECTOR *paths) {
+    VECTOR sums[2][PACK] = {{{0}}};
+    for (int n = 0; n < plan->path_slots; n++)
+        UNROLL for (int d = 0; d < 2; d++) UNROLL for (int half = 0; half < PACK; half++)
+            sums[d][half] += (VECTOR)splat(plan->paths[d][n]) * (VECTOR)table[half][n];
+    UNROLL for (int d = 0; d < 2; d++) paths[d] = NAMED(from_slots)(sums[d]);
+}
+
+/* The feet of the points from q on: as the triangle itself sees them, and as their sources do. */
+INLINE void NAMED(find_feet)(const sl_point_integral *job, int q, const NAMED(places) *point,
+                             const VECTOR *paths, NAMED(places) *base, NAMED(places) *found) {
+    const VECTOR zero = {0}, number = NAMED(take)(POINT_NUMBERS) + (REAL)q,
+                 weight = CHOOSE(number < (REAL)job->points.count,
+                                 NAMED(take)(job->points.weight + q), zero),
+                 xi = point->xi + CHOOSE(number < (REAL)job->still, zero, paths[0]),
+                 eta = point->eta + CHOOSE(number < (REAL)job->still, zero, paths[1]);
+    NAMED(places) own = {xi, eta, CHOOSE(number < (REAL)job->plain, zero, weight)};
+    *base = (NAMED(places)){
+        xi, eta, CHOOSE(number < (REAL)job->plain, weight, job->has_base ? -weight : zero)};
+    if (job->followed > job->plain && q < job->followed && q + WIDTH > job->plain) {
+        const VECTOR is_followed =
+            (VECTOR)((number >= (REAL)job->plain) & (number < (REAL)job->followed));
+        own.xi = CHOOSE(is_followed, NAMED(take)(job->feet.xi + (q - job->plain)), xi);
+        own.eta = CHOOSE(is_followed, NAMED(take)(job->feet.eta + (q - job->plain)), eta);
+    }
+    for (int r = 0, start = job->followed; r < job->run_count && q + WIDTH > job->plain;
+         start = job->runs[r++].end) {
+        const sl_frame *map = &job->runs[r].map;
+        const VECTOR inside = (VECTOR)((number >= (REAL)start) & (number < (REAL)job->runs[r].end));
+        own.xi = CHOOSE(inside, (REAL)map->origin.x + (REAL)map->e1.x * xi + (REAL)map->e2.x * eta,
+                        own.xi);
+        own.eta = CHOOSE(inside, (REAL)map->origin.y + (REAL)map->e1.y * xi + (REAL)map->e2.y * eta,
+                         own.eta);
+    }
+    *found = own;
+}
+
+INLINE void NAMED(add_samples)(int slots, bool is_shared, const double *const *rows, ptrdiff_t width,
+                               slot_table *tile, VECTOR *sums) {
+    for (ptrdiff_t n = 0, at = 0; n < slots; n++, at += width) {
+        __asm__("" : "+r"(at)); /* one offset for all, and not eight pointers that move */
+        UNROLL for (int q = 0; q < POINT_TILE; q++) sums[q] +=
+            (VECTOR)slot_in(tile, n, q) * (VECTOR)load(rows[is_shared ? 0 : q] + at);
+    }
+}
+
+/* The weighted values of the fields from f on, at a tile of points from q on. Either table may be
+ * NULL. */
+INLINE void NAMED(sample_tile)(const NAMED(plan) *plan, int q, int f, slot_table *base,
+                               slot_table *found, VECTOR *values) {
+    const sl_bundle *bundle = plan->job->bundle;
+    const ptrdiff_t width = bundle->width, apart = plan->slots * width;
+    const double *rows[POINT_TILE] = {bundle->rows + plan->job->triangle * apart + f};
+    VECTOR sums[POINT_TILE];
+    UNROLL for (int i = 0; i < POINT_TILE; i++) sums[i] = (VECTOR){0};
+    if (base)
+        NAMED(add_samples)(plan->slots, true, rows, width, base, sums);
+    if (found) {
+        UNROLL for (int i = 0; i < POINT_TILE; i++) rows[i] =
+            bundle->rows + plan->owners[q + i] * apart + f;
+        NAMED(add_samples)(plan->slots, false, rows, width, found, sums);
+    }
+    UNROLL for (int i = 0; i < POINT_TILE; i++) values[i] = NAMED(fold)(sums[i]);
+}
+
+/* Adds to moments[field][stride] those of a few slots, from n on. */
+INLINE void NAMED(project)(const sl_bundle *bundle, int n, int slots, int count, slot_table *table,
+                           const VECTOR *values, bool adds, double *moments) {
+    const int size = sl_basis_count(bundle->degree), stride = sl_padded(size);
+    lanes sums[SLOT_TILE];
+    UNROLL for (int i = 0; i < SLOT_TILE; i++) sums[i] = (lanes){0};
+    for (const VECTOR *end = values + count; values < end; table++, values += LANES)
+        UNROLL for (int k = 0; k < LANES; k++) UNROLL for (int i = 0; i < slots; i++) sums[i] =
+            (lanes)((VECTOR)sums[i] + (VECTOR)slot_in(table, n + i, k) * values[k]);
+    UNROLL for (int first = 0; first < SLOT_TILE; first += LANES) {
+        transpose(sums + first);
+        UNROLL for (int half = 0; half < PACK; half++) {
+            const int m = PACK * (n + first) + half * LANES;
+            if (m >= stride)
+                return;
+            const lanes factor =
+                choose(lane_numbers() < (double)(size - m), splat(bundle->unit), (lanes){0});
+            UNROLL for (int i = 0; i < LANES; i++) {
+                double *to = moments + i * stride + m;
+                const lanes term = factor * NAMED(widen)(sums[first + i], half);
+                store(to, load_if(adds, to, 0) + term);
+            }
+        }
+    }
+}
+
+/* Of so many points from `first` on, whose tables stay in the nearest cache. */
+static void NAMED(integrate_group)(const NAMED(plan) *plan, int first, int count, double *moments) {
+    const sl_point_integral *job = plan->job;
+    const sl_bundle *bundle = job->bundle;
+    const int end = sl_padded(count), plain = job->plain > first ? job->plain - first : 0,
+              base_end = job->has_base || plain > end ? end : sl_padded(plain),
+              found_first = plain < count ? plain / POINT_TILE * POINT_TILE : end;
+    _Alignas(64) NAMED(places) points[GROUP / WIDTH], base[GROUP / WIDTH], found[GROUP / WIDTH];
+    _Alignas(64) slot_table tables[3][GROUP / LANES];
+    _Alignas(64) VECTOR values[GROUP];
+    for (int v = 0, q = first; v * WIDTH < end; v++, q += WIDTH) {
+        const VECTOR zero = {0},
+                     is_used = (VECTOR)(NAMED(take)(POINT_NUMBERS) < (REAL)(job->points.count - q));
+        points[v] = (NAMED(places)){CHOOSE(is_used, NAMED(take)(job->points.xi + q), zero),
+                                    CHOOSE(is_used, NAMED(take)(job->points.eta + q), zero), zero + 1};
+    }
+    NAMED(tabulate)(sl_displacement_degree(bundle->degree), 0, end, points, tables[0]);
+    for (int v = 0; v * WIDTH < end; v++) {
+        VECTOR paths[2];
+        NAMED(paths_at)(plan, tables[0] + PACK * v, paths);
+        NAMED(find_feet)(job, first + v * WIDTH, &points[v], paths, &base[v], &found[v]);
+    }
+    NAMED(tabulate)(bundle->degree, 0, base_end, base, tables[1]);
+    NAMED(tabulate)(bundle->degree, found_first, end, found, tables[2]);
+    for (int f = 0; f < bundle->count; f += LANES) {
+        for (int q = 0; q < end; q += POINT_TILE)
+            NAMED(sample_tile)(plan, first + q, f, q < base_end ? tables[1] + q / LANES : NULL,
+                               q >= found_first ? tables[2] + q / LANES : NULL, values + q);
+        for (int n = 0; n < plan->slots; n += SLOT_TILE) {
+            const int slots = plan->slots - n < SLOT_TILE ? plan->slots - n : SLOT_TILE;
+            UNROLL for (int constant = 1; constant <= SLOT_TILE; constant++) if (slots == constant)
+                NAMED(project)(bundle, n, constant, count, tables[0], values, first > 0,
+                               moments + f * sl_padded(sl_basis_count(bundle->degree)));
+        }
+    }
+}
+
+static void NAMED(integrate_points)(const sl_point_integral *job, double *moments) {
+    NAMED(plan) plan;
+    plan.job = job;
+    plan.slots = sl_bundle_slots(job->bundle);
+    NAMED(plan_paths)(&plan);
+    list_owners(job, plan.owners);
+    const int count = job->points.count, group = plan.slots <= CACHED_SLOTS ? GROUP : GROUP / 2;
+    for (int first = 0; first < count; first += group)
+        NAMED(integrate_group)(&plan, first, count - first < group ? count - first : group, moments);
+}
+
+static void NAMED(interleave)(const sl_bundle *bundle, const double *const *fields,
+                                 ptrdiff_t t) {
+    const int size = sl_basis_count(bundle->degree), stride = sl_padded(size), width = bundle->width,
+              slots = sl_bundle_slots(bundle);
+    const double factor = 1 / bundle->unit;
+    for (int f = 0; f < bundle->count; f += LANES)
+        for (int n = 0; n < slots; n += LANES) {
+            lanes tile[LANES];
+            UNROLL for (int i = 0; i < LANES; i++) {
+                lanes parts[PACK];
+                UNROLL for (int half = 0, m = PACK * n; half < PACK; half++, m += LANES) parts[half] =
+                    factor * load_if(m < stride, fields[f + i < bundle->count ? f + i : 0], t * stride + m);
+                tile[i] = NAMED(narrow)(parts);
+            }
+            transpose(tile);
+            UNROLL for (int i = 0; i < LANES; i++) if (n + i < slots)
+                store(bundle->rows + (t * slots + n + i) * width + f, tile[i]);
+        }
+}
+
+#undef WIDTH
+#undef CHOOSE
+#undef REAL
+#undef VECTOR
+#undef PACK
+#undef NAMED
