@@ -63,17 +63,17 @@ INLINE void NAMED(paths_at)(const NAMED(plan) *plan, slot_table *table, VECTOR *
     UNROLL for (int d = 0; d < 2; d++) paths[d] = NAMED(from_slots)(sums[d]);
 }
 
-/* The feet of the points from q on: as the triangle itself sees them, and as their sources do. */
-INLINE void NAMED(find_feet)(const sl_point_integral *job, int q, const NAMED(places) *point,
+/* The feet of the points from q on: as the triangle itself sees them, and as their sources do.
+ * Each of the three gets the weight that it has in the integrand. */
+INLINE void NAMED(find_feet)(const sl_point_integral *job, int q, NAMED(places) *point,
                              const VECTOR *paths, NAMED(places) *base, NAMED(places) *found) {
     const VECTOR zero = {0}, number = NAMED(take)(POINT_NUMBERS) + (REAL)q,
                  weight = CHOOSE(number < (REAL)job->points.count,
                                  NAMED(take)(job->points.weight + q), zero),
-                 xi = point->xi + CHOOSE(number < (REAL)job->still, zero, paths[0]),
-                 eta = point->eta + CHOOSE(number < (REAL)job->still, zero, paths[1]);
+                 xi = point->xi + paths[0], eta = point->eta + paths[1];
     NAMED(places) own = {xi, eta, CHOOSE(number < (REAL)job->plain, zero, weight)};
-    *base = (NAMED(places)){
-        xi, eta, CHOOSE(number < (REAL)job->plain, weight, job->has_base ? -weight : zero)};
+    *base = (NAMED(places)){xi, eta, CHOOSE(number < (REAL)job->plain, weight, -weight)};
+    point->factor = CHOOSE(number < (REAL)job->whole, weight, zero);
     if (job->followed > job->plain && q < job->followed && q + WIDTH > job->plain) {
         const VECTOR is_followed =
             (VECTOR)((number >= (REAL)job->plain) & (number < (REAL)job->followed));
@@ -92,6 +92,16 @@ INLINE void NAMED(find_feet)(const sl_point_integral *job, int q, const NAMED(pl
     *found = own;
 }
 
+/* to = keep to - factor table */
+INLINE void NAMED(take_off)(int slots, VECTOR factor, slot_table *table, bool keep, slot_table *to) {
+    UNROLL for (int half = 0; half < PACK; half++) {
+        const VECTOR factors = (VECTOR)NAMED(slots_of)((VECTOR[]){factor, factor}, half);
+        for (int n = 0; n < slots; n++)
+            to[half][n] = (lanes)((VECTOR)load_if(keep, (const double *)to[half], n * LANES) -
+                                  factors * (VECTOR)table[half][n]);
+    }
+}
+
 INLINE void NAMED(add_samples)(int slots, bool is_shared, const double *const *rows, ptrdiff_t width,
                                slot_table *tile, VECTOR *sums) {
     for (ptrdiff_t n = 0, at = 0; n < slots; n++, at += width) {
@@ -101,8 +111,7 @@ INLINE void NAMED(add_samples)(int slots, bool is_shared, const double *const *r
     }
 }
 
-/* The weighted values of the fields from f on, at a tile of points from q on. Either table may be
- * NULL. */
+/* The weighted values of the fields from f on, at a tile of points from q on. `found` may be NULL. */
 INLINE void NAMED(sample_tile)(const NAMED(plan) *plan, int q, int f, slot_table *base,
                                slot_table *found, VECTOR *values) {
     const sl_bundle *bundle = plan->job->bundle;
@@ -110,8 +119,7 @@ INLINE void NAMED(sample_tile)(const NAMED(plan) *plan, int q, int f, slot_table
     const double *rows[POINT_TILE] = {bundle->rows + plan->job->triangle * apart + f};
     VECTOR sums[POINT_TILE];
     UNROLL for (int i = 0; i < POINT_TILE; i++) sums[i] = (VECTOR){0};
-    if (base)
-        NAMED(add_samples)(plan->slots, true, rows, width, base, sums);
+    NAMED(add_samples)(plan->slots, true, rows, width, base, sums);
     if (found) {
         UNROLL for (int i = 0; i < POINT_TILE; i++) rows[i] =
             bundle->rows + plan->owners[q + i] * apart + f;
@@ -151,7 +159,6 @@ static void NAMED(integrate_group)(const NAMED(plan) *plan, int first, int count
     const sl_point_integral *job = plan->job;
     const sl_bundle *bundle = job->bundle;
     const int end = sl_padded(count), plain = job->plain > first ? job->plain - first : 0,
-              base_end = job->has_base || plain > end ? end : sl_padded(plain),
               found_first = plain < count ? plain / POINT_TILE * POINT_TILE : end;
     _Alignas(64) NAMED(places) points[GROUP / WIDTH], base[GROUP / WIDTH], found[GROUP / WIDTH];
     _Alignas(64) slot_table tables[3][GROUP / LANES];
@@ -168,11 +175,14 @@ static void NAMED(integrate_group)(const NAMED(plan) *plan, int first, int count
         NAMED(paths_at)(plan, tables[0] + PACK * v, paths);
         NAMED(find_feet)(job, first + v * WIDTH, &points[v], paths, &base[v], &found[v]);
     }
-    NAMED(tabulate)(bundle->degree, 0, base_end, base, tables[1]);
+    NAMED(tabulate)(bundle->degree, 0, job->plain ? end : 0, base, tables[1]);
+    for (int v = 0; v * WIDTH < end && (!job->plain || v * WIDTH < plain); v++)
+        NAMED(take_off)(plan->slots, points[v].factor, tables[0] + PACK * v, job->plain > 0,
+                        tables[1] + PACK * v);
     NAMED(tabulate)(bundle->degree, found_first, end, found, tables[2]);
     for (int f = 0; f < bundle->count; f += LANES) {
         for (int q = 0; q < end; q += POINT_TILE)
-            NAMED(sample_tile)(plan, first + q, f, q < base_end ? tables[1] + q / LANES : NULL,
+            NAMED(sample_tile)(plan, first + q, f, tables[1] + q / LANES,
                                q >= found_first ? tables[2] + q / LANES : NULL, values + q);
         for (int n = 0; n < plan->slots; n += SLOT_TILE) {
             const int slots = plan->slots - n < SLOT_TILE ? plan->slots - n : SLOT_TILE;

@@ -185,17 +185,24 @@ static inline int sl_bundle_slots(const sl_bundle *bundle) {
 
 enum { SL_MOST_RUNS = 27 };
 
-/* Points of a triangle, and where their feet lie. */
+/* The points of a triangle: a rule for the whole of it, and then those of the strips. The base is
+ * the triangle's own polynomials, c_base. With X the foot of x, the integrand is
+ *
+ *                  on the whole              on the strips
+ *   with a base    c_base(X) - c_base(x)     c(X) - c_base(X)
+ *   without        c(X) - c_base(x)
+ *
+ * So it is the change along the paths, and no error of a rule, nor rounding, adds up in short
+ * steps. */
 typedef struct {
     const sl_bundle *bundle;
     const sl_displacement *displacement;
     int triangle;
     sl_inverse inverse;
     sl_rule points;
-    int still;     /* so many at the start have no path; */
-    int plain;     /* up to here they take the triangle's own polynomials, the base; */
-    int followed;  /* up to here their feet are in the batch; and the rest come in runs */
-    bool has_base; /* those two kinds count less the base */
+    int whole;    /* the count of the first rule */
+    int plain;    /* that too with a base, or else 0; from here on the points need c, */
+    int followed; /* and up to here their feet are in the batch; the rest come in runs */
     sl_batch feet;
     int run_count;
     struct {
@@ -203,6 +210,21 @@ typedef struct {
         sl_frame map; /* to its reference coordinates from those of the points */
     } runs[SL_MOST_RUNS];
 } sl_point_integral;
+
+/* On one triangle, of a few fields from the first on. */
+typedef struct {
+    int first, count, apart;
+    double *values;
+} sl_projections;
+
+/* to = keep to + weight (from + projection), at one place in each field. `from` may be NULL. */
+typedef struct {
+    int stride;
+    double keep, weight;
+    size_t at;
+    const double *const *from;
+    double *const *to;
+} sl_delivery;
 
 typedef struct {
     const char *name;
@@ -265,8 +287,9 @@ typedef struct {
                         sl_rule *points);
     /* Copies one triangle of each field into the bundle. */
     void (*interleave)(const sl_bundle *bundle, const double *const *fields, int triangle);
-    /* moments[width][stride] = the weighted sums over the points of phi_n field(foot). */
+    /* moments[width][stride] = the weighted sums over the points of phi_n times the integrand. */
     void (*integrate_points)(const sl_point_integral *integral, double *moments);
+    void (*deliver)(const sl_delivery *delivery, const sl_projections *projections);
     /* Runs independent multiply-adds to measure the peak rate, and returns their flops. */
     double (*burn)(long rounds, double *sink);
 } sl_kernels;

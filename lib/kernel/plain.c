@@ -398,11 +398,12 @@ static void integrate_points(const sl_point_integral *job, double *moments) {
         const sl_vec point = sl_rule_point(&job->points, q);
         const int i = q - job->plain;
         double basis[SL_MAX_BASIS] = {0}, values[SL_MAX_CARRIED] = {0};
-        sl_vec path = {0, 0};
-        if (q >= job->still)
-            displace(job->displacement, 1, &point.x, &point.y, &path.x, &path.y);
+        sl_vec path;
+        displace(job->displacement, 1, &point.x, &point.y, &path.x, &path.y);
         const sl_vec foot = sl_add(point, sl_inverse_apply(job->inverse, path));
-        if (i < 0 || job->has_base)
+        if (q < job->whole)
+            add_values(bundle, (sl_location){job->triangle, point}, -1, values);
+        if (job->plain > 0)
             add_values(bundle, (sl_location){job->triangle, foot}, i < 0 ? 1 : -1, values);
         while (q >= job->followed && q >= job->runs[run].end)
             run++;
@@ -420,6 +421,16 @@ static void integrate_points(const sl_point_integral *job, double *moments) {
         for (int f = 0; f < bundle->count; f++)
             combine((size_t)stride, job->points.weight[q] * values[f], basis, q > 0,
                     moments + f * stride);
+    }
+}
+
+static void deliver(const sl_delivery *d, const sl_projections *projections) {
+    for (int f = 0; f < projections->count; f++) {
+        double *to = d->to[f] + d->at;
+        combine((size_t)d->stride, d->weight, projections->values + f * projections->apart, d->keep,
+                to);
+        if (d->from)
+            combine((size_t)d->stride, d->weight, d->from[f] + d->at, 1, to);
     }
 }
 
@@ -460,4 +471,5 @@ const sl_kernels sl_kernels_plain = {"plain",
                                      place_strip,
                                      interleave,
                                      integrate_points,
+                                     deliver,
                                      burn};

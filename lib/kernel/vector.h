@@ -32,6 +32,7 @@ const sl_kernels KERNELS = {KERNELS_NAME,
                             place_strip,
                             interleave,
                             integrate_points,
+                            deliver,
                             burn};
 
 #endif

@@ -81,4 +81,16 @@ static void integrate_points(const sl_point_integral *job, double *moments) {
     (job->bundle->single ? integrate_points_floats : integrate_points_doubles)(job, moments);
 }
 
+static void deliver(const sl_delivery *delivery, const sl_projections *projections) {
+    const sl_delivery d = *delivery;
+    const double *values = projections->values;
+    for (int f = 0, count = projections->count; f < count; f++, values += projections->apart) {
+        const double *from = d.from ? d.from[f] + d.at : NULL;
+        double *to = d.to[f] + d.at;
+        for (int n = 0; n < d.stride; n += LANES)
+            store(to + n, d.keep * load_if(d.keep != 0, to, n) +
+                              d.weight * (load_if(from != NULL, from, n) + load(values + n)));
+    }
+}
+
 #endif

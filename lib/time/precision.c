@@ -3,7 +3,7 @@
 #include "control/constants.h"
 #include "physics/implicit.h"
 
-#define LEAST_ROOM 3e-6 /* of the speed: ten times what floats round off in carrying a field */
+#define LEAST_ROOM 3e-6 /* of the speed: well above what floats round off in carrying a field */
 #define EVEN 1.3 /* times the mean of the two steps before; steps that grow faster magnify that */
 
 /* The rounding must be within the tolerance, as the Stokes iteration takes it, and hidden from the

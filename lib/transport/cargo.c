@@ -56,13 +56,13 @@ void sl_cargo_enter(const sl_cargo *cargo, const sl_space *space, const sl_walke
     }
 }
 
-void sl_cargo_deliver(const sl_cargo *cargo, const sl_space *space, int f, int t, bool is_change,
-                      double *projection) {
-    if (is_change) {
-        sl_matrix_apply(space->kernels, &sl_cell_of(space, t)->inverse_mass, projection);
-        space->kernels->combine((size_t)space->stride, 1, cargo->from[f] + sl_at(space, 0, t), 1,
-                                projection);
-    }
-    space->kernels->combine((size_t)space->stride, cargo->weight, projection, cargo->keep,
-                            cargo->to[f] + sl_at(space, 0, t));
+void sl_cargo_deliver(const sl_cargo *cargo, const sl_space *space, int t, bool is_change,
+                      sl_projections given) {
+    for (int i = 0; is_change && sl_cell_of(space, t) && i < given.count; i++)
+        sl_matrix_apply(space->kernels, &sl_cell_of(space, t)->inverse_mass,
+                        given.values + i * given.apart);
+    space->kernels->deliver(
+        &(sl_delivery){space->stride, cargo->keep, cargo->weight, sl_at(space, 0, t),
+                       is_change ? cargo->from + given.first : NULL, cargo->to + given.first},
+        &given);
 }

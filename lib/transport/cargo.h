@@ -40,9 +40,9 @@ typedef struct {
 void sl_cargo_enter(const sl_cargo *cargo, const sl_space *space, const sl_walker *walker,
                     sl_location point, const sl_foot *foot, double *values);
 
-/* Puts the projection on one triangle in place. If `is_change`, it is given as the moments over the
- * straight area of what changes on a curved triangle. */
-void sl_cargo_deliver(const sl_cargo *cargo, const sl_space *space, int f, int t, bool is_change,
-                      double *projection);
+/* Puts projections on one triangle in place. If `is_change`, they are given as the moments of what
+ * changes, over the straight area. */
+void sl_cargo_deliver(const sl_cargo *cargo, const sl_space *space, int t, bool is_change,
+                      sl_projections given);
 
 #endif

@@ -67,8 +67,8 @@ static void project(const sl_transport *transport, const sl_cargo *cargo, int fi
     /* One tile of four rows is faster than those of two and one. */
     space->kernels->multiply(sl_transport_fit(transport, t), count == 3 ? SL_SAMPLED : count,
                              values[0], SL_MAX_POINTS, projections);
-    for (int f = 0; f < count; f++)
-        sl_cargo_deliver(cargo, space, first + f, t, false, projections + f * space->stride);
+    sl_cargo_deliver(cargo, space, t, false,
+                     (sl_projections){first, count, space->stride, projections});
 }
 
 bool sl_carry_by_gauss(sl_transport *transport, const sl_vec *paths, const sl_cargo *cargo) {

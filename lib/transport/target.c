@@ -105,7 +105,6 @@ bool sl_target_integrate(sl_target *job, sl_polygon *polygon, const sl_cursor *s
 void sl_target_close(sl_target *job) {
     const sl_space *space = job->transport->space;
     flush(job);
-    for (int f = 0; f < job->cargo->count; f++)
-        sl_cargo_deliver(job->cargo, space, f, job->triangle, job->cell != NULL,
-                         job->sums + f * SL_MAX_BASIS);
+    sl_cargo_deliver(job->cargo, space, job->triangle, job->cell != NULL,
+                     (sl_projections){0, job->cargo->count, SL_MAX_BASIS, job->sums});
 }

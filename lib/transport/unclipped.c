@@ -3,6 +3,8 @@
 #include "mesh/curve.h"
 #include "transport/strips.h"
 
+#include <string.h>
+
 /* Paths are short while the logarithm of what the base can grow by at its feet is below this, plus
  * the damping; and while the strips leave a core of the triangle. */
 #define SHORT_GROWTH 4.1
@@ -10,7 +12,8 @@
 
 /* One rule serves from this damping and this tolerance on, if the feet reach so far, over (p+1)^2,
  * that its points sample the strips. Under a closer tolerance a point that changes its source would
- * keep a flow from coming to rest. */
+ * keep a flow from coming to rest. It is never taken where strips will do: its error is rough in
+ * the step, so each change of that would stir the flow. */
 #define DAMPED 0.5
 #define LOOSE 1e-6
 #define SAMPLED_REACH 6.0
@@ -74,27 +77,21 @@ bool sl_unclipped_load(const sl_transport *transport, const sl_cargo *cargo) {
 
 _Static_assert((int)SL_MOST_PARTS <= (int)SL_MOST_RUNS, "each part of a strip may be a run");
 
-static int add_rule(const sl_space *space, const sl_rule *rule, double sign, sl_rule *points) {
-    const size_t size = (size_t)sl_padded(rule->count);
-    space->kernels->combine(size, 1, rule->xi, 0, points->xi + points->count);
-    space->kernels->combine(size, 1, rule->eta, 0, points->eta + points->count);
-    space->kernels->combine(size, sign, rule->weight, 0, points->weight + points->count);
-    return points->count += rule->count;
+static void place_whole(const sl_rule *rule, bool has_base, sl_point_integral *job) {
+    const size_t bytes = (size_t)rule->count * sizeof(double);
+    memcpy(job->points.xi, rule->xi, bytes);
+    memcpy(job->points.eta, rule->eta, bytes);
+    memcpy(job->points.weight, rule->weight, bytes);
+    job->points.count = job->whole = job->followed = rule->count;
+    job->plain = has_base ? rule->count : 0;
+    job->run_count = 0;
 }
 
-/* No rule is exact on a curved triangle. There the integrand is the change along the path, so that
- * the error vanishes with the step. */
-static void place_whole(const sl_space *space, const sl_rule *rule, sl_point_integral *job) {
-    job->points.count = job->run_count = 0;
-    job->still = sl_cell_of(space, job->triangle) ? add_rule(space, rule, -1, &job->points) : 0;
-    job->followed = add_rule(space, rule, 1, &job->points);
-    job->plain = job->has_base ? job->followed : job->still;
-}
-
-static bool place_strips(const sl_strips *strips, sl_point_integral *job) {
+static bool place_strips(const sl_strips *strips, const sl_rule *whole, sl_point_integral *job) {
     const sl_space *space = strips->transport->space;
     const sl_strip_part *end = strips->parts + strips->count;
     sl_rule *points = &job->points;
+    place_whole(whole, true, job);
     for (const sl_strip_part *part = strips->parts; part < end; part++)
         if (part->source.triangle < 0 && !sl_strips_place(strips, part, points))
             return false;
@@ -126,9 +123,10 @@ static bool place_points(sl_strips *strips, const shape *s, sl_point_integral *j
                is_short = strips->reach < SHORT_REACH &&
                           4 * space->degree * space->degree * strips->reach <= growth * growth &&
                           strips->bend * waves <= SL_BEND_PER_SIZE + damping;
-    job->has_base = !(is_damped && strips->reach * waves >= SAMPLED_REACH);
-    place_whole(space, job->has_base ? &s->whole : &s->dense, job);
-    return !job->has_base || (is_short && sl_strips_divide(strips) && place_strips(strips, job));
+    if (is_short && sl_strips_divide(strips) && place_strips(strips, &s->whole, job))
+        return true;
+    place_whole(&s->dense, false, job);
+    return is_damped && strips->reach * waves >= SAMPLED_REACH;
 }
 
 static bool follow_paths(const sl_strips *strips, sl_point_integral *job, sl_entries *entries) {
@@ -174,8 +172,8 @@ static void add_entry(const sl_transport *transport, const sl_cargo *cargo,
 sl_carriage sl_carry_unclipped(const sl_transport *transport, const sl_cargo *cargo, int t,
                                const sl_displacement *displacement) {
     const sl_space *space = transport->space;
-    const bool is_curved = sl_cell_of(space, t) != NULL;
-    const shape *s = &transport->unclipped->shapes[is_curved ? 1 + space->cell_of[t] : 0];
+    const shape *s =
+        &transport->unclipped->shapes[sl_cell_of(space, t) ? 1 + space->cell_of[t] : 0];
     _Alignas(64) double sums[(SL_MAX_CARRIED + 8) * SL_MAX_BASIS];
     sl_strips strips;
     sl_entries entries;
@@ -194,7 +192,6 @@ sl_carriage sl_carry_unclipped(const sl_transport *transport, const sl_cargo *ca
     space->kernels->integrate_points(&job, sums);
     for (int i = 0; cargo->inflow && i < entries.count; i++)
         add_entry(transport, cargo, &job, entries.point[i], &entries.foot[i], sums);
-    for (int f = 0; f < cargo->count; f++)
-        sl_cargo_deliver(cargo, space, f, t, is_curved, sums + f * space->stride);
+    sl_cargo_deliver(cargo, space, t, true, (sl_projections){0, cargo->count, space->stride, sums});
     return SL_CARRIED;
 }

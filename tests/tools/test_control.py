@@ -62,6 +62,13 @@ class LooseSolves(ToolTest):
                 self.write("a.geo", """SetFactory("OpenCASCADE"); Rectangle(1) = {0, 0, 0, 2 * Pi, Pi}; Transfinite Curve{1, 3} = 9; Transfinite Curve{2, 4} = 5; Transfinite Surface{1};""")
                 self.sh("sl-mesh a.geo --periodic x | sl-ops | sl-run case.ini | sl-err --field velocity --max 3e-9")
 
+    def test_a_tiny_wave_on_a_stream_that_speeds_up_is_not_rounded_off(self):
+        wave = "u = 1 + t + A * sin(X) * cos(y) * exp(-0.2 * t); v = -A * cos(X) * sin(y) * exp(-0.2 * t)"
+        self.case(model="equations = navier-stokes; viscosity = 0.1", constants="A = 1e-6; X = x - t - t^2 / 2", time="end = 2", initial=wave, exact=wave,
+                  source="u = 1", boundary_any="flow = slip")
+        self.write("a.geo", """SetFactory("OpenCASCADE"); Rectangle(1) = {0, 0, 0, 2 * Pi, Pi}; Transfinite Curve{1, 3} = 9; Transfinite Curve{2, 4} = 5; Transfinite Surface{1};""")
+        self.sh("sl-mesh a.geo --periodic x | sl-ops | sl-run case.ini | sl-err --field velocity --max 1e-8")
+
     def test_a_flow_with_a_law_comes_to_rest_to_many_digits(self):
         self.case(model="equations = boussinesq; viscosity = 0.05; diffusivity = 0.05; gravity = 0, -1; expansion = 1", time="end = 1000; steady = 1e-10",
                   source="u = -u * sqrt(u^2 + v^2)", boundary_hot="flow = no-slip; theta = 1", boundary_cold="flow = no-slip; theta = 0", boundary_any="flow = no-slip")

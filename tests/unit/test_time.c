@@ -37,6 +37,29 @@ TEST(a_step_that_fails_changes_nothing) {
     }
 }
 
+/* Floats must wait until the steps have grown, which would magnify their rounding. */
+TEST(floats_carry_a_flow_as_doubles_do_in_any_units) {
+    const sl_space *space = space_on(grid_mesh(4, 0.2, "xy", NULL), 4);
+    for (int power = -45; power <= 45; power += 45) {
+        sl_stepper *runs[2];
+        for (int i = 0; i < 2; i++) {
+            runs[i] =
+                started(problem_on(space,
+                                   "[model]|equations=navier-stokes|viscosity=1e-4*U|[constants]|U="
+                                   "1e%d|[time]|end=0.2/U|"
+                                   "steps=40|scheme=bdf4|[initial]|u=U*(1+sin(2*pi*x)*cos(2*pi*y))|"
+                                   "v=-U*cos(2*pi*x)*sin(2*pi*y)|[numerics]|tolerance=%g",
+                                   power, i ? 3.1e-6 : 2.9e-6));
+            while (!sl_stepper_is_finished(runs[i]))
+                assert_ok(sl_stepper_advance(runs[i], &error));
+            assert_int_equal(runs[i]->transport->single_unit > 0, i);
+        }
+        assert_near(sl_field_distance(space, 2, runs[0]->state.fields, runs[1]->state.fields) /
+                        pow(10, power),
+                    0, 5e-7);
+    }
+}
+
 TEST(steps_meet_each_snapshot_and_grow_gently) {
     const sl_timing timing = {
         .scheme = sl_scheme_named("bdf4"), .end = 1, .dt = 0.07, .every = 0.3};
@@ -96,5 +119,6 @@ TEST(a_field_that_runs_away_is_placed) {
 }
 
 MAIN(ENTRY(a_step_leaves_no_divergence_on_the_dual_grid), ENTRY(a_step_that_fails_changes_nothing),
+     ENTRY(floats_carry_a_flow_as_doubles_do_in_any_units),
      ENTRY(steps_meet_each_snapshot_and_grow_gently), ENTRY(rates_are_those_of_a_stratified_shear),
      ENTRY(trajectories_in_a_strain_are_of_fourth_order), ENTRY(a_field_that_runs_away_is_placed))

@@ -123,6 +123,24 @@ TEST(rough_rules_miss_little_of_the_change_and_do_not_amplify) {
         }
 }
 
+/* Or a change of the step would change the rule, and stir a flow that is about to become unstable.
+ */
+TEST(short_paths_take_the_strips_however_damped_they_are) {
+    for (int p = 4; p <= 6; p++) {
+        const sl_space *space = space_on(grid_mesh(4, 0, "xy", NULL), p);
+        sl_transport *close = sl_transport_create(&pool, space, SL_OVERLAP, &error),
+                     *loose = sl_transport_create(&pool, space, SL_OVERLAP, &error);
+        const double *field = random_fields(space, 1);
+        const sl_vec shift = {1.6 / (space->modes * space->modes), 0.002}; /* enough for one rule */
+        close->tolerance = 1e-10;
+        loose->tolerance = 1e-4;
+        close->step = close->diffusivity = loose->step = loose->diffusivity = 1;
+        assert_near(greatest_difference(space->size, carried_with(close, field, shift, 0),
+                                        carried_with(loose, field, shift, 0)),
+                    0, 0);
+    }
+}
+
 TEST(rough_rules_shift_a_polynomial_exactly) {
     for (int p = 0; p <= SL_MAX_DEGREE; p++) {
         const sl_space *space = space_on(grid_mesh(4, 0.3, "x", NULL), p);
@@ -232,6 +250,7 @@ MAIN(ENTRY(walking_agrees_with_brute_force), ENTRY(a_path_slides_along_walls_and
      ENTRY(overlap_is_the_exact_projection_of_a_shift),
      ENTRY(a_constant_survives_walls_holes_and_curved_images),
      ENTRY(rough_rules_miss_little_of_the_change_and_do_not_amplify),
+     ENTRY(short_paths_take_the_strips_however_damped_they_are),
      ENTRY(no_mode_grows_without_clipping), ENTRY(rough_rules_shift_a_polynomial_exactly),
      ENTRY(both_transports_shift_a_polynomial_exactly),
      ENTRY(feet_solve_their_equation_or_are_refused))
