@@ -165,10 +165,11 @@ static void add_curved_moments(const sl_space *space, const sl_curved_cell *cell
     space->kernels->combine((size_t)space->stride, 1, term, 1, result);
     for (int side = 3 * t; side < 3 * t + 3; side++) {
         const sl_wall *wall = sl_wall_of(space, side);
-        if (!wall)
+        const double *own = wall ? jump_on(space, dual, side) : NULL;
+        if (!own || space->kernels->dot(1, SL_WALL_POINTS, NULL, own, own) == 0)
             continue;
         for (int q = 0; q < SL_WALL_POINTS; q++)
-            jump[q] = jump_on(space, dual, side)[q] * sl_component(wall->normal[q], d);
+            jump[q] = own[q] * sl_component(wall->normal[q], d);
         sl_wall_add_moments(space, wall, -1 / space->area[t], jump, result);
     }
 }
