@@ -33,7 +33,7 @@ lint-warnings: | need-lint
 	@$(MAKE) --no-print-directory mpi $(DEV_PROGRAMS:$(BUILD)/%=$(BUILD)/strict/%) \
 		BUILD=$(BUILD)/strict CFLAGS='-O1 -Werror' > /dev/null
 
-tidy/lib/kernel/avx%: FILE_CFLAGS := -mavx512f -mfma
+tidy/lib/kernel/avx%: FILE_CFLAGS := -mavx512f -mavx512vl -mavx512dq -mfma
 tidy/%: $(PLOT_SCRIPTS) | need-lint need-build need-mpi
 	@out=$$(clang-tidy --quiet $* -- $(SL_CFLAGS) $(FILE_CFLAGS) 2>&1) || { echo "$$out"; exit 1; }
 

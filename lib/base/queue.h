@@ -19,7 +19,8 @@ typedef struct {
 /* With the items 0 to count - 1, before the parallel region. */
 void sl_queue_fill(sl_queue *queue, int count);
 
-/* Gives a few items, from `first` to before `end`, that no thread has had. False if none is left.
+/* Gives a few items that no thread has had, from `first` to before `end`; to a lone thread, all.
+ * False if none is left.
  */
 bool sl_queue_take(sl_queue *queue, int *first, int *end);
 

@@ -121,13 +121,17 @@ double sl_change_scale(const sl_unknown_reading *now, const sl_gauge *gauge) {
                   SL_FAINT * SL_FAINT * sl_max(now->forced, SL_FAINT * size_of(now)));
 }
 
+double sl_wanted_error(const sl_gauge *gauge, int part, double accuracy) {
+    return (part == SL_MEAN && gauge->amplifies ? SL_AMPLIFIED : 1) * accuracy /
+           sl_max(1, gauge->turn[part] / SL_SHORT_TURN);
+}
+
 /* Enters one part's weight into the estimates and into its gauge. */
 static void enter(const sl_reading *reading, int u, int part, double accuracy, weight w,
                   sl_gauge *gauge, sl_estimates *e) {
     const sl_unknown_reading *now = &reading->unknowns[u];
     const int k = reading->order;
-    const double wanted = (part == SL_MEAN && gauge->amplifies ? SL_AMPLIFIED : 1) * accuracy /
-                          sl_max(1, gauge->turn[part] / SL_SHORT_TURN),
+    const double wanted = sl_wanted_error(gauge, part, accuracy),
                  aim = sl_max(wanted, SL_MESH_FLOOR * ratio(now->jumps, gauge->scale[SL_MEAN]));
     e->by_mesh = accuracy / aim * w.errors[k] > e->orders[k].size ? aim > wanted : e->by_mesh;
     for (int order = 1; order <= SL_MAX_LEVELS; order++)

@@ -51,4 +51,7 @@ sl_estimates sl_weigh(const sl_reading *reading, double accuracy, bool is_starti
 double sl_space_scale(const sl_unknown_reading *now, const sl_gauge *gauge);
 double sl_change_scale(const sl_unknown_reading *now, const sl_gauge *gauge);
 
+/* Of a part's scale, in one step. It is less than the accuracy where errors have long added up. */
+double sl_wanted_error(const sl_gauge *gauge, int part, double accuracy);
+
 #endif

@@ -35,7 +35,7 @@ typedef struct {
     const sl_point_integral *job;
     int slots, path_slots;
     _Alignas(64) double paths[2][SL_MAX_BASIS + LANES]; /* slots, in reference coordinates */
-    _Alignas(64) int64_t owners[SL_MAX_POINTS + 2 * LANES];
+    foot_list feet;
 } NAMED(plan);
 
 INLINE void NAMED(plan_paths)(NAMED(plan) *plan) {
@@ -65,8 +65,9 @@ INLINE void NAMED(paths_at)(const NAMED(plan) *plan, slot_table *table, VECTOR *
 
 /* The feet of the points from q on: as the triangle itself sees them, and as their sources do.
  * Each of the three gets the weight that it has in the integrand. */
-INLINE void NAMED(find_feet)(const sl_point_integral *job, int q, NAMED(places) *point,
+INLINE void NAMED(find_feet)(const NAMED(plan) *plan, int q, NAMED(places) *point,
                              const VECTOR *paths, NAMED(places) *base, NAMED(places) *found) {
+    const sl_point_integral *job = plan->job;
     const VECTOR zero = {0}, number = NAMED(take)(POINT_NUMBERS) + (REAL)q,
                  weight = CHOOSE(number < (REAL)job->points.count,
                                  NAMED(take)(job->points.weight + q), zero),
@@ -77,8 +78,8 @@ INLINE void NAMED(find_feet)(const sl_point_integral *job, int q, NAMED(places) 
     if (job->followed > job->plain && q < job->followed && q + WIDTH > job->plain) {
         const VECTOR is_followed =
             (VECTOR)((number >= (REAL)job->plain) & (number < (REAL)job->followed));
-        own.xi = CHOOSE(is_followed, NAMED(take)(job->feet.xi + (q - job->plain)), xi);
-        own.eta = CHOOSE(is_followed, NAMED(take)(job->feet.eta + (q - job->plain)), eta);
+        own.xi = CHOOSE(is_followed, NAMED(take)(plan->feet.xi + q), xi);
+        own.eta = CHOOSE(is_followed, NAMED(take)(plan->feet.eta + q), eta);
     }
     for (int r = 0, start = job->followed; r < job->run_count && q + WIDTH > job->plain;
          start = job->runs[r++].end) {
@@ -122,7 +123,7 @@ INLINE void NAMED(sample_tile)(const NAMED(plan) *plan, int q, int f, slot_table
     NAMED(add_samples)(plan->slots, true, rows, width, base, sums);
     if (found) {
         UNROLL for (int i = 0; i < POINT_TILE; i++) rows[i] =
-            bundle->rows + plan->owners[q + i] * apart + f;
+            bundle->rows + plan->feet.owners[q + i] * apart + f;
         NAMED(add_samples)(plan->slots, false, rows, width, found, sums);
     }
     UNROLL for (int i = 0; i < POINT_TILE; i++) values[i] = NAMED(fold)(sums[i]);
@@ -173,7 +174,7 @@ static void NAMED(integrate_group)(const NAMED(plan) *plan, int first, int count
     for (int v = 0; v * WIDTH < end; v++) {
         VECTOR paths[2];
         NAMED(paths_at)(plan, tables[0] + PACK * v, paths);
-        NAMED(find_feet)(job, first + v * WIDTH, &points[v], paths, &base[v], &found[v]);
+        NAMED(find_feet)(plan, first + v * WIDTH, &points[v], paths, &base[v], &found[v]);
     }
     NAMED(tabulate)(bundle->degree, 0, job->plain ? end : 0, base, tables[1]);
     for (int v = 0; v * WIDTH < end && (!job->plain || v * WIDTH < plain); v++)
@@ -198,7 +199,7 @@ static void NAMED(integrate_points)(const sl_point_integral *job, double *moment
     plan.job = job;
     plan.slots = sl_bundle_slots(job->bundle);
     NAMED(plan_paths)(&plan);
-    list_owners(job, plan.owners);
+    list_feet(job, &plan.feet);
     const int count = job->points.count, group = plan.slots <= CACHED_SLOTS ? GROUP : GROUP / 2;
     for (int first = 0; first < count; first += group)
         NAMED(integrate_group)(&plan, first, count - first < group ? count - first : group, moments);

@@ -169,8 +169,8 @@ typedef struct {
     double *sums; /* [field][SL_MAX_BASIS] */
 } sl_piece_integral;
 
-/* Fields side by side, as [triangle][slot][width]. The width is their count, padded. A slot is a
- * coefficient; or if the kernels may work in `single` precision, whatever they make of two. */
+/* Fields as a set of kernels likes them, in [triangle][slot][width] doubles of room. The width is
+ * their count, padded. A slot holds a coefficient, or in `single` precision two. */
 typedef struct {
     int degree, count, width;
     bool single;
@@ -217,7 +217,8 @@ typedef struct {
     double *values;
 } sl_projections;
 
-/* to = keep to + weight (from + projection), at one place in each field. `from` may be NULL. */
+/* to = keep to + weight (from + projection), at one place in each field. `from` may be NULL. It
+ * uses the projections up. */
 typedef struct {
     int stride;
     double keep, weight;

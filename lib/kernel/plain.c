@@ -426,11 +426,10 @@ static void integrate_points(const sl_point_integral *job, double *moments) {
 
 static void deliver(const sl_delivery *d, const sl_projections *projections) {
     for (int f = 0; f < projections->count; f++) {
-        double *to = d->to[f] + d->at;
-        combine((size_t)d->stride, d->weight, projections->values + f * projections->apart, d->keep,
-                to);
+        double *to = d->to[f] + d->at, *values = projections->values + f * projections->apart;
         if (d->from)
-            combine((size_t)d->stride, d->weight, d->from[f] + d->at, 1, to);
+            combine((size_t)d->stride, 1, d->from[f] + d->at, 1, values);
+        combine((size_t)d->stride, d->weight, values, d->keep, to);
     }
 }
 

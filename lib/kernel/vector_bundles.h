@@ -46,14 +46,24 @@ INLINE lanes slot_in(slot_table *table, ptrdiff_t n, int q) {
     return splat(((const double *)&table[q / LANES][n])[q % LANES]);
 }
 
-/* The source of each point after the plain ones, and the triangle itself in the rest of their
- * tiles. */
-INLINE void list_owners(const sl_point_integral *job, int64_t *owners) {
+/* By the points' own numbers. */
+typedef struct {
+    _Alignas(64) int64_t owners[SL_MAX_POINTS + 2 * LANES];
+    double xi[SL_MAX_POINTS + LANES], eta[SL_MAX_POINTS + LANES]; /* of those that were followed */
+} foot_list;
+
+/* The owner of a point after the plain ones is its source. The rest of their tiles have the
+ * triangle itself. */
+INLINE void list_feet(const sl_point_integral *job, foot_list *feet) {
+    int64_t *owners = feet->owners;
     const int64_t home = job->triangle;
     UNROLL for (int i = 0; i < POINT_TILE; i++) owners[job->plain / POINT_TILE * POINT_TILE + i] =
         home;
-    for (int q = job->plain; q < job->followed; q += LANES)
-        *(integers *)(owners + q) = *(const integers *)(job->feet.triangle + (q - job->plain));
+    for (int q = job->plain, i = 0; q < job->followed; q += LANES, i += LANES) {
+        *(integers *)(owners + q) = *(const integers *)(job->feet.triangle + i);
+        store(feet->xi + q, load(job->feet.xi + i));
+        store(feet->eta + q, load(job->feet.eta + i));
+    }
     for (int r = 0, start = job->followed; r < job->run_count; start = job->runs[r++].end)
         for (int q = start; q < job->runs[r].end; q += LANES)
             *(integers *)(owners + q) = (integers){0} + job->runs[r].triangle;

@@ -125,8 +125,10 @@ static bool place_points(sl_strips *strips, const shape *s, sl_point_integral *j
                           strips->bend * waves <= SL_BEND_PER_SIZE + damping;
     if (is_short && sl_strips_divide(strips) && place_strips(strips, &s->whole, job))
         return true;
+    if (!(is_damped && strips->reach * waves >= SAMPLED_REACH))
+        return false;
     place_whole(&s->dense, false, job);
-    return is_damped && strips->reach * waves >= SAMPLED_REACH;
+    return true;
 }
 
 static bool follow_paths(const sl_strips *strips, sl_point_integral *job, sl_entries *entries) {
