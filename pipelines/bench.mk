@@ -30,7 +30,7 @@ $(out)/race-cylinder.png: labels = --title "Cylinder 2D-3" --ylabel "Error of th
 $(out)/race-moving-vortex.png: labels = --title "Moving vortex" --ylabel "L2 error of the velocity"
 $(out)/race-density-current.png: labels = --title "Density current" --ylabel "Relative error of the front"
 $(out)/race-%.png: $(out)/race.rows
-	@sl-table $(foreach role,other best,<(sl-table $< --where problem=$* --where role=$(role))) | \
+	@sl-table $< --where problem=$* | awk '!/\t(untuned|neighbour)\t/' | \
 		sl-plot --x seconds --y error --by code \
 		--log xy --xlabel "CPU seconds" $(labels) -o $@
 
