@@ -154,7 +154,7 @@ bool sl_control_retries(sl_control *control, const sl_situation *now, double ste
 bool sl_control_rejects(sl_control *control, const sl_situation *now, double step,
                         const sl_estimates *estimates, int attempt) {
     const int order = sl_control_order(control, now);
-    const double error = estimates->orders[order].size / (control->age ? 1 : SL_FIRST_SHARE);
+    const double error = estimates->orders[order].size;
     if (sl_step_is_fixed(now->timing) || !can_shrink(now, step, attempt) ||
         error <= SL_REJECTION * now->timing->accuracy)
         return false;

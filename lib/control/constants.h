@@ -25,7 +25,6 @@
 #define SL_FAR_BEHIND 3.0    /* times the step is room that counts SL_PATIENCE times */
 #define SL_MOST_GROWTH 1.5   /* from one step to the next keeps the formula stable */
 #define SL_REJECTION 3.0     /* times the accuracy: a step with more is taken again */
-#define SL_FIRST_SHARE 0.3   /* of the accuracy, for a first step: growing ones magnify its error */
 #define SL_RETREAT 0.25      /* of an attempt that failed is tried next */
 #define SL_LOWER_ORDER 0.7   /* of the error: an order with less is the better one */
 #define SL_LOWER_UPWIND                                                                            \

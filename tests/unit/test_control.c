@@ -90,11 +90,11 @@ TEST(a_step_turns_by_the_root_of_the_accuracy_in_any_units) {
     }
 }
 
-TEST(the_first_step_is_held_to_a_share_of_the_accuracy) {
+TEST(the_first_step_is_checked_like_any_other) {
     bench *b = bench_for(I, 1, 10);
     take_step(b);
     assert_int_equal(b->attempts, 1);
-    assert_near(b->now.last_step, SL_SAFETY * 3e-4, 3e-6);
+    assert_near(b->now.last_step, SL_SAFETY * 1e-3, 1e-5);
 }
 
 TEST(errors_add_up_as_the_formula_makes_them_and_the_step_answers) {
@@ -235,7 +235,7 @@ TEST(an_error_bar_covers_what_is_to_come_and_needs_changes_that_fall) {
 
 MAIN(ENTRY(an_error_bar_covers_what_is_to_come_and_needs_changes_that_fall),
      ENTRY(a_step_turns_by_the_root_of_the_accuracy_in_any_units),
-     ENTRY(the_first_step_is_held_to_a_share_of_the_accuracy),
+     ENTRY(the_first_step_is_checked_like_any_other),
      ENTRY(errors_add_up_as_the_formula_makes_them_and_the_step_answers),
      ENTRY(errors_that_fade_cost_no_steps), ENTRY(the_mesh_bounds_what_a_tight_accuracy_costs),
      ENTRY(each_limit_holds_and_is_named),
