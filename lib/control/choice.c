@@ -69,11 +69,19 @@ static void shrink(sl_control *control, const sl_situation *now, limit to) {
     control->wanted = sl_max(to.step, shortest(now));
     control->bound = (int)to.bound;
     control->grew = false;
-    control->held = 0;
+    control->held = control->spare = 0;
 }
 
 static void grow_if_due(sl_control *control, const sl_situation *now, limit to) {
     const double room = to.step / control->wanted;
+    /* Or a long run would keep whichever step chance has left it, up to a fifth too short. */
+    control->spare =
+        to.bound == SL_BY_ACCURACY && room >= SL_SLIGHT_GROWTH ? control->spare + 1 : 0;
+    if (control->spare >= SL_LONG_HOLD) {
+        control->wanted *= SL_SLIGHT_GROWTH;
+        control->held = control->spare = 0;
+        return;
+    }
     if (room < (to.bound < SL_BY_DT_MAX ? SL_LEAST_GROWTH : 1 + SL_ROUNDING)) {
         control->bound = (int)to.bound;
         control->held = 0;
@@ -85,7 +93,7 @@ static void grow_if_due(sl_control *control, const sl_situation *now, limit to) 
     control->wanted = sl_max(control->wanted, sl_min(to.step, SL_MOST_GROWTH * now->last_step));
     control->patience /= control->grew ? 2 : 1;
     control->grew = true;
-    control->held = 0;
+    control->held = control->spare = 0;
 }
 
 void sl_control_choose(sl_control *control, const sl_situation *now) {
@@ -98,7 +106,7 @@ void sl_control_choose(sl_control *control, const sl_situation *now) {
         control->wanted = sl_max(safe.step, shortest(now));
         control->usual = sl_max(control->usual, control->wanted);
         control->bound = SL_BY_START;
-        control->patience = control->held = control->drop = control->votes = 0;
+        control->patience = control->held = control->spare = control->drop = control->votes = 0;
         control->grew = false;
 
     } else if (control->wanted > (fixed ? safe : longest(control, now, 1)).step) {

@@ -34,6 +34,7 @@ typedef struct {
     int age;                  /* steps since the start, or since the data jumped */
     int held;                 /* steps in a row that could have been longer, */
     int patience;             /* and how many it takes */
+    int spare;                /* steps in a row that could have been slightly longer */
     bool grew;                /* at its last change */
     int drop;                 /* of the order, below the scheme's */
     int votes;                /* steps in a row for a higher order, or if negative a lower one */

@@ -20,13 +20,14 @@
 #define SL_UPWIND_LOSS 1.0 /* times the squared jumps is lost in crossing a triangle */
 
 /* The proposal */
-#define SL_SAFETY 0.9        /* of the longest step is taken, so that it can last */
-#define SL_LEAST_GROWTH 1.25 /* is worth new factors */
-#define SL_FAR_BEHIND 3.0    /* times the step is room that counts SL_PATIENCE times */
-#define SL_MOST_GROWTH 1.5   /* from one step to the next keeps the formula stable */
-#define SL_REJECTION 3.0     /* times the accuracy: a step with more is taken again */
-#define SL_RETREAT 0.25      /* of an attempt that failed is tried next */
-#define SL_LOWER_ORDER 0.7   /* of the error: an order with less is the better one */
+#define SL_SAFETY 0.9         /* of the longest step is taken, so that it can last */
+#define SL_LEAST_GROWTH 1.25  /* is worth new factors */
+#define SL_SLIGHT_GROWTH 1.05 /* is worth them after a long hold */
+#define SL_FAR_BEHIND 3.0     /* times the step is room that counts SL_PATIENCE times */
+#define SL_MOST_GROWTH 1.5    /* from one step to the next keeps the formula stable */
+#define SL_REJECTION 3.0      /* times the accuracy: a step with more is taken again */
+#define SL_RETREAT 0.25       /* of an attempt that failed is tried next */
+#define SL_LOWER_ORDER 0.7    /* of the error: an order with less is the better one */
 #define SL_LOWER_UPWIND                                                                            \
     2.5 /* likewise at fixed points, where a wave that grows has equal differences */
 #define SL_HIGHER_UPWIND 0.5 /* of the error, for a higher order there */
@@ -34,6 +35,7 @@
 enum {
     SL_PATIENCE = 4,       /* steps that must agree before the step grows, or the order changes */
     SL_MOST_PATIENCE = 80, /* where growing has been regretted again and again */
+    SL_LONG_HOLD = 300,    /* steps, which span a cycle of a periodic flow */
     SL_MOST_ATTEMPTS = 20,
 };
 

@@ -44,12 +44,18 @@ static transfer within(transfer way, const char *prefix) {
     return (transfer){way.document, way.loading, prefix};
 }
 
+static bool lacks(transfer way, const char *name) {
+    return way.loading && !sl_has_attribute(way.document, SL_CHECKPOINT_PATH, name);
+}
+
 static void transfer_control(transfer way, const sl_space *space, const sl_case *spec,
                              sl_control *control) {
     real(way, "usual", &control->usual);
     real(way, "proposal", &control->proposal);
     count(way, "bound", 0, SL_BOUNDS - 1, &control->bound);
     count(way, "held", 0, SL_MAX_STEPS, &control->held);
+    if (!lacks(way, "control_spare"))
+        count(way, "spare", 0, SL_MAX_STEPS, &control->spare);
     count(way, "patience", 0, SL_MAX_STEPS, &control->patience);
     flag(way, "grew", &control->grew);
     count(way, "drop", 0, SL_AUTO_ORDER - 2, &control->drop);
@@ -106,10 +112,6 @@ static void transfer_unknown(transfer way, const sl_unknown *unknown, int u, sl_
         for (int j = 0; j < SL_MAX_LEVELS; j++)
             real(way, numbered("mean_error", 2 * j + d).text, &state->ledger.means[j][f + d]);
     }
-}
-
-static bool lacks(transfer way, const char *name) {
-    return way.loading && !sl_has_attribute(way.document, SL_CHECKPOINT_PATH, name);
 }
 
 static void transfer_numbers(transfer way, const sl_space *space, const sl_case *spec,

@@ -108,6 +108,17 @@ TEST(errors_add_up_as_the_formula_makes_them_and_the_step_answers) {
     assert_true(lag > 1e-3 && lag < SL_WARNING * 1e-3 && b->changes < 40);
 }
 
+TEST(a_long_run_takes_up_the_room_that_chance_has_left_its_step) {
+    for (int i = 0; i < 4; i++) {
+        bench *b = bench_for(I, 1, 1e5);
+        b->fading = 1;
+        run_to(b, 20);
+        b->control.wanted = SL_SAFETY * b->control.proposal / (1.06 + 0.05 * i);
+        run_to(b, 250);
+        assert_in_range(1000 * SL_SAFETY * b->control.proposal / b->now.last_step, 990, 1050);
+    }
+}
+
 TEST(errors_that_fade_cost_no_steps) {
     bench *b = bench_for(I, 1, 1000);
     b->fading = 1;
@@ -237,8 +248,9 @@ MAIN(ENTRY(an_error_bar_covers_what_is_to_come_and_needs_changes_that_fall),
      ENTRY(a_step_turns_by_the_root_of_the_accuracy_in_any_units),
      ENTRY(the_first_step_is_checked_like_any_other),
      ENTRY(errors_add_up_as_the_formula_makes_them_and_the_step_answers),
-     ENTRY(errors_that_fade_cost_no_steps), ENTRY(the_mesh_bounds_what_a_tight_accuracy_costs),
-     ENTRY(each_limit_holds_and_is_named),
+     ENTRY(errors_that_fade_cost_no_steps),
+     ENTRY(a_long_run_takes_up_the_room_that_chance_has_left_its_step),
+     ENTRY(the_mesh_bounds_what_a_tight_accuracy_costs), ENTRY(each_limit_holds_and_is_named),
      ENTRY(a_failure_shortens_an_automatic_step_but_not_for_ever),
      ENTRY(a_zigzag_cuts_the_step_while_it_is_still_small),
      ENTRY(the_change_to_come_is_the_rate_over_its_decay),
