@@ -295,6 +295,13 @@ typedef struct {
     double (*burn)(long rounds, double *sink);
 } sl_kernels;
 
+/* Every set gives its functions these names. */
+#define SL_KERNEL_FUNCTIONS                                                                        \
+    multiply, add_product, combine, sum_terms, dot, add_squares, add_weighted, add_blocks, sweep,  \
+        subtract_blocks, invert_root, side_fluxes, stiffness_rows, claim, evaluate, differentiate, \
+        newton_step, tabulate, place, displace, integrate_pieces, place_strip, interleave,         \
+        integrate_points, deliver, burn
+
 /* The best for this processor, or the set that the variable SL_KERNELS names if it can run. */
 const sl_kernels *sl_kernels_best(void);
 /* Those that this processor can run, from the plain ones at index 0 up. NULL past the last. */

@@ -445,30 +445,4 @@ static double burn(long rounds, double *sink) {
     return 2.0 * CHAINS * (double)rounds;
 }
 
-const sl_kernels sl_kernels_plain = {"plain",
-                                     multiply,
-                                     add_product,
-                                     combine,
-                                     sum_terms,
-                                     dot,
-                                     add_squares,
-                                     add_weighted,
-                                     add_blocks,
-                                     sweep,
-                                     subtract_blocks,
-                                     invert_root,
-                                     side_fluxes,
-                                     stiffness_rows,
-                                     claim,
-                                     evaluate,
-                                     differentiate,
-                                     newton_step,
-                                     tabulate,
-                                     place,
-                                     displace,
-                                     integrate_pieces,
-                                     place_strip,
-                                     interleave,
-                                     integrate_points,
-                                     deliver,
-                                     burn};
+const sl_kernels sl_kernels_plain = {"plain", SL_KERNEL_FUNCTIONS};

@@ -7,32 +7,6 @@
 #include "kernel/vector_factors.h"
 #include "kernel/vector_pieces.h"
 
-const sl_kernels KERNELS = {KERNELS_NAME,
-                            multiply,
-                            add_product,
-                            combine,
-                            sum_terms,
-                            dot,
-                            add_squares,
-                            add_weighted,
-                            add_blocks,
-                            sweep,
-                            subtract_blocks,
-                            invert_root,
-                            side_fluxes,
-                            stiffness_rows,
-                            claim,
-                            evaluate,
-                            differentiate,
-                            newton_step,
-                            tabulate,
-                            place,
-                            displace,
-                            integrate_pieces,
-                            place_strip,
-                            interleave,
-                            integrate_points,
-                            deliver,
-                            burn};
+const sl_kernels KERNELS = {KERNELS_NAME, SL_KERNEL_FUNCTIONS};
 
 #endif
