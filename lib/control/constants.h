@@ -8,7 +8,8 @@
 #define SL_DRIVEN 1e-2    /* of what its data can do: nor is one that is yet to grow to this */
 #define SL_RECALL 0.8     /* of a scale is left after a step at least, so it outlasts a zero */
 #define SL_ROUNDING 1e-12 /* of a value is noise, after the sums of a step */
-#define SL_SLOWEST 20.0   /* 2 pi^2, the rate of diffusion in a unit square */
+#define SL_CANCELLATION 3.6e-15 /* of two terms is left where they should cancel: 16 roundings */
+#define SL_SLOWEST 20.0         /* 2 pi^2, the rate of diffusion in a unit square */
 
 /* The error */
 #define SL_MESH_SHARE 0.3  /* of the jumps may show in a difference, however short the step */

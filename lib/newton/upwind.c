@@ -81,13 +81,37 @@ static void move_anchor(const solve *s) {
                              ++s->upwind->last_serial};
 }
 
-/* Without viscosity, the least speed is that which crosses the finest wave of a mean triangle. */
+/* Of a mean triangle. */
+static double finest_wave(const sl_space *space) {
+    const sl_space *whole = space->whole;
+    return sqrt(whole->total_area / whole->triangles) / (whole->modes * (whole->modes + 1));
+}
+
+/* A jump in the pressure drives a flux through a side, which is all the velocity of a fluid at
+ * rest. */
+double sl_upwind_rounding(const sl_upwind *upwind, const sl_unknown *unknown,
+                          const double *fields) {
+    const sl_problem *problem = upwind->problem;
+    const sl_space *space = problem->space;
+    const double root = sqrt(space->total_area),
+                 size = sl_field_norm(space, unknown->components,
+                                      fields + sl_at(space, unknown->field, 0)) /
+                        root;
+    if (unknown->components == 1)
+        return SL_CANCELLATION * size;
+    const double pressure =
+                     sl_field_norm(space, 1, fields + sl_at(space, problem->spec->pressure, 0)) /
+                     root,
+                 speed = size + upwind->residual->least_speed +
+                         sl_typical_viscosity(problem) / finest_wave(space);
+    return SL_CANCELLATION * (size + pressure / speed);
+}
+
+/* Without viscosity, the least speed is that which crosses the finest wave. */
 static bool set_data(const solve *s, double time, double weight) {
     const sl_problem *problem = s->upwind->problem;
-    const sl_space *whole = problem->space->whole;
     s->upwind->residual->least_speed = (sl_case_viscosity(problem->spec) > 0 ? CONDITION : 1) *
-                                       sqrt(whole->total_area / whole->triangles) /
-                                       (whole->modes * (whole->modes + 1) * weight);
+                                       finest_wave(problem->space) / weight;
     return sl_residual_update(s->upwind->residual, time, s->error);
 }
 
@@ -128,6 +152,16 @@ static void move(const solve *s, const sl_corrector *corrector) {
     sl_corrector_move(corrector, upwind->moved, s->stage->fields);
 }
 
+/* The size of a correction that is rounding alone. */
+static double rounding(const solve *s, const sl_corrector *corrector) {
+    const sl_case *spec = s->upwind->problem->spec;
+    double sum = 0;
+    for (const sl_unknown *u = spec->unknowns; u < spec->unknowns + spec->unknown_count; u++)
+        if (sl_coupled_has(&corrector->set, u) && s->scales[u->field] > 0)
+            sum += sl_upwind_rounding(s->upwind, u, s->stage->fields) / s->scales[u->field];
+    return sum;
+}
+
 typedef enum { SOLVED, TOO_SLOW, FAILED } outcome;
 
 static outcome iterate(solve *s, const sl_corrector *corrector, double *goal) {
@@ -152,7 +186,8 @@ static outcome iterate(solve *s, const sl_corrector *corrector, double *goal) {
         const double size = sl_corrector_size(corrector, s->scales);
         *goal = *goal > 0 ? *goal : REDUCTION * sl_min(size, timing->accuracy);
         if (!(size < (i > 1 ? SLOW : 1) * last) && !(size <= *goal))
-            return size < NEGLIGIBLE * timing->accuracy ? SOLVED : TOO_SLOW;
+            return size < NEGLIGIBLE * timing->accuracy + rounding(s, corrector) ? SOLVED
+                                                                                 : TOO_SLOW;
         move(s, corrector);
         if (is_exact || size <= negligible || (i > 0 && size * size / (last - size) <= *goal))
             return SOLVED;

@@ -23,6 +23,9 @@ sl_upwind *sl_upwind_create(sl_pool *pool, sl_problem *problem, const sl_limiter
 bool sl_upwind_solve(sl_upwind *upwind, const sl_stage *stage, sl_anchor *anchor,
                      sl_solve_tally *tally, sl_error *error);
 
+/* What rounding leaves in an unknown of the fields last solved for. */
+double sl_upwind_rounding(const sl_upwind *upwind, const sl_unknown *unknown, const double *fields);
+
 /* Fits the velocity of a state to the boundary and to continuity, by one linearised step that is
  * too short for anything else. It is for solids, of which the dual grid knows nothing. Gives the
  * misfit, over the size; what is within `slight` is left. */

@@ -8,11 +8,8 @@
 #include "space/side.h"
 #include "time/singularities.h"
 
-#include <float.h>
 #include <stdint.h>
 #include <string.h>
-
-#define CANCELLATION (16 * DBL_EPSILON)
 
 enum { LOW_ROOM = (SL_MAX_DEGREE / 3 + 1) * (SL_MAX_DEGREE / 3 + 2) / 2 * SL_CHUNK };
 
@@ -289,7 +286,9 @@ static void measure_floors(const sl_meter *meter, const sl_attempt *step, int u,
     const double lift = step->rates.overturning * sqrt(problem->space->total_area),
                  force = sl_force_of(problem),
                  tolerance = sl_min(spec->numerics.tolerance, SL_FAINT * spec->time.accuracy);
-    r->noise = sl_max(tolerance, SL_ROUNDING) * size + CANCELLATION * span * (force + lift);
+    r->noise =
+        sl_max(tolerance, SL_ROUNDING) * size + SL_CANCELLATION * span * (force + lift) +
+        (step->upwind ? sl_upwind_rounding(step->upwind, spec->unknowns, step->next->fields) : 0);
     r->forced = sl_forced_speed(problem, lift) + SL_IDLE * sl_forced_speed(problem, force) + size;
 }
 

@@ -163,7 +163,8 @@ class Solids(ToolTest):
         self.case(model="equations = boussinesq; viscosity = 1 + x; diffusivity = 1; gravity = 0, -10", solid_fluid="diffusivity = 1", scalar_dye="diffusivity = 1",
                   initial="theta = 293; dye = 2 + y", boundary_any="flow = no-slip", time="end = 20")
         self.sh("sl-mesh a.geo --set size=0.7 | sl-ops -p 2 -o ops.h5")
-        for tool in ("sl-steady", "sl-run"):
+        close = ("sl-run --set time.accuracy=3e-4", "sl-run --set time.accuracy=1e-9", "sl-run --set time.accuracy=1e-5 --set model.viscosity=1e-3")  # rounding is all their velocity
+        for tool in ("sl-steady", "sl-run", *close):
             found = self.table(f"{tool} case.ini ops.h5 | sl-probe --point 0.2,-0.2 --point 0.2,1.2")
             self.close([found["dye"], found["theta"], found["v"]], [[1.5, 3.5], [293, 293], [0, 0]], 1e-8)
         self.refused("sl-steady -q case.ini ops.h5 --set model.gravity= --set 'source.dye=sign(y)' -o a.h5", "closed to dye")
