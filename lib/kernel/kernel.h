@@ -246,6 +246,9 @@ typedef struct {
     /* y = a weight x + b y, row by row. Returns x . y */
     double (*add_weighted)(int count, int stride, double a, const double *weights, const double *x,
                            double b, double *y);
+    /* Row by row, y = {map.xi . v, map.eta . v} for the vectors v = {x[0], x[1]}. */
+    void (*map_vectors)(int count, int stride, const sl_inverse *maps, const double *const *x,
+                        double *const *y);
     /* y += a weight B x, with a matrix B [basis function][stride] for each row. */
     void (*add_blocks)(int degree, int count, double a, const double *weights, const float *blocks,
                        const double *x, double *y);
@@ -297,10 +300,10 @@ typedef struct {
 
 /* Every set gives its functions these names. */
 #define SL_KERNEL_FUNCTIONS                                                                        \
-    multiply, add_product, combine, sum_terms, dot, add_squares, add_weighted, add_blocks, sweep,  \
-        subtract_blocks, invert_root, side_fluxes, stiffness_rows, claim, evaluate, differentiate, \
-        newton_step, tabulate, place, displace, integrate_pieces, place_strip, interleave,         \
-        integrate_points, deliver, burn
+    multiply, add_product, combine, sum_terms, dot, add_squares, add_weighted, map_vectors,        \
+        add_blocks, sweep, subtract_blocks, invert_root, side_fluxes, stiffness_rows, claim,       \
+        evaluate, differentiate, newton_step, tabulate, place, displace, integrate_pieces,         \
+        place_strip, interleave, integrate_points, deliver, burn
 
 /* The best for this processor, or the set that the variable SL_KERNELS names if it can run. */
 const sl_kernels *sl_kernels_best(void);

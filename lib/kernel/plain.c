@@ -57,6 +57,15 @@ static double add_weighted(int count, int stride, double a, const double *weight
     return dot(count, stride, NULL, x, y);
 }
 
+static void map_vectors(int count, int stride, const sl_inverse *maps, const double *const *x,
+                        double *const *y) {
+    for (int i = 0; i < count * stride; i++) {
+        const sl_vec mapped = sl_inverse_apply(maps[i / stride], (sl_vec){x[0][i], x[1][i]});
+        y[0][i] = mapped.x;
+        y[1][i] = mapped.y;
+    }
+}
+
 static void add_blocks(int degree, int count, double a, const double *weights, const float *blocks,
                        const double *x, double *y) {
     const int size = sl_basis_count(degree), stride = sl_padded(size);

@@ -128,6 +128,18 @@ static double add_weighted(int count, int stride, double a, const double *weight
     return sum_lanes(sum);
 }
 
+static void map_vectors(int count, int stride, const sl_inverse *maps, const double *const *x,
+                        double *const *y) {
+    const double *from[] = {x[0], x[1]};
+    double *to[] = {y[0], y[1]};
+    for (int row = 0, i = 0; row < count; row++)
+        for (const sl_inverse map = maps[row]; i < (row + 1) * stride; i += LANES) {
+            const lanes first = load(from[0] + i), second = load(from[1] + i);
+            store(to[0] + i, map.xi.x * first + map.xi.y * second);
+            store(to[1] + i, map.eta.x * first + map.eta.y * second);
+        }
+}
+
 INLINE void add_blocks_of(int degree, int count, double a, const double *weights,
                           const float *blocks, const double *x, double *y) {
     const int size = sl_basis_count(degree), stride = sl_padded(size);

@@ -6,25 +6,43 @@
 
 #include <string.h>
 
-enum { MOST_EDGE = 32 }; /* three sides of nine modes, padded */
+enum { CELL, EDGE };
 
 static void pack(const sl_reference *r, sl_dual_grid *grid) {
+    static const sl_vec normals[] = {{0, -2}, {2, 2}, {-2, 0}}; /* times the length over the area */
     for (int n = 0; n < r->count; n++) {
         for (int column = 0; column < 3 * r->modes; column++) {
-            double trace =
+            const double trace =
                 r->trace[(column / r->modes * r->count + n) * r->modes + column % r->modes];
-            *sl_matrix_at(&grid->trace, n, column) =
-                *sl_matrix_at(&grid->trace_transposed, column, n) = trace;
+            *sl_matrix_at(&grid->trace, n, column) = trace;
+            for (int d = 0; d < 2; d++)
+                *sl_matrix_at(&grid->divergence[EDGE][d], column, n) =
+                    sl_component(normals[column / r->modes], d) * trace;
             *sl_matrix_at(&grid->lift, column, n) = r->lift[column * r->count + n];
         }
         for (int d = 0; d < 2; d++)
             for (int m = 0; m < r->count; m++) {
                 *sl_matrix_at(&grid->gradient[d], n, m) =
                     r->gradient[(d * r->count + n) * r->count + m];
-                *sl_matrix_at(&grid->divergence[d], n, m) =
+                *sl_matrix_at(&grid->volume[d], n, m) =
                     r->divergence[(d * r->count + n) * r->count + m];
             }
     }
+}
+
+/* In the integral of v . grad phi, v may be replaced by its projection onto the main grid. */
+static void compose(sl_dual_grid *grid) {
+    const sl_space *space = grid->space;
+    const sl_matrix *to_main[] = {[CELL] = &grid->interior, [EDGE] = &grid->lift};
+    for (int n = 0; n < space->count; n++)
+        *sl_matrix_at(&grid->interior, n, n) = 1;
+    space->kernels->add_product(&grid->lift, space->count, -1, grid->trace.values,
+                                grid->trace.columns, grid->interior.values, space->stride);
+    for (int part = CELL; part <= EDGE; part++)
+        for (int d = 0; d < 2; d++)
+            space->kernels->add_product(&grid->volume[d], to_main[part]->rows, 1,
+                                        to_main[part]->values, space->stride,
+                                        grid->divergence[part][d].values, space->stride);
 }
 
 static sl_dual_side describe(const sl_space *space, int side) {
@@ -55,22 +73,28 @@ sl_dual_grid *sl_dual_grid_create(sl_pool *pool, const sl_space *space, sl_error
     grid->trace = sl_matrix_create(pool, count, edge);
     grid->lift = sl_matrix_create(pool, edge, count);
     grid->interior = sl_matrix_create(pool, count, count);
-    grid->trace_transposed = sl_matrix_create(pool, edge, count);
     for (int d = 0; d < 2; d++) {
         grid->gradient[d] = sl_matrix_create(pool, count, count);
-        grid->divergence[d] = sl_matrix_create(pool, count, count);
+        grid->volume[d] = sl_matrix_create(pool, count, count);
+        grid->divergence[CELL][d] = sl_matrix_create(pool, count, count);
+        grid->divergence[EDGE][d] = sl_matrix_create(pool, edge, count);
     }
+    grid->to_gradient = sl_new(pool, sl_inverse, space->triangles);
+    grid->to_flux = sl_new(pool, sl_inverse, space->triangles);
     grid->traces = sl_new(pool, double, 3 * grid->edge_size);
     grid->sides = sl_new(pool, sl_dual_side, 3 * space->triangles);
     if (!sl_pool_ok(pool, error))
         return NULL;
     for (int side = 0; side < 3 * space->triangles; side++)
         grid->sides[side] = describe(space, side);
+    for (int t = 0; t < space->triangles; t++) {
+        const sl_inverse m = space->inverse[t];
+        grid->to_gradient[t] = (sl_inverse){{m.xi.x, m.eta.x}, {m.xi.y, m.eta.y}};
+        grid->to_flux[t] =
+            (sl_inverse){sl_scale(space->area[t], m.xi), sl_scale(space->area[t], m.eta)};
+    }
     pack(space->reference, grid);
-    for (int n = 0; n < count; n++)
-        *sl_matrix_at(&grid->interior, n, n) = 1;
-    space->kernels->add_product(&grid->lift, count, -1, grid->trace.values, grid->trace.columns,
-                                grid->interior.values, space->stride);
+    compose(grid);
     return grid;
 }
 
@@ -174,50 +198,38 @@ static void add_curved_moments(const sl_space *space, const sl_curved_cell *cell
     }
 }
 
-/* The moments over the straight areas, which on a straight triangle are the projection. */
-static void chunk_to_main(const sl_dual_grid *grid, sl_chunk chunk, sl_dual_vector dual, int d,
-                          double *result) {
-    const sl_space *space = grid->space;
-    space->kernels->multiply(&grid->interior, chunk.count, dual.cell + sl_at(space, d, chunk.first),
-                             space->stride, result);
-    space->kernels->add_product(&grid->lift, chunk.count, 1,
-                                dual.edge + sl_edge_at(grid, d, 3 * chunk.first), grid->edge_stride,
-                                result, space->stride);
-    for (int i = 0; space->cell_count && i < chunk.count; i++)
-        if (sl_cell_of(space, chunk.first + i))
-            add_curved_moments(space, sl_cell_of(space, chunk.first + i), dual, d,
-                               result + i * space->stride);
-}
-
 void sl_dual_to_main(const sl_dual_grid *grid, sl_dual_vector dual, double *vector) {
     const sl_space *space = grid->space;
 #pragma omp parallel for
-    for (int c = 0; c < space->chunks; c++)
+    for (int c = 0; c < space->chunks; c++) {
+        const sl_chunk chunk = sl_space_chunk(space, c);
         for (int d = 0; d < 2; d++) {
-            chunk_to_main(grid, sl_space_chunk(space, c), dual, d,
-                          vector + sl_at(space, d, c * SL_CHUNK));
-            sl_chunk_unweigh_curved(space, sl_space_chunk(space, c), vector + sl_at(space, d, 0));
+            const size_t at = sl_at(space, d, chunk.first);
+            space->kernels->multiply(&grid->interior, chunk.count, dual.cell + at, space->stride,
+                                     vector + at);
+            space->kernels->add_product(&grid->lift, chunk.count, 1,
+                                        dual.edge + sl_edge_at(grid, d, 3 * chunk.first),
+                                        grid->edge_stride, vector + at, space->stride);
+            for (int t = chunk.first; space->cell_count && t < chunk.first + chunk.count; t++)
+                if (sl_cell_of(space, t))
+                    add_curved_moments(space, sl_cell_of(space, t), dual, d,
+                                       vector + sl_at(space, d, t));
+            sl_chunk_unweigh_curved(space, chunk, vector + sl_at(space, d, 0));
         }
+    }
 }
 
 static void broken_gradient(const sl_dual_grid *grid, sl_chunk chunk, const double *scalar,
                             double *cell) {
     const sl_space *space = grid->space;
-    double by[2][SL_CHUNK * SL_MAX_BASIS];
+    _Alignas(64) double by[2][SL_CHUNK * SL_MAX_BASIS];
     for (int d = 0; d < 2; d++)
         space->kernels->multiply(&grid->gradient[d], chunk.count, scalar + chunk.offset,
                                  space->stride, by[d]);
-    for (int i = 0; i < chunk.count; i++) {
-        const sl_inverse inverse = space->inverse[chunk.first + i];
-        double *x = cell + sl_at(space, 0, chunk.first + i), *y = x + space->size;
-#pragma omp simd
-        for (int n = 0; n < space->stride; n++) {
-            x[n] = inverse.xi.x * by[0][i * space->stride + n] +
-                   inverse.eta.x * by[1][i * space->stride + n];
-            y[n] = inverse.xi.y * by[0][i * space->stride + n] +
-                   inverse.eta.y * by[1][i * space->stride + n];
-        }
-    }
+    cell += chunk.offset;
+    space->kernels->map_vectors(chunk.count, space->stride, grid->to_gradient + chunk.first,
+                                (const double *[]){by[0], by[1]},
+                                (double *[]){cell, cell + space->size});
 }
 
 static bool is_fixed(const sl_space *space, const sl_constraint *constraints, int side) {
@@ -283,38 +295,40 @@ void sl_gradient_add_side(const sl_dual_grid *grid, int side, const double *mode
                 sl_component(normal, d) * modes[k] / space->reference->dual_mass[k];
 }
 
-/* Minus the integral of v . grad phi, in which v may be replaced by its projection. */
-static void add_volume_divergence(const sl_dual_grid *grid, sl_chunk chunk, sl_dual_vector dual,
-                                  double *moments) {
+/* Adds to the moments of a chunk what the fluxes of its vectors bring. */
+static void add_fluxes(const sl_dual_grid *grid, const sl_matrix *by, sl_chunk chunk,
+                       const double *const *vectors, double *moments) {
     const sl_space *space = grid->space;
-    double v[2][SL_CHUNK * SL_MAX_BASIS], term[SL_CHUNK * SL_MAX_BASIS];
+    const int stride = sl_padded(by->rows);
+    _Alignas(64) double fluxes[2][SL_CHUNK * SL_MAX_BASIS];
+    space->kernels->map_vectors(chunk.count, stride, grid->to_flux + chunk.first, vectors,
+                                (double *[]){fluxes[0], fluxes[1]});
     for (int d = 0; d < 2; d++)
-        chunk_to_main(grid, chunk, dual, d, v[d]);
-    for (int i = 0; i < chunk.count; i++) {
-        const sl_inverse inverse = space->inverse[chunk.first + i];
-#pragma omp simd
-        for (int n = i * space->stride; n < (i + 1) * space->stride; n++) {
-            const double x = v[0][n], y = v[1][n];
-            v[0][n] = inverse.xi.x * x + inverse.xi.y * y;
-            v[1][n] = inverse.eta.x * x + inverse.eta.y * y;
-        }
-    }
-    for (int d = 0; d < 2; d++) {
-        space->kernels->multiply(&grid->divergence[d], chunk.count, v[d], space->stride, term);
-        space->kernels->add_weighted(chunk.count, space->stride, 1, space->area + chunk.first, term,
-                                     1, moments);
-    }
+        space->kernels->add_product(&by[d], chunk.count, 1, fluxes[d], stride,
+                                    moments + sl_at(space, 0, chunk.first), space->stride);
 }
 
-INLINE void take_fluxes(int modes, const sl_dual_grid *grid, sl_chunk chunk,
-                        const sl_constraint *constraints, const double *edge,
-                        double *restrict fluxes) {
-    for (ptrdiff_t t = chunk.first; t < chunk.first + chunk.count; t++)
-        for (int i = 0; i < 3; i++, fluxes += modes) {
-            const sl_vec normal = jump_normal(&grid->sides[3 * t + i], constraints);
-            const double *x = edge + t * grid->edge_stride + i * modes, *y = x + grid->edge_size;
-            EACH_MODE fluxes[k] = normal.x * x[k] + normal.y * y[k];
-        }
+static void add_curved_divergence(const sl_dual_grid *grid, const sl_curved_cell *cell,
+                                  sl_dual_vector dual, double *moments) {
+    _Alignas(64) double more[2][SL_MAX_BASIS] = {{0}};
+    for (int d = 0; d < 2; d++)
+        add_curved_moments(grid->space, cell, dual, d, more[d]);
+    add_fluxes(grid, grid->volume, (sl_chunk){.first = cell->triangle, .count = 1},
+               (const double *[]){more[0], more[1]}, moments);
+}
+
+/* Takes back the flux through a side's chord, unless the scalar is fixed on it. */
+static void close_side(const sl_dual_grid *grid, const sl_constraint *constraints, int side,
+                       sl_dual_vector dual, double *moments) {
+    const sl_space *space = grid->space;
+    const sl_vec normal =
+        sl_sub(sl_side_outward(space->mesh, side), jump_normal(&grid->sides[side], constraints));
+    const double *x = dual.edge + sl_edge_at(grid, 0, side), *y = x + grid->edge_size;
+    double flux[SL_MAX_DEGREE + 1];
+    for (int k = 0; k < space->modes; k++)
+        flux[k] = normal.x * x[k] + normal.y * y[k];
+    space->kernels->add_product(&space->from_side[side % 3], 1, -1, flux, 0,
+                                moments + sl_at(space, 0, side / 3), 0);
 }
 
 void sl_divergence(const sl_dual_grid *grid, const sl_constraint *constraints, sl_dual_vector dual,
@@ -322,15 +336,23 @@ void sl_divergence(const sl_dual_grid *grid, const sl_constraint *constraints, s
     const sl_space *space = grid->space;
 #pragma omp parallel for
     for (int c = 0; c < space->chunks; c++) {
-        sl_chunk chunk = sl_space_chunk(space, c);
-        double fluxes[SL_CHUNK * MOST_EDGE];
-        BY_MODES(take_fluxes, grid, chunk, constraints, dual.edge, fluxes);
-        space->kernels->multiply(&grid->trace_transposed, chunk.count, fluxes, 3 * space->modes,
-                                 moments + chunk.offset);
-        add_volume_divergence(grid, chunk, dual, moments + chunk.offset);
-        for (int b = space->chunk_boundary[c]; b < space->chunk_boundary[c + 1]; b++)
-            if (sl_wall_of(space, space->boundary_sides[b]) && constraints[b].fixed[0][0] != 0)
-                add_wall_outflow(space, space->boundary_sides[b], dual, moments);
+        const sl_chunk chunk = sl_space_chunk(space, c);
+        const double *cell = dual.cell + chunk.offset,
+                     *edge = dual.edge + sl_edge_at(grid, 0, 3 * chunk.first);
+        memset(moments + chunk.offset, 0, chunk.size * sizeof *moments);
+        add_fluxes(grid, grid->divergence[CELL], chunk,
+                   (const double *[]){cell, cell + space->size}, moments);
+        add_fluxes(grid, grid->divergence[EDGE], chunk,
+                   (const double *[]){edge, edge + grid->edge_size}, moments);
+        for (int t = chunk.first; space->cell_count && t < chunk.first + chunk.count; t++)
+            if (sl_cell_of(space, t))
+                add_curved_divergence(grid, sl_cell_of(space, t), dual, moments);
+        for (int b = space->chunk_boundary[c]; b < space->chunk_boundary[c + 1]; b++) {
+            const int side = space->boundary_sides[b];
+            close_side(grid, constraints, side, dual, moments);
+            if (sl_wall_of(space, side) && constraints[b].fixed[0][0] != 0)
+                add_wall_outflow(space, side, dual, moments);
+        }
     }
 }
 

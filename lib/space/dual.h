@@ -31,9 +31,14 @@ typedef struct {
     sl_dual_side *sides;
     int edge_stride;
     size_t edge_size;
-    sl_matrix trace, lift, trace_transposed, gradient[2], divergence[2];
-    sl_matrix interior; /* what is left of a polynomial without the lifts of its traces */
-    double *traces;     /* work */
+    sl_inverse *to_gradient,
+        *to_flux; /* [triangle] from derivatives by xi and eta; and to the fluxes across those */
+    sl_matrix trace, lift, gradient[2];
+    sl_matrix divergence[2]
+                        [2]; /* [cell or edge][xi or eta] from those fluxes, with every side open */
+    sl_matrix volume[2];     /* the same from a polynomial, with none */
+    sl_matrix interior;      /* what is left of a polynomial without the lifts of its traces */
+    double *traces;          /* work */
 } sl_dual_grid;
 
 sl_dual_grid *sl_dual_grid_create(sl_pool *pool, const sl_space *space, sl_error *error);

@@ -2,9 +2,10 @@
 #include "support.h"
 
 #include "linear/solver.h"
+#include "space/dual.h"
 #include "transport/transport.h"
 
-enum { MANY = 11, RESULTS = 11 + 2 * MANY };
+enum { MANY = 11, FIRST_CARRIED = 12, RESULTS = FIRST_CARRIED + 2 * MANY };
 
 static void solve_pair_in_single_precision(const sl_space *space, const double *input,
                                            double *out) {
@@ -68,8 +69,12 @@ static double *results_with(const sl_kernels *kernels, const sl_space *original,
                     sl_transport_carry(transport, paths, &cargo));
     }
     solve_pair_in_single_precision(space, input, out + sl_at(space, 9, 0));
-    carry_many_on_short_paths(space, wind, input, 0, out + sl_at(space, 11, 0));
-    carry_many_on_short_paths(space, wind, input, 3, out + sl_at(space, 11 + MANY, 0));
+    const sl_dual_grid *grid = sl_dual_grid_create(&pool, space, &error);
+    const sl_dual_vector gradient = sl_dual_vector_create(&pool, grid);
+    sl_gradient(grid, system.constraints, input, gradient);
+    sl_divergence(grid, system.constraints, gradient, out + sl_at(space, 11, 0));
+    carry_many_on_short_paths(space, wind, input, 0, out + sl_at(space, FIRST_CARRIED, 0));
+    carry_many_on_short_paths(space, wind, input, 3, out + sl_at(space, FIRST_CARRIED + MANY, 0));
     return out;
 }
 
@@ -81,7 +86,8 @@ TEST(vector_kernels_agree_with_the_plain_ones) {
         for (int set = 0; sl_kernels_at(set); set++) {
             const double *vector = results_with(sl_kernels_at(set), space, input);
             for (int r = 0; r < RESULTS; r++) {
-                const bool in_floats = r >= 11 + MANY; /* those are held to the doubles' results */
+                const bool in_floats =
+                    r >= FIRST_CARRIED + MANY; /* those are held to the doubles' results */
                 const double difference =
                     greatest_difference(space->size, plain + sl_at(space, r - MANY * in_floats, 0),
                                         vector + sl_at(space, r, 0));
