@@ -41,6 +41,7 @@ typedef struct {
     int side, b;
     sl_vec normal, velocity[SL_MAX_DEGREE + 1];
     const sl_wall *curve;               /* or NULL */
+    sl_wall_trace traces[2];            /* of a flow, on the curve */
     sl_vec along_curve[SL_WALL_POINTS]; /* the velocity */
     double outflow[SL_WALL_POINTS];     /* the volume that each point lets out */
 } wall;
@@ -97,7 +98,7 @@ static void find_velocity_on_curve(wall *w) {
     const sl_space *space = boundary->space;
     const double chord = sl_norm(sl_side_vector(space->mesh, w->side));
     double modes[SL_MAX_DEGREE + 1], values[SL_WALL_POINTS];
-    sl_wall_trace traces[2] = {0};
+    sl_wall_trace *traces = w->traces;
     for (int k = 0; k < space->modes; k++)
         modes[k] = sl_boundary_outflow(boundary, w->b, k);
     sl_wall_from_modes(space, modes, values);
@@ -178,25 +179,19 @@ static load load_on_curve(const wall *w) {
     const double nu = constant_of(w, w->boundary->spec->unknowns);
     const sl_vec half_change = end_velocity(w, 1);
     double pressure[2 * SL_WALL_POINTS];
-    sl_wall_trace traces[2];
     space->kernels->multiply(
         &w->curve->to_points, 1,
         field_of(w, w->boundary->spec->pressure) + sl_at(space, 0, w->side / 3), 0, pressure);
-    take_traces(w, w->boundary->spec->unknowns, traces);
     load result = {sl_scale(-2 * nu, (sl_vec){-half_change.y, half_change.x}),
                    -nu * sl_dot(sl_side_vector(mesh, w->side), end_velocity(w, 0))};
     for (int q = 0; q < SL_WALL_POINTS; q++) {
-        const double place = w->curve->place[q], length = w->curve->length[q];
-        const sl_vec arm = sl_from_chord(
-                         mesh, w->side,
-                         (sl_vec){place - 0.5,
-                                  sl_curve_height(sl_side_curve(mesh, w->side), place).value}),
-                     force =
-                         sl_step(sl_scale(length * pressure[q], w->curve->normal[q]), -nu * length,
-                                 (sl_vec){traces[0].slope[q], traces[1].slope[q]});
+        const double length = w->curve->length[q];
+        const sl_vec force =
+            sl_step(sl_scale(length * pressure[q], w->curve->normal[q]), -nu * length,
+                    (sl_vec){w->traces[0].slope[q], w->traces[1].slope[q]});
         result.force = sl_add(result.force, force);
-        result.torque +=
-            sl_cross(arm, force) + nu * length * sl_cross(w->curve->normal[q], w->along_curve[q]);
+        result.torque += sl_cross(w->curve->arm[q], force) +
+                         nu * length * sl_cross(w->curve->normal[q], w->along_curve[q]);
     }
     return result;
 }

@@ -43,9 +43,11 @@ typedef struct {
     double length[SL_WALL_POINTS];                       /* the weights along the curve */
     double curvature[SL_WALL_POINTS];                    /* positive where the fluid is convex */
     sl_vec normal[SL_WALL_POINTS];
+    sl_vec arm[SL_WALL_POINTS]; /* from the middle of the chord */
     sl_matrix to_points;  /* from coefficients to the values, and then the outward derivatives */
     sl_matrix to_moments; /* its transpose, with the weights */
     sl_matrix lift; /* from a jump to the outward component of its lifting onto the dual cell */
+    sl_matrix held; /* its block of K, if the value on it is fixed */
 } sl_wall;
 
 typedef struct sl_space {

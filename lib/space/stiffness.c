@@ -166,53 +166,68 @@ static double apply_chunk(const sl_system *system, int c, int component, const d
                                         y + chunk.offset);
 }
 
-/* Adds `factor` times the terms of a curved side. Returns x . those. */
-static double add_wall(const sl_system *system, int side, const double *x, const double *values,
-                       double factor, double *y) {
+/* Whether each component is fixed, by itself. */
+static bool holds(const sl_constraint *constraint) {
+    return !constraint->slips && constraint->fixed[0][0] != 0 && constraint->robin == 0;
+}
+
+/* Adds `factor` times the terms of a curved side. Either the fields or their given values are NULL.
+ */
+static void add_wall(const sl_system *system, int side, const double *x, const double *values,
+                     double factor, double *y) {
     const sl_space *space = system->stiffness->space;
-    const int b = sl_boundary_index(space, side);
+    const sl_wall *wall = sl_wall_of(space, side);
+    const int b = sl_boundary_index(space, side), apart = (int)space->size;
     sl_wall_input input = {.components = system->components, .constraint = &system->constraints[b]};
     if (!input.constraint->slips && input.constraint->fixed[0][0] == 0 &&
         input.constraint->robin == 0)
-        return 0;
+        return;
     for (int d = 0; d < system->components; d++) {
         input.field[d] = x ? x + sl_at(space, d, side / 3) : NULL;
         input.data[d] = values ? values + (d * space->boundary_count + b) * space->modes : NULL;
     }
-    sl_wall_trace traces[2];
-    double term[SL_MAX_BASIS], product = 0;
-    sl_wall_take_traces(space, sl_wall_of(space, side), &input, traces);
-    for (int d = 0; d < system->components; d++) {
-        sl_wall_stiffness(space, sl_wall_of(space, side), &traces[d], term);
-        space->kernels->combine((size_t)space->stride, factor, term, 1,
-                                y + sl_at(space, d, side / 3));
-        product +=
-            x ? factor * space->kernels->dot(1, space->stride, NULL, term, input.field[d]) : 0;
+    y += sl_at(space, 0, side / 3);
+    if (x && holds(input.constraint)) {
+        space->kernels->add_product(&wall->held, system->components, factor, input.field[0], apart,
+                                    y, apart);
+        return;
     }
-    return product;
+    sl_wall_trace traces[2];
+    double term[SL_MAX_BASIS];
+    sl_wall_take_traces(space, wall, &input, traces);
+    for (int d = 0; d < system->components; d++) {
+        sl_wall_stiffness(space, wall, &traces[d], term);
+        space->kernels->combine((size_t)space->stride, factor, term, 1, y + sl_at(space, d, 0));
+    }
+}
+
+static double product_on(const sl_system *system, int t, const double *x, const double *y) {
+    const sl_space *space = system->stiffness->space;
+    double sum = 0;
+    for (int d = 0; d < system->components; d++)
+        sum += space->kernels->dot(1, space->stride, NULL, x + sl_at(space, d, t),
+                                   y + sl_at(space, d, t));
+    return sum;
 }
 
 /* Adds what the curves of a triangle bring. Returns x . that. */
 static double add_curved(const sl_system *system, const sl_curved_cell *cell, const double *x,
                          double *y) {
     const sl_space *space = system->stiffness->space;
-    const int t = cell->triangle;
-    const size_t size = (size_t)space->stride;
-    double product = 0;
-    for (int d = 0; d < system->components; d++) {
-        const double *own = x + sl_at(space, d, t);
-        double mass[SL_MAX_BASIS], term[SL_MAX_BASIS];
-        space->kernels->multiply(&cell->mass, 1, own, 0, mass);
-        space->kernels->combine(size, -1, own, 1, mass);
-        space->kernels->multiply(&cell->stiffness, 1, own, 0, term);
-        space->kernels->combine(size, system->mass * space->area[t], mass, system->weight, term);
-        space->kernels->combine(size, 1, term, 1, y + sl_at(space, d, t));
-        product += space->kernels->dot(1, space->stride, NULL, term, own);
-    }
+    const int t = cell->triangle, apart = (int)space->size;
+    const size_t at = sl_at(space, 0, t);
+    const double before = product_on(system, t, x, y), mass = system->mass * space->area[t];
+    space->kernels->add_product(&cell->stiffness, system->components, system->weight, x + at, apart,
+                                y + at, apart);
+    space->kernels->add_product(&cell->mass, system->components, mass, x + at, apart, y + at,
+                                apart);
+    for (int d = 0; d < system->components; d++)
+        space->kernels->combine((size_t)space->stride, -mass, x + sl_at(space, d, t), 1,
+                                y + sl_at(space, d, t));
     for (int side = 3 * t; side < 3 * t + 3; side++)
         if (sl_wall_of(space, side))
-            product += add_wall(system, side, x, NULL, system->weight, y);
-    return product;
+            add_wall(system, side, x, NULL, system->weight, y);
+    return product_on(system, t, x, y) - before;
 }
 
 /* Leaves the terms of x . y in the space. */
@@ -368,15 +383,11 @@ double sl_system_boundary_block(const sl_system *system, int side, int test, int
         sl_stiffness_side_block(system->stiffness, side, block);
         return constraint->fixed[test][trial];
     }
-    for (int n = 0; n < space->count; n++) {
-        double unit[SL_MAX_BASIS] = {0};
-        sl_wall_input input = {.components = system->components, .constraint = constraint};
-        sl_wall_trace traces[2];
-        unit[n] = 1;
-        input.field[trial] = unit;
-        sl_wall_take_traces(space, wall, &input, traces);
-        sl_wall_stiffness(space, wall, &traces[test], block + n * space->stride);
-    }
+    if (holds(constraint))
+        memcpy(block, wall->held.values,
+               (size_t)space->count * (size_t)space->stride * sizeof *block);
+    else
+        sl_wall_block(space, wall, constraint, test, trial, block);
     return constraint->slips || constraint->robin != 0 ? 1 : constraint->fixed[test][trial];
 }
 

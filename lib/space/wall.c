@@ -26,6 +26,7 @@ static void tabulate(const sl_space *space, const sl_curve *curve, sl_wall *wall
         wall->curvature[q] = -h.bend / (chord * pow(stretch, 3));
         wall->normal[q] = sl_scale(1 / (chord * stretch),
                                    sl_from_chord(mesh, curve->side, (sl_vec){-h.slope, 1}));
+        wall->arm[q] = sl_from_chord(mesh, curve->side, (sl_vec){wall->place[q] - 0.5, h.value});
         const sl_vec point = sl_chord_to_reference(mesh, curve->side,
                                                    (sl_vec){wall->place[q], h.value}),
                      outward = sl_inverse_apply(space->inverse[curve->side / 3], wall->normal[q]);
@@ -94,6 +95,7 @@ bool sl_walls_create(sl_pool *pool, sl_space *space, sl_error *error) {
         wall.to_points = sl_matrix_create(pool, space->count, 2 * POINTS);
         wall.to_moments = sl_matrix_create(pool, 2 * POINTS, space->count);
         wall.lift = sl_matrix_create(pool, POINTS, POINTS);
+        wall.held = sl_matrix_create(pool, space->count, space->count);
         space->walls[c] = wall;
     }
     if (!sl_pool_ok(pool, error))
@@ -102,6 +104,8 @@ bool sl_walls_create(sl_pool *pool, sl_space *space, sl_error *error) {
     for (int c = 0; c < mesh->curve_count; c++) {
         tabulate(space, &mesh->curves[c], &space->walls[c]);
         find_lift(space, &mesh->curves[c], &space->walls[c]);
+        sl_wall_block(space, &space->walls[c], &(sl_constraint){.fixed = {{1, 0}, {0, 1}}}, 0, 0,
+                      space->walls[c].held.values);
     }
     space->wall_legendre = sl_matrix_create(pool, space->modes, POINTS);
     for (int q = 0; q < POINTS && !pool->failed; q++) {
@@ -183,6 +187,20 @@ void sl_wall_stiffness(const sl_space *space, const sl_wall *wall, const sl_wall
         both[POINTS + q] = -trace->jump[q];
     }
     space->kernels->multiply(&wall->to_moments, 1, both, 0, moments);
+}
+
+void sl_wall_block(const sl_space *space, const sl_wall *wall, const sl_constraint *constraint,
+                   int test, int trial, double *block) {
+    for (int n = 0; n < space->count; n++) {
+        double unit[SL_MAX_BASIS] = {0};
+        sl_wall_input input = {.components = 1 + (constraint->slips || test || trial),
+                               .constraint = constraint};
+        sl_wall_trace traces[2];
+        unit[n] = 1;
+        input.field[trial] = unit;
+        sl_wall_take_traces(space, wall, &input, traces);
+        sl_wall_stiffness(space, wall, &traces[test], block + n * space->stride);
+    }
 }
 
 void sl_wall_add_moments(const sl_space *space, const sl_wall *wall, double factor,

@@ -43,6 +43,9 @@ void sl_wall_take_traces(const sl_space *space, const sl_wall *wall, const sl_wa
 /* What the side adds to K u, for the component of this trace. */
 void sl_wall_stiffness(const sl_space *space, const sl_wall *wall, const sl_wall_trace *trace,
                        double *moments);
+/* The same for each basis function of the trial component, as [basis function][stride]. */
+void sl_wall_block(const sl_space *space, const sl_wall *wall, const sl_constraint *constraint,
+                   int test, int trial, double *block);
 /* Adds the integrals along the curve of phi_n times `factor` times the values. */
 void sl_wall_add_moments(const sl_space *space, const sl_wall *wall, double factor,
                          const double *values, double *moments);
