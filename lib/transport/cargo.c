@@ -1,7 +1,6 @@
 #include "transport/cargo.h"
 
 #include "mesh/curve.h"
-#include "space/dense.h"
 
 static double time_weight(const sl_inflow *inflow, int i, double time) {
     double weight = 1;
@@ -58,9 +57,12 @@ void sl_cargo_enter(const sl_cargo *cargo, const sl_space *space, const sl_walke
 
 void sl_cargo_deliver(const sl_cargo *cargo, const sl_space *space, int t, bool is_change,
                       sl_projections given) {
-    for (int i = 0; is_change && sl_cell_of(space, t) && i < given.count; i++)
-        sl_matrix_apply(space->kernels, &sl_cell_of(space, t)->inverse_mass,
-                        given.values + i * given.apart);
+    _Alignas(64) double unweighed[SL_MAX_CARRIED * SL_MAX_BASIS];
+    if (is_change && sl_cell_of(space, t)) {
+        space->kernels->multiply(&sl_cell_of(space, t)->inverse_mass, given.count, given.values,
+                                 given.apart, unweighed);
+        given = (sl_projections){given.first, given.count, space->stride, unweighed};
+    }
     space->kernels->deliver(
         &(sl_delivery){space->stride, cargo->keep, cargo->weight, sl_at(space, 0, t),
                        is_change ? cargo->from + given.first : NULL, cargo->to + given.first},
