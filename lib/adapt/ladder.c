@@ -94,9 +94,10 @@ static bool measure(sl_pool *pool, sl_ladder *ladder, const sl_rung *rung, sl_re
         ok = has_figures || measure_field(rung->run, before, f, &values[f], &change, inner);
         if (++figure->count)
             figure->changes[figure->count - 1] = change;
+        figure->rises += before && before->space->degree < rung->degree;
         figure->value = values[f];
-        figure->error =
-            sl_error_bar(figure->count, figure->changes, NOISE * goal_of(ladder, figure));
+        figure->error = sl_error_bar(figure->count, figure->rises, figure->changes,
+                                     NOISE * goal_of(ladder, figure));
         if (rung->run->times[rung->run->snapshot_count - 1] >= rung->pause)
             figure->error = INFINITY;
         report(ladder, rung, figure, change, error);

@@ -13,7 +13,7 @@ typedef struct {
     const char *name;
     double enough; /* an error that will do whatever the value */
     double value, error;
-    int count;
+    int count, rises; /* of the changes, and of those with a higher degree */
     double changes[SL_MAX_RUNGS];
 } sl_tracked;
 

@@ -231,15 +231,22 @@ TEST(an_error_bar_covers_what_is_to_come_and_needs_changes_that_fall) {
     for (int tenths = 1; tenths < 8; tenths++) {
         const double fall = tenths / 10.0, changes[] = {1, fall, fall * fall},
                      to_come = fall * fall * fall / (1 - fall);
-        assert_true(sl_error_bar(3, changes, 0) > to_come &&
-                    sl_error_bar(3, changes, 0) < 20 * to_come);
+        assert_true(sl_error_bar(3, 3, changes, 0) > to_come &&
+                    sl_error_bar(3, 3, changes, 0) < 20 * to_come);
     }
-    assert_true(isinf(sl_error_bar(1, (double[]){0}, 1)));
-    assert_true(isinf(sl_error_bar(3, (double[]){1, 1, 1}, 0.1)));
-    assert_true(isinf(sl_error_bar(2, (double[]){NAN, 0}, 0.1)));
-    assert_true(sl_error_bar(2, (double[]){1, 0}, 0.1) > 0.1); /* two runs agree by chance */
-    assert_true(sl_error_bar(3, (double[]){1, 0.03, 0.001}, 0.1) > 0.015); /* and three */
-    assert_true(sl_error_bar(2, (double[]){1e-9, 2e-9}, 1e-6) < 1e-7);
+    assert_true(isinf(sl_error_bar(1, 1, (double[]){0}, 1)));
+    assert_true(isinf(sl_error_bar(3, 3, (double[]){1, 1, 1}, 0.1)));
+    assert_true(isinf(sl_error_bar(2, 2, (double[]){NAN, 0}, 0.1)));
+    assert_true(sl_error_bar(2, 2, (double[]){1, 0}, 0.1) > 0.1); /* two runs agree by chance */
+    assert_true(sl_error_bar(3, 3, (double[]){1, 0.03, 0.001}, 0.1) > 0.015); /* and three */
+    assert_true(sl_error_bar(2, 2, (double[]){1e-9, 2e-9}, 1e-6) < 1e-7);
+    const double errors[] = {1e3, 30, 1, 0.3,
+                             0.299}; /* the last two runs are of one degree, and agree by chance */
+    double changes[4];
+    for (int i = 0; i < 4; i++)
+        changes[i] = errors[i] - errors[i + 1];
+    assert_true(sl_error_bar(4, 3, changes, 0) > errors[4] &&
+                sl_error_bar(4, 3, changes, 0) < errors[2]);
     assert_true(sl_has_stalled(6, (double[]){1, 2, 1, 1, 1, 1}));
     assert_false(sl_has_stalled(6, (double[]){1, 2, 1, 1, 0.3, 0.2}));
 }
