@@ -215,8 +215,11 @@ static void NAMED(interleave)(const sl_bundle *bundle, const double *const *fiel
             lanes tile[LANES];
             UNROLL for (int i = 0; i < LANES; i++) {
                 lanes parts[PACK];
-                UNROLL for (int half = 0, m = PACK * n; half < PACK; half++, m += LANES) parts[half] =
-                    factor * load_if(m < stride, fields[f + i < bundle->count ? f + i : 0], t * stride + m);
+                const double *field = fields[f + i < bundle->count ? f + i : 0] + t * stride;
+                UNROLL for (int half = 0, m = PACK * n; half < PACK; half++, m += LANES) {
+                    sl_ask_ahead(field, m + TRIANGLES_AHEAD * stride);
+                    parts[half] = factor * load_if(m < stride, field, m);
+                }
                 tile[i] = NAMED(narrow)(parts);
             }
             transpose(tile);

@@ -25,6 +25,13 @@ typedef struct {
     double *values;
 } sl_matrix;
 
+/* A processor foresees only a few arrays at once. This tells it of the place so many doubles on,
+ * which may lie beyond the end. */
+enum { SL_AHEAD = 256 }; /* of an array that is gone through in order */
+static inline void sl_ask_ahead(const double *at, ptrdiff_t count) {
+    __builtin_prefetch((const void *)((uintptr_t)at + (size_t)count * sizeof *at));
+}
+
 enum { SL_MOST_TERMS = 6 };
 
 /* The sum of weights[i] arrays[i]. */

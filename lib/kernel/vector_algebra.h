@@ -7,6 +7,19 @@
 
 enum { TILE_ROWS = 4, TILE_WIDTH = LANES == 8 ? 6 : 3 }; /* what the registers hold */
 
+enum { NARROW = 24 }; /* longer rows are worked on for longer than they take to come */
+
+INLINE void ask_beyond(const double *first, ptrdiff_t count, ptrdiff_t ahead) {
+    const int line = 8;
+    for (ptrdiff_t i = 0; i < count; i += line)
+        sl_ask_ahead(first, ahead + i);
+}
+
+INLINE lanes stream(const double *from) {
+    sl_ask_ahead(from, SL_AHEAD);
+    return load(from);
+}
+
 /* y = x A; or if it `adds`, y += factor x A. */
 typedef struct {
     ptrdiff_t x_stride, y_stride;
@@ -18,6 +31,10 @@ INLINE void multiply_tile(int rows, int width, const sl_matrix *matrix, const do
                           const double *x, product p, double *y) {
     const ptrdiff_t columns = matrix->columns;
     lanes sums[2 * TILE_ROWS][TILE_WIDTH];
+    if (rows >= TILE_ROWS && p.x_stride <= NARROW)
+        ask_beyond(x, rows * p.x_stride, SL_AHEAD);
+    if (rows >= TILE_ROWS && p.y_stride <= NARROW)
+        ask_beyond(y, rows * p.y_stride, SL_AHEAD);
     UNROLL for (int r = 0; r < rows; r++) UNROLL for (int v = 0; v < width; v++) sums[r][v] =
         (lanes){0};
     for (const double *end = x + matrix->rows; x < end; x++, a += columns) {
@@ -69,10 +86,10 @@ static void add_product(const sl_matrix *matrix, int count, double factor, const
 static void combine(size_t size, double a, const double *x, double b, double *y) {
     if (b == 0)
         for (size_t i = 0; i < size; i += LANES)
-            store(y + i, a * load(x + i));
+            store(y + i, a * stream(x + i));
     else
         for (size_t i = 0; i < size; i += LANES)
-            store(y + i, a * load(x + i) + b * load(y + i));
+            store(y + i, a * stream(x + i) + b * stream(y + i));
 }
 
 INLINE void sum_so_many(int count, size_t size, sl_sum terms, size_t at, double *y) {
@@ -94,7 +111,7 @@ static double dot(int count, int stride, const double *weights, const double *x,
     for (int row = 0; row < count; row++, x += stride, y += stride) {
         lanes part = {0};
         for (int i = 0; i < stride; i += LANES)
-            part += load(x + i) * load(y + i);
+            part += stream(x + i) * stream(y + i);
         sum += (weights ? weights[row] : 1) * part;
     }
     return sum_lanes(sum);
@@ -105,7 +122,7 @@ static void add_squares(int count, int stride, const double *x, double *squares)
         lanes parts[LANES] = {{0}};
         for (ptrdiff_t i = 0; i < stride; i += LANES)
             UNROLL for (int row = 0; row < LANES; row++) if (first + row < count) {
-                const lanes value = load(x + (ptrdiff_t)(first + row) * stride + i);
+                const lanes value = stream(x + (ptrdiff_t)(first + row) * stride + i);
                 parts[row] += value * value;
             }
         store(squares + first, load(squares + first) + sum_each(parts));
@@ -119,7 +136,8 @@ static double add_weighted(int count, int stride, double a, const double *weight
         const double factor = a * weights[row];
         lanes part = {0};
         for (int i = 0; i < stride; i += LANES) {
-            lanes result = b == 0 ? factor * load(x + i) : factor * load(x + i) + b * load(y + i);
+            lanes result =
+                b == 0 ? factor * stream(x + i) : factor * stream(x + i) + b * stream(y + i);
             part += result * load(x + i);
             store(y + i, result);
         }
@@ -134,7 +152,7 @@ static void map_vectors(int count, int stride, const sl_inverse *maps, const dou
     double *to[] = {y[0], y[1]};
     for (int row = 0, i = 0; row < count; row++)
         for (const sl_inverse map = maps[row]; i < (row + 1) * stride; i += LANES) {
-            const lanes first = load(from[0] + i), second = load(from[1] + i);
+            const lanes first = stream(from[0] + i), second = stream(from[1] + i);
             store(to[0] + i, map.xi.x * first + map.xi.y * second);
             store(to[1] + i, map.eta.x * first + map.eta.y * second);
         }
@@ -200,6 +218,9 @@ INLINE void stiffness_rows_of(int degree, const sl_stiffness_data *data, int fir
                               const double *x, const double *traces, double *rows) {
     const int size = sl_basis_count(degree), width = sl_trace_width(degree);
     for (ptrdiff_t t = first; t < first + count; t++) {
+        ask_beyond(traces + t * sl_padded(3 * width), 3 * width, SL_AHEAD * 2);
+        ask_beyond(x + t * sl_padded(size), size, SL_AHEAD);
+        ask_beyond(&data->sides[3 * t].length, 3 * sizeof *data->sides / sizeof(double), SL_AHEAD);
         UNROLL for (int k = 0; k < 3; k++, rows += width) {
             const sl_side_factors *side = &data->sides[3 * t + k];
             if (side->other >= 0)

@@ -8,6 +8,7 @@
 
 enum { POINT_TILE = 8, SLOT_TILE = 8 }; /* sums that are kept in registers */
 enum { GROUP = 64, CACHED_SLOTS = 18 }; /* the tables of so many points and slots fit the cache */
+enum { TRIANGLES_AHEAD = 3 };           /* few, so that those of many fields fit the cache too */
 
 static const double POINT_NUMBERS[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
 
@@ -94,12 +95,16 @@ static void integrate_points(const sl_point_integral *job, double *moments) {
 static void deliver(const sl_delivery *delivery, const sl_projections *projections) {
     const sl_delivery d = *delivery;
     const double *values = projections->values;
+    const int ahead = TRIANGLES_AHEAD * d.stride;
     for (int f = 0, count = projections->count; f < count; f++, values += projections->apart) {
         const double *from = d.from ? d.from[f] + d.at : NULL;
         double *to = d.to[f] + d.at;
-        for (int n = 0; n < d.stride; n += LANES)
+        for (int n = 0; n < d.stride; n += LANES) {
+            sl_ask_ahead(to + n, ahead);
+            sl_ask_ahead((from ? from : to) + n, ahead);
             store(to + n, d.keep * load_if(d.keep != 0, to, n) +
                               d.weight * (load_if(from != NULL, from, n) + load(values + n)));
+        }
     }
 }
 

@@ -151,6 +151,10 @@ INLINE void join_traces(int modes, const sl_dual_grid *grid, sl_chunk chunk,
             const sl_vec normal =
                 constraints ? sl_scale(s->over_area, jump_normal(s, constraints)) : (sl_vec){0, 0};
             double *restrict x = edge + t * grid->edge_stride + i * modes, *restrict y = x + apart;
+            for (size_t d = 0; d < (constraints ? 3 : 2); d++)
+                sl_ask_ahead(own + d * apart, SL_AHEAD);
+            sl_ask_ahead(x, SL_AHEAD);
+            sl_ask_ahead(y, SL_AHEAD);
             EACH_MODE {
                 const double jump =
                     constraints

@@ -131,9 +131,11 @@ static void take_low_modes(const sl_space *space, const sl_sum *sum, sl_chunk ch
                            int modes, double (*low)[LOW_ROOM]) {
     for (int j = 0; j < sum->count; j++) {
         const double *from = sum->arrays[j] + sl_at(space, field, chunk.first);
-        for (int n = 0; n < modes; n++)
-            for (int i = 0; i < chunk.count; i++)
-                low[j][n * SL_CHUNK + i] = from[i * space->stride + n];
+        for (int i = 0; i < chunk.count; i++, from += space->stride) {
+            sl_ask_ahead(from, (ptrdiff_t)chunk.size);
+            for (int n = 0; n < modes; n++)
+                low[j][n * SL_CHUNK + i] = from[n];
+        }
     }
 }
 
