@@ -54,8 +54,10 @@ static double iterative_cost(const sl_solver *solver, double weight) {
         return application * 6 * sqrt(space->triangles);
     if (solver->system.mass == 0)
         return application * 4 * (8 + 2.5 * space->degree);
-    const double stiffness = weight * pow(space->modes, 4) * space->triangles / space->total_area;
-    return application * 2 * sl_min(4 + 12 * sqrt(stiffness), 25 + 10 * space->degree);
+    const double stiffness = weight * pow(space->modes, 4) * space->triangles / space->total_area,
+                 digits = sl_min(1, -log10(solver->context->options.tolerance) /
+                                        10); /* over those measured */
+    return application * 2 * digits * sl_min(4 + 12 * sqrt(stiffness), 25 + 10 * space->degree);
 }
 
 /* Factors once the solves to be expected would pay for it. A step that has lasted is expected to

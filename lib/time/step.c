@@ -17,9 +17,12 @@ bool sl_solve_implicit(const sl_attempt *step, int index, double time, double a,
     const sl_problem *problem = step->physics->problem;
     const double last_step = step->now->clock.last_step;
     sl_state *next = step->next;
+    /* What has lasted will last on, unless the order has yet to rise. */
+    const bool rises = !problem->spec->time.scheme->stages &&
+                       step->now->clock.levels < problem->spec->time.scheme->order;
     sl_stage stage = {
         .time = time,
-        .weight = {a, next->weight, 6.0 * next->repeats /* what has lasted will last on */,
+        .weight = {a, next->weight, rises ? 0 : 6.0 * next->repeats,
                    step->now->change * last_step < CALM},
         .last = index + 1 >= problem->spec->time.scheme->stages,
         .right = r,
