@@ -103,50 +103,64 @@ INLINE void NAMED(take_off)(int slots, VECTOR factor, slot_table *table, bool ke
     }
 }
 
-INLINE void NAMED(add_samples)(int slots, bool is_shared, const double *const *rows, ptrdiff_t width,
-                               slot_table *tile, VECTOR *sums) {
-    for (ptrdiff_t n = 0, at = 0; n < slots; n++, at += width) {
-        __asm__("" : "+r"(at)); /* one offset for all, and not eight pointers that move */
-        UNROLL for (int q = 0; q < POINT_TILE; q++) sums[q] +=
-            (VECTOR)slot_in(tile, n, q) * (VECTOR)load(rows[is_shared ? 0 : q] + at);
+/* Points that share a vector have as many sums, which take the slots by turns to hide the latency. */
+INLINE void NAMED(add_slot)(int share, bool is_own, const double *const *rows, ptrdiff_t n,
+                            slot_table *tile, VECTOR *sums) {
+    ptrdiff_t at = n * LANES;
+    __asm__("" : "+r"(at)); /* one offset for all, and not eight pointers that move */
+    UNROLL for (int q = 0; q < POINT_TILE; q += share) {
+        lanes row = load(rows[is_own ? 0 : q] + at);
+        if (share == 2 && !is_own)
+            row = by_turns(row, load(rows[q + 1] + at));
+        sums[q] += (VECTOR)slot_in(share, tile, n, q) * (VECTOR)row;
     }
+}
+
+INLINE void NAMED(add_samples)(int share, ptrdiff_t slots, bool is_own, const double *const *rows,
+                               slot_table *tile, VECTOR *sums) {
+    if (slots % share)
+        NAMED(add_slot)(share, is_own, rows, 0, tile, sums);
+    for (ptrdiff_t n = slots % share; n < slots; n += share)
+        UNROLL for (int turn = 0; turn < share; turn++)
+            NAMED(add_slot)(share, is_own, rows, n + turn, tile, sums + turn);
 }
 
 /* The weighted values of the fields from f on, at a tile of points from q on. `found` may be NULL. */
-INLINE void NAMED(sample_tile)(const NAMED(plan) *plan, int q, int f, slot_table *base,
+INLINE void NAMED(sample_tile)(int share, const NAMED(plan) *plan, int q, int f, slot_table *base,
                                slot_table *found, VECTOR *values) {
     const sl_bundle *bundle = plan->job->bundle;
-    const ptrdiff_t width = bundle->width, apart = plan->slots * width;
-    const double *rows[POINT_TILE] = {bundle->rows + plan->job->triangle * apart + f};
+    const ptrdiff_t apart = plan->slots * bundle->width;
+    const double *first = bundle->rows + f * plan->slots,
+                 *rows[POINT_TILE] = {first + plan->job->triangle * apart};
     VECTOR sums[POINT_TILE];
     UNROLL for (int i = 0; i < POINT_TILE; i++) sums[i] = (VECTOR){0};
-    NAMED(add_samples)(plan->slots, true, rows, width, base, sums);
+    NAMED(add_samples)(share, plan->slots, true, rows, base, sums);
     if (found) {
-        UNROLL for (int i = 0; i < POINT_TILE; i++) rows[i] =
-            bundle->rows + plan->feet.owners[q + i] * apart + f;
-        NAMED(add_samples)(plan->slots, false, rows, width, found, sums);
+        UNROLL for (int i = 0; i < POINT_TILE; i++) rows[i] = first + plan->feet.owners[q + i] * apart;
+        NAMED(add_samples)(share, plan->slots, false, rows, found, sums);
     }
-    UNROLL for (int i = 0; i < POINT_TILE; i++) values[i] = NAMED(fold)(sums[i]);
+    UNROLL for (int i = 0; i < POINT_TILE; i += share) {
+        if (share == 2)
+            sums[i] += sums[i + 1];
+        values[i] = NAMED(fold)(sums[i]);
+    }
 }
 
-/* Adds to moments[field][stride] those of a few slots, from n on. */
-INLINE void NAMED(project)(const sl_bundle *bundle, int n, int slots, int count, slot_table *table,
-                           const VECTOR *values, bool adds, double *moments) {
+/* Adds to moments[field][stride] the sums of a few slots, from n on. */
+INLINE void NAMED(put_moments)(int share, const sl_bundle *bundle, int n, lanes *sums, bool adds,
+                               double *moments) {
     const int size = sl_basis_count(bundle->degree), stride = sl_padded(size);
-    lanes sums[SLOT_TILE];
-    UNROLL for (int i = 0; i < SLOT_TILE; i++) sums[i] = (lanes){0};
-    for (const VECTOR *end = values + count; values < end; table++, values += LANES)
-        UNROLL for (int k = 0; k < LANES; k++) UNROLL for (int i = 0; i < slots; i++) sums[i] =
-            (lanes)((VECTOR)sums[i] + (VECTOR)slot_in(table, n + i, k) * values[k]);
     UNROLL for (int first = 0; first < SLOT_TILE; first += LANES) {
         transpose(sums + first);
+        UNROLL for (int i = 0; share == 2 && i < LANES / 2; i++) sums[first + i] =
+            (lanes)((VECTOR)sums[first + 2 * i] + (VECTOR)sums[first + 2 * i + 1]);
         UNROLL for (int half = 0; half < PACK; half++) {
             const int m = PACK * (n + first) + half * LANES;
             if (m >= stride)
                 return;
             const lanes factor =
                 choose(lane_numbers() < (double)(size - m), splat(bundle->unit), (lanes){0});
-            UNROLL for (int i = 0; i < LANES; i++) {
+            UNROLL for (int i = 0; i < LANES / share; i++) {
                 double *to = moments + i * stride + m;
                 const lanes term = factor * NAMED(widen)(sums[first + i], half);
                 store(to, load_if(adds, to, 0) + term);
@@ -155,15 +169,47 @@ INLINE void NAMED(project)(const sl_bundle *bundle, int n, int slots, int count,
     }
 }
 
+INLINE void NAMED(project)(int share, int n, int slots, int count, slot_table *table,
+                           const VECTOR *values, lanes *sums) {
+    for (const VECTOR *end = values + count; values < end; table++, values += LANES)
+        UNROLL for (int k = 0; k < LANES; k += share) UNROLL for (int i = 0; i < slots; i++) sums[i] =
+            (lanes)((VECTOR)sums[i] + (VECTOR)slot_in(share, table, n + i, k) * values[k]);
+}
+
+/* So many points from `first` on, with the basis at them, at the base's feet and at the sources'. */
+typedef struct {
+    int first, count, found_first;
+    _Alignas(64) slot_table tables[3][GROUP / LANES];
+} NAMED(group);
+
+/* For one vector of fields, from f on. */
+INLINE void NAMED(integrate_fields)(int share, const NAMED(plan) *plan, NAMED(group) *group, int f,
+                                    double *moments) {
+    _Alignas(64) VECTOR values[GROUP];
+    for (int q = 0; q < group->count; q += POINT_TILE)
+        NAMED(sample_tile)(share, plan, group->first + q, f, group->tables[1] + q / LANES,
+                           q >= group->found_first ? group->tables[2] + q / LANES : NULL, values + q);
+    for (int n = 0; n < plan->slots; n += SLOT_TILE) {
+        const int slots = plan->slots - n < SLOT_TILE ? plan->slots - n : SLOT_TILE;
+        lanes sums[SLOT_TILE];
+        UNROLL for (int i = 0; i < SLOT_TILE; i++) sums[i] = (lanes){0};
+        UNROLL for (int constant = 1; constant <= SLOT_TILE; constant++) if (slots == constant)
+            NAMED(project)(share, n, constant, group->count, group->tables[0], values, sums);
+        NAMED(put_moments)(share, plan->job->bundle, n, sums, group->first > 0, moments);
+    }
+}
+
 /* Of so many points from `first` on, whose tables stay in the nearest cache. */
 static void NAMED(integrate_group)(const NAMED(plan) *plan, int first, int count, double *moments) {
     const sl_point_integral *job = plan->job;
     const sl_bundle *bundle = job->bundle;
-    const int end = sl_padded(count), plain = job->plain > first ? job->plain - first : 0,
-              found_first = plain < count ? plain / POINT_TILE * POINT_TILE : end;
+    const int end = sl_padded(count), plain = job->plain > first ? job->plain - first : 0;
     _Alignas(64) NAMED(places) points[GROUP / WIDTH], base[GROUP / WIDTH], found[GROUP / WIDTH];
-    _Alignas(64) slot_table tables[3][GROUP / LANES];
-    _Alignas(64) VECTOR values[GROUP];
+    NAMED(group) group;
+    slot_table(*tables)[GROUP / LANES] = group.tables;
+    group.first = first;
+    group.count = count;
+    group.found_first = plain < count ? plain / POINT_TILE * POINT_TILE : end;
     for (int v = 0, q = first; v * WIDTH < end; v++, q += WIDTH) {
         const VECTOR zero = {0},
                      is_used = (VECTOR)(NAMED(take)(POINT_NUMBERS) < (REAL)(job->points.count - q));
@@ -180,18 +226,11 @@ static void NAMED(integrate_group)(const NAMED(plan) *plan, int first, int count
     for (int v = 0; v * WIDTH < end && (!job->plain || v * WIDTH < plain); v++)
         NAMED(take_off)(plan->slots, points[v].factor, tables[0] + PACK * v, job->plain > 0,
                         tables[1] + PACK * v);
-    NAMED(tabulate)(bundle->degree, found_first, end, found, tables[2]);
-    for (int f = 0; f < bundle->count; f += LANES) {
-        for (int q = 0; q < end; q += POINT_TILE)
-            NAMED(sample_tile)(plan, first + q, f, tables[1] + q / LANES,
-                               q >= found_first ? tables[2] + q / LANES : NULL, values + q);
-        for (int n = 0; n < plan->slots; n += SLOT_TILE) {
-            const int slots = plan->slots - n < SLOT_TILE ? plan->slots - n : SLOT_TILE;
-            UNROLL for (int constant = 1; constant <= SLOT_TILE; constant++) if (slots == constant)
-                NAMED(project)(bundle, n, constant, count, tables[0], values, first > 0,
-                               moments + f * sl_padded(sl_basis_count(bundle->degree)));
-        }
-    }
+    NAMED(tabulate)(bundle->degree, group.found_first, end, found, tables[2]);
+    for (int f = 0; f < bundle->count; f += LANES)
+        UNROLL for (int share = 1; share <= 2; share++) if (share == share_of(bundle, f))
+            NAMED(integrate_fields)(share, plan, &group, f,
+                                    moments + f * sl_padded(sl_basis_count(bundle->degree)));
 }
 
 static void NAMED(integrate_points)(const sl_point_integral *job, double *moments) {
@@ -215,7 +254,8 @@ static void NAMED(interleave)(const sl_bundle *bundle, const double *const *fiel
             lanes tile[LANES];
             UNROLL for (int i = 0; i < LANES; i++) {
                 lanes parts[PACK];
-                const double *field = fields[f + i < bundle->count ? f + i : 0] + t * stride;
+                const int own = f + (share_of(bundle, f) == 2 ? i / 2 : i);
+                const double *field = fields[own < bundle->count ? own : 0] + t * stride;
                 UNROLL for (int half = 0, m = PACK * n; half < PACK; half++, m += LANES) {
                     sl_ask_ahead(field, m + TRIANGLES_AHEAD * stride);
                     parts[half] = factor * load_if(m < stride, field, m);
@@ -224,7 +264,7 @@ static void NAMED(interleave)(const sl_bundle *bundle, const double *const *fiel
             }
             transpose(tile);
             UNROLL for (int i = 0; i < LANES; i++) if (n + i < slots)
-                store(bundle->rows + (t * slots + n + i) * width + f, tile[i]);
+                store(bundle->rows + (t * width + f) * slots + (n + i) * LANES, tile[i]);
         }
 }
 

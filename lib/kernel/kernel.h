@@ -176,8 +176,8 @@ typedef struct {
     double *sums; /* [field][SL_MAX_BASIS] */
 } sl_piece_integral;
 
-/* Fields as a set of kernels likes them, in [triangle][slot][width] doubles of room. The width is
- * their count, padded. A slot holds a coefficient, or in `single` precision two. */
+/* Fields as a set of kernels likes them, in slots times width doubles of room for each triangle.
+ * The width is their count, padded. A slot holds a coefficient, or in `single` precision two. */
 typedef struct {
     int degree, count, width;
     bool single;

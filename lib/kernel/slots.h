@@ -21,6 +21,23 @@ INLINE lanes splat(double slot) {
     return (lanes)INTRINSIC(set1_pd)(slot);
 }
 
+/* Two slots, by turns. */
+INLINE lanes splat_pair(const double *slots) {
+#if LANES == 8
+    return _mm512_broadcast_f64x2(_mm_loadu_pd(slots));
+#else
+    return _mm256_broadcast_pd((const __m128d *)slots);
+#endif
+}
+
+INLINE lanes by_turns(lanes even, lanes odd) {
+#if LANES == 8
+    return _mm512_mask_blend_pd(0xaa, even, odd);
+#else
+    return _mm256_blend_pd(even, odd, 0xa);
+#endif
+}
+
 /* Coefficients as slots, and back. */
 INLINE lanes narrow_doubles(const lanes *parts) {
     return parts[0];

@@ -1,5 +1,6 @@
 /* Vector kernels of the transport along short paths. The lanes run over the fields, so each point
- * may have a triangle of its own. */
+ * may have a triangle of its own. The last few fields take two lanes each, for two points at once.
+ */
 #ifndef SL_KERNEL_VECTOR_BUNDLES_H
 #define SL_KERNEL_VECTOR_BUNDLES_H
 
@@ -43,8 +44,15 @@ static void place_strip(const sl_patch_rule *rule, int count, const sl_strip_pat
 /* The slots of the basis at a vector's points. */
 typedef lanes slot_table[SL_MAX_BASIS + 1];
 
-INLINE lanes slot_in(slot_table *table, ptrdiff_t n, int q) {
-    return splat(((const double *)&table[q / LANES][n])[q % LANES]);
+/* The lanes that each field has, in the vector that starts with field f. */
+INLINE int share_of(const sl_bundle *bundle, int f) {
+    return 2 * (bundle->count - f) <= LANES ? 2 : 1;
+}
+
+/* At so many points from q on. */
+INLINE lanes slot_in(int share, slot_table *table, ptrdiff_t n, int q) {
+    const double *slot = (const double *)&table[q / LANES][n] + q % LANES;
+    return share == 1 ? splat(*slot) : splat_pair(slot);
 }
 
 /* By the points' own numbers. */

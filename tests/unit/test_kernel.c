@@ -5,7 +5,7 @@
 #include "space/dual.h"
 #include "transport/transport.h"
 
-enum { MANY = 11, FIRST_CARRIED = 12, RESULTS = FIRST_CARRIED + 2 * MANY };
+enum { MANY = 10, FIRST_CARRIED = 12, RESULTS = FIRST_CARRIED + 2 * MANY };
 
 static void solve_pair_in_single_precision(const sl_space *space, const double *input,
                                            double *out) {
