@@ -59,6 +59,17 @@ typedef int64_t integers __attribute__((vector_size(8 * LANES), aligned(8), may_
     }
 #endif
 
+#if LANES == 8
+#define INTRINSIC(name) _mm512_##name
+#else
+#define INTRINSIC(name) _mm256_##name
+#endif
+
+/* The bits are kept as they are. */
+INLINE lanes splat(double value) {
+    return (lanes)INTRINSIC(set1_pd)(value);
+}
+
 INLINE lanes load(const double *from) {
     return *(const lanes *)from;
 }
@@ -91,7 +102,7 @@ INLINE lanes choose(integers mask, lanes yes, lanes no) {
 }
 
 INLINE lanes at_least(lanes x, double least) {
-    return choose(x > least, x, (lanes){0} + least);
+    return INTRINSIC(max_pd)(x, splat(least));
 }
 
 /* Bit i is set if lane i is negative. */

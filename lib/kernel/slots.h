@@ -10,17 +10,6 @@
 
 typedef float floats __attribute__((vector_size(8 * LANES), aligned(8), may_alias));
 
-#if LANES == 8
-#define INTRINSIC(name) _mm512_##name
-#else
-#define INTRINSIC(name) _mm256_##name
-#endif
-
-/* The bits are kept as they are. */
-INLINE lanes splat(double slot) {
-    return (lanes)INTRINSIC(set1_pd)(slot);
-}
-
 /* Two slots, by turns. */
 INLINE lanes splat_pair(const double *slots) {
 #if LANES == 8

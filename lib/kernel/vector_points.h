@@ -81,9 +81,9 @@ typedef struct {
 
 /* As horner, for one field of one triangle at all the lanes' points. */
 INLINE lane_jet horner_across(int degree, const double *c, lanes x, lanes y) {
-    lane_jet sum = {(lanes){0} + c[sl_basis_index(degree, 0) * SL_SAMPLED], {0}, {0}};
+    lane_jet sum = {splat(c[sl_basis_index(degree, 0) * SL_SAMPLED]), {0}, {0}};
     UNROLL for (int i = degree - 1; i >= 0; i--) {
-        lanes inner_by_y = (lanes){0} + c[sl_basis_index(i, degree - i) * SL_SAMPLED];
+        lanes inner_by_y = splat(c[sl_basis_index(i, degree - i) * SL_SAMPLED]);
         lanes inner = inner_by_y * y + c[sl_basis_index(i, degree - i - 1) * SL_SAMPLED];
         UNROLL for (int j = degree - i - 2; j >= 0; j--) {
             inner_by_y = inner_by_y * y + inner;

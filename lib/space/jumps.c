@@ -18,16 +18,19 @@ static double *trace_of(const sl_jump_meter *meter, int side) {
 }
 
 static double square_on(const sl_jump_meter *meter, const int *across, int t) {
+    const int modes = meter->space->modes;
     double sum = 0;
     for (int side = 3 * t; side < 3 * t + 3; side++) {
         const int other = across[side];
         if (other == SL_NO_SIDE)
             continue;
         const double *own = trace_of(meter, side), *beyond = trace_of(meter, other);
-        for (int k = 0; k < meter->space->modes; k++) {
-            const double jump = k % 2 ? own[k] + beyond[k] : own[k] - beyond[k];
-            sum += jump * jump;
-        }
+        double even = 0, odd = 0; /* the side across runs the other way */
+        for (int k = 0; k < modes; k += 2)
+            even += (own[k] - beyond[k]) * (own[k] - beyond[k]);
+        for (int k = 1; k < modes; k += 2)
+            odd += (own[k] + beyond[k]) * (own[k] + beyond[k]);
+        sum += even + odd;
     }
     return sum / 3;
 }

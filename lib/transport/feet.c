@@ -148,14 +148,17 @@ static void start_at_points(const problem *p, sl_newton *newton, sl_batch *at, s
     const sl_rule *rule = sl_transport_rule(p->transport, p->triangle);
     const sl_frame frame = sl_triangle_frame(p->transport->space->mesh, p->triangle);
     at->count = rule->count;
-    for (int q = 0; q < sl_padded(rule->count); q++) {
-        const sl_vec point = sl_rule_point(rule, q < rule->count ? q : 0);
-        from[q] = sl_frame_offset(frame, point);
-        at->x[q] = newton->from_x[q] = from[q].x;
-        at->y[q] = newton->from_y[q] = from[q].y;
-        at->xi[q] = point.x;
-        at->eta[q] = point.y;
-        at->triangle[q] = p->triangle;
+    const int64_t t = p->triangle;
+#pragma omp simd
+    for (int q = 0; q < rule->count; q++) {
+        const double xi = at->xi[q] = rule->xi[q], eta = at->eta[q] = rule->eta[q];
+        from[q].x = at->x[q] = newton->from_x[q] = xi * frame.e1.x + eta * frame.e2.x;
+        from[q].y = at->y[q] = newton->from_y[q] = xi * frame.e1.y + eta * frame.e2.y;
+        at->triangle[q] = t;
+    }
+    for (int q = rule->count; q < sl_padded(rule->count); q++) {
+        at->xi[q] = at->eta[q] = at->x[q] = at->y[q] = newton->from_x[q] = newton->from_y[q] = 0;
+        at->triangle[q] = t;
     }
 }
 
