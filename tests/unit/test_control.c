@@ -247,6 +247,8 @@ TEST(an_error_bar_covers_what_is_to_come_and_needs_changes_that_fall) {
         changes[i] = errors[i] - errors[i + 1];
     assert_true(sl_error_bar(4, 3, changes, 0) > errors[4] &&
                 sl_error_bar(4, 3, changes, 0) < errors[2]);
+    assert_true(
+        isinf(sl_error_bar(6, 3, (double[]){100, 10, 1, 0.01, 0.15, 0.2}, 0))); /* they grow */
     assert_true(sl_has_stalled(6, (double[]){1, 2, 1, 1, 1, 1}));
     assert_false(sl_has_stalled(6, (double[]){1, 2, 1, 1, 0.3, 0.2}));
 }
