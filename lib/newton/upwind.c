@@ -152,14 +152,15 @@ static void move(const solve *s, const sl_corrector *corrector) {
     sl_corrector_move(corrector, upwind->moved, s->stage->fields);
 }
 
-/* The size of a correction that is rounding alone. */
-static double rounding(const solve *s, const sl_corrector *corrector) {
+/* Whether the correction of each unknown is negligible, or is its rounding. */
+static bool is_noise(const solve *s, const sl_corrector *corrector) {
     const sl_case *spec = s->upwind->problem->spec;
-    double sum = 0;
+    double allowed[SL_MAX_FIELDS] = {0};
     for (const sl_unknown *u = spec->unknowns; u < spec->unknowns + spec->unknown_count; u++)
-        if (sl_coupled_has(&corrector->set, u) && s->scales[u->field] > 0)
-            sum += sl_upwind_rounding(s->upwind, u, s->stage->fields) / s->scales[u->field];
-    return sum;
+        if (sl_coupled_has(&corrector->set, u))
+            allowed[u->field] = NEGLIGIBLE * spec->time.accuracy * s->scales[u->field] +
+                                sl_upwind_rounding(s->upwind, u, s->stage->fields);
+    return sl_corrector_size(corrector, allowed) < 1;
 }
 
 typedef enum { SOLVED, TOO_SLOW, FAILED } outcome;
@@ -186,8 +187,7 @@ static outcome iterate(solve *s, const sl_corrector *corrector, double *goal) {
         const double size = sl_corrector_size(corrector, s->scales);
         *goal = *goal > 0 ? *goal : REDUCTION * sl_min(size, timing->accuracy);
         if (!(size < (i > 1 ? SLOW : 1) * last) && !(size <= *goal))
-            return size < NEGLIGIBLE * timing->accuracy + rounding(s, corrector) ? SOLVED
-                                                                                 : TOO_SLOW;
+            return is_noise(s, corrector) ? SOLVED : TOO_SLOW;
         move(s, corrector);
         if (is_exact || size <= negligible || (i > 0 && size * size / (last - size) <= *goal))
             return SOLVED;
