@@ -5,7 +5,7 @@
 #include "space/dual.h"
 #include "transport/transport.h"
 
-enum { MANY = 10, FIRST_CARRIED = 12, RESULTS = FIRST_CARRIED + 2 * MANY };
+enum { MANY = 15, FIRST_CARRIED = 12, RESULTS = FIRST_CARRIED + 2 * MANY };
 
 static void solve_pair_in_single_precision(const sl_space *space, const double *input,
                                            double *out) {
@@ -24,7 +24,8 @@ static void carry_many_on_short_paths(const sl_space *space, const double *wind,
                                       const double *input, double unit, double *out) {
     sl_transport *transport = sl_transport_create(&pool, space, SL_OVERLAP, &error);
     sl_vec *paths = sl_new(&pool, sl_vec, transport->points);
-    sl_cargo cargo = {.count = MANY, .weight = 1};
+    sl_cargo cargo = {.count = MANY - space->degree,
+                      .weight = 1}; /* so the last vector has each fill */
     transport->tolerance = 1e-10;
     transport->single_unit = unit;
     for (int f = 0; f < MANY; f++) {
