@@ -240,7 +240,7 @@ typedef struct {
     void (*multiply)(const sl_matrix *matrix, int count, const double *x, int x_stride, double *y);
     /* Likewise y += factor times that. */
     void (*add_product)(const sl_matrix *matrix, int count, double factor, const double *x,
-                        int x_stride, double *y, int y_stride);
+                        ptrdiff_t x_stride, double *y, ptrdiff_t y_stride);
 
     /* y = a x + b y; `size` is a multiple of 8. */
     void (*combine)(size_t size, double a, const double *x, double b, double *y);

@@ -15,7 +15,7 @@ static void multiply(const sl_matrix *matrix, int count, const double *x, int x_
 }
 
 static void add_product(const sl_matrix *matrix, int count, double factor, const double *x,
-                        int x_stride, double *y, int y_stride) {
+                        ptrdiff_t x_stride, double *y, ptrdiff_t y_stride) {
     for (int row = 0; row < count; row++, x += x_stride, y += y_stride)
         for (int k = 0; k < matrix->rows; k++)
 #pragma omp simd

@@ -79,7 +79,7 @@ static void multiply(const sl_matrix *matrix, int count, const double *x, int x_
 }
 
 static void add_product(const sl_matrix *matrix, int count, double factor, const double *x,
-                        int x_stride, double *y, int y_stride) {
+                        ptrdiff_t x_stride, double *y, ptrdiff_t y_stride) {
     multiply_strips(matrix, count, x, (product){x_stride, y_stride, factor, true}, y);
 }
 

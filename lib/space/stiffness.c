@@ -177,7 +177,8 @@ static void add_wall(const sl_system *system, int side, const double *x, const d
                      double factor, double *y) {
     const sl_space *space = system->stiffness->space;
     const sl_wall *wall = sl_wall_of(space, side);
-    const int b = sl_boundary_index(space, side), apart = (int)space->size;
+    const int b = sl_boundary_index(space, side);
+    const ptrdiff_t apart = (ptrdiff_t)space->size;
     sl_wall_input input = {.components = system->components, .constraint = &system->constraints[b]};
     if (!input.constraint->slips && input.constraint->fixed[0][0] == 0 &&
         input.constraint->robin == 0)
@@ -214,7 +215,8 @@ static double product_on(const sl_system *system, int t, const double *x, const 
 static double add_curved(const sl_system *system, const sl_curved_cell *cell, const double *x,
                          double *y) {
     const sl_space *space = system->stiffness->space;
-    const int t = cell->triangle, apart = (int)space->size;
+    const int t = cell->triangle;
+    const ptrdiff_t apart = (ptrdiff_t)space->size;
     const size_t at = sl_at(space, 0, t);
     const double before = product_on(system, t, x, y), mass = system->mass * space->area[t];
     space->kernels->add_product(&cell->stiffness, system->components, system->weight, x + at, apart,
