@@ -39,6 +39,8 @@ INLINE void multiply_tile(int rows, int width, const sl_matrix *matrix, const do
         (lanes){0};
     for (const double *end = x + matrix->rows; x < end; x++, a += columns) {
         const double *row = x;
+        if (rows < TILE_ROWS && p.adds) /* few rows use the matrix up as fast as it can come */
+            UNROLL for (int v = 0; v < width * LANES; v += 8) sl_ask_ahead(a + v, SL_AHEAD);
         UNROLL for (int r = 0; r < rows; r++, row += p.x_stride) {
             __asm__("" : "+r"(row)); /* or each row takes a register, and they run out */
             UNROLL for (int v = 0; v < width; v++) sums[r][v] += *row * load(a + v * LANES);
