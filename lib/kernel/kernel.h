@@ -29,6 +29,7 @@ typedef struct {
  * which may lie beyond the end. */
 enum { SL_AHEAD = 256 }; /* of an array that is gone through in order */
 static inline void sl_ask_ahead(const double *at, ptrdiff_t count) {
+    /* NOLINTNEXTLINE(performance-no-int-to-ptr): no pointer may be stepped beyond its array */
     __builtin_prefetch((const void *)((uintptr_t)at + (size_t)count * sizeof *at));
 }
 
