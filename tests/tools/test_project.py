@@ -45,6 +45,9 @@ class Manual(ToolTest):
         for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
             for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
                 self.assertTrue((page.parent / target).exists(), f"{page}: {target}")
+            for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#([^)]+)", page.read_text()):
+                headings = re.findall(r"^#+ (.*)", (page.parent / (target or page.name)).read_text(), re.M)
+                self.assertIn(anchor, [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings], f"{page}: {target}")
 
 
 @unittest.skipIf(os.environ.get("SANITIZED"), "these use the ordinary build")
