@@ -25,6 +25,11 @@ static int length_of(const sl_lu *lu, int column) {
     return lu->kind == SL_LU_LOCAL ? 1 : sl_column_length(lu->plan, column);
 }
 
+/* The number of the block at a place of a column. Place 0 is the diagonal, and has none. */
+static size_t entry_of(const sl_lu *lu, int column, int place) {
+    return lu->plan->start[column] - (size_t)column + (size_t)place - 1;
+}
+
 static void list_by_rows(const sl_lu *lu) {
     const sl_elimination *plan = lu->plan;
     for (int k = 0; k < plan->size; k++)
@@ -37,6 +42,7 @@ static void list_by_rows(const sl_lu *lu) {
             const size_t at = lu->row_start[plan->rows[plan->start[k] + (size_t)i] + 1]++;
             lu->row_columns[at] = k;
             lu->row_places[at] = i;
+            lu->row_entries[entry_of(lu, k, i)] = at;
         }
 }
 
@@ -61,6 +67,8 @@ sl_lu sl_lu_create(sl_pool *pool, const sl_elimination *plan, int size, sl_lu_ki
                 .size = size,
                 .width = sl_padded(size),
                 .parts = 1 + (kind == SL_LU_COMPLEX),
+                .others = others,
+                .row_entries = sl_new(pool, size_t, others),
                 .row_start = sl_new(pool, size_t, plan->size + 2),
                 .row_columns = sl_new(pool, int, others),
                 .row_places = sl_new(pool, int, others),
@@ -82,9 +90,12 @@ static double *own_of(const sl_lu *lu, int column) {
     return lu->own + (size_t)column * area_of(lu);
 }
 
-/* Where the block at a place of a column starts, in `lower` and in `upper`. Place 0 has none. */
-static size_t entry_of(const sl_lu *lu, int column, int place) {
-    return (lu->plan->start[column] - (size_t)column + (size_t)place - 1) * area_of(lu);
+static double *lower_of(const sl_lu *lu, int column, int place) {
+    return lu->lower + (lu->others - 1 - entry_of(lu, column, place)) * area_of(lu);
+}
+
+static double *upper_of(const sl_lu *lu, int column, int place) {
+    return lu->upper + lu->row_entries[entry_of(lu, column, place)] * area_of(lu);
 }
 
 static int row_of(const sl_lu *lu, int column, int place) {
@@ -96,10 +107,10 @@ void sl_lu_clear(const sl_lu *lu) {
 #pragma omp parallel for
     for (int j = 0; j < lu->plan->size; j++) {
         memset(own_of(lu, j), 0, bytes);
-        if (length_of(lu, j) == 1)
-            continue;
-        memset(lu->lower + entry_of(lu, j, 1), 0, (size_t)(length_of(lu, j) - 1) * bytes);
-        memset(lu->upper + entry_of(lu, j, 1), 0, (size_t)(length_of(lu, j) - 1) * bytes);
+        for (int place = 1; place < length_of(lu, j); place++) {
+            memset(lower_of(lu, j, place), 0, bytes);
+            memset(upper_of(lu, j, place), 0, bytes);
+        }
     }
 }
 
@@ -111,7 +122,7 @@ double *sl_lu_block(const sl_lu *lu, int trial_triangle, int test_triangle) {
     int place = 1;
     while (row_of(lu, first, place) != second)
         place++;
-    return (row > column ? lu->lower : lu->upper) + entry_of(lu, first, place);
+    return row > column ? lower_of(lu, first, place) : upper_of(lu, first, place);
 }
 
 /* Both parts of a vector meet each part of B at once, since a solve waits for the memory. */
@@ -184,19 +195,18 @@ static void invert(const sl_lu *lu, double *block) {
 static void factor_column(const sl_lu *lu, int j, double *work) {
     for (size_t e = lu->row_start[j]; e < lu->row_start[j + 1]; e++) {
         const int k = lu->row_columns[e], first = lu->row_places[e];
-        double *left = lu->lower + entry_of(lu, k, first), *up = lu->upper + entry_of(lu, k, first);
+        double *left = lower_of(lu, k, first), *up = upper_of(lu, k, first);
         add_product(lu, lu->size, -1, left, up, own_of(lu, j));
         for (int i = first + 1, place = 1; i < length_of(lu, k); i++) {
             while (row_of(lu, j, place) != row_of(lu, k, i))
                 place++;
-            const size_t from = entry_of(lu, k, i), to = entry_of(lu, j, place);
-            add_product(lu, lu->size, -1, lu->lower + from, up, lu->lower + to);
-            add_product(lu, lu->size, -1, left, lu->upper + from, lu->upper + to);
+            add_product(lu, lu->size, -1, lower_of(lu, k, i), up, lower_of(lu, j, place));
+            add_product(lu, lu->size, -1, left, upper_of(lu, k, i), upper_of(lu, j, place));
         }
     }
     invert(lu, own_of(lu, j));
     for (int place = 1; place < length_of(lu, j); place++)
-        multiply(lu, lu->size, lu->lower + entry_of(lu, j, place), own_of(lu, j), work);
+        multiply(lu, lu->size, lower_of(lu, j, place), own_of(lu, j), work);
 }
 
 typedef struct {
@@ -224,8 +234,7 @@ static void sweep_up(void *context, int segment) {
     for (int i = lu->plan->segment_start[segment]; i < lu->plan->segment_start[segment + 1]; i++) {
         const int j = lu->plan->columns[i];
         for (size_t e = lu->row_start[j]; e < lu->row_start[j + 1]; e++)
-            add_product(lu, 1, -1, x_of(context, lu->row_columns[e]),
-                        lu->upper + entry_of(lu, lu->row_columns[e], lu->row_places[e]),
+            add_product(lu, 1, -1, x_of(context, lu->row_columns[e]), lu->upper + e * area_of(lu),
                         x_of(context, j));
         multiply(lu, 1, x_of(context, j), own_of(lu, j), lu->work + (size_t)segment * area_of(lu));
     }
@@ -234,9 +243,9 @@ static void sweep_up(void *context, int segment) {
 static void sweep_down(void *context, int segment) {
     const sl_lu *lu = ((job *)context)->lu;
     for (int i = lu->plan->segment_start[segment + 1]; i-- > lu->plan->segment_start[segment];)
-        for (int j = lu->plan->columns[i], place = 1; place < length_of(lu, j); place++)
-            add_product(lu, 1, -1, x_of(context, row_of(lu, j, place)),
-                        lu->lower + entry_of(lu, j, place), x_of(context, j));
+        for (int j = lu->plan->columns[i], place = length_of(lu, j) - 1; place > 0; place--)
+            add_product(lu, 1, -1, x_of(context, row_of(lu, j, place)), lower_of(lu, j, place),
+                        x_of(context, j));
 }
 
 void sl_lu_solve(const sl_lu *lu, double *x) {

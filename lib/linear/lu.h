@@ -22,8 +22,11 @@ typedef struct {
     sl_lu_kind kind;
     int size, width, parts; /* of a block; the width is the size, padded */
     double *own;            /* [column] */
-    double *lower, *upper;  /* [entry off the diagonal]: A[row][column], and A[column][row] */
-    size_t *row_start;      /* [column + 1] in the next two, which list the plan by rows */
+    /* A[row][column] and A[column][row] off the diagonal, each in the order of its sweep: the first
+     * from the last column back, and the second by rows. */
+    double *lower, *upper;
+    size_t others, *row_entries; /* their count; [entry by columns] its number by rows */
+    size_t *row_start;           /* [column + 1] in the next two, which list the plan by rows */
     int *row_columns, *row_places;
     double *work; /* [segment] a block */
     sl_schedule *factoring, *solving;
