@@ -120,11 +120,7 @@ int sl_control_order(const sl_control *control, const sl_situation *now) {
     const sl_scheme *scheme = now->timing->scheme;
     if (scheme->stages) /* a flow's feet are of second order at best */
         return now->has_wind || scheme->order < 2 ? scheme->order : 2;
-    /* Only up to the second order is the formula stable for waves that it passes over. */
-    const int order = now->at_fixed_points && scheme->chooses_order &&
-                              control->wanted * wave_rate(&now->rates) > SL_WAVE_LIMIT
-                          ? 2
-                          : scheme->order - control->drop;
+    const int order = scheme->order - control->drop;
     return order < now->levels ? order : now->levels;
 }
 
@@ -177,13 +173,11 @@ bool sl_control_rejects(sl_control *control, const sl_situation *now, double ste
  * stable. One difference alone may just be passing through zero, so it takes several steps. */
 static void choose_order(sl_control *control, const sl_situation *now, const sl_estimate *errors) {
     const int k = sl_control_order(control, now);
-    const double size = errors[k].size,
-                 lower = now->at_fixed_points ? SL_LOWER_UPWIND : SL_LOWER_ORDER,
-                 higher = now->at_fixed_points ? SL_HIGHER_UPWIND : SL_LOWER_ORDER;
+    const double size = errors[k].size;
     const bool counts = errors[k].size > SL_SIGNIFICANT * now->timing->accuracy;
-    const int vote = k > 2 && counts && errors[k - 1].size < lower * size       ? -1
-                     : control->drop > 0 && errors[k + 1].size <= higher * size ? 1
-                                                                                : 0;
+    const int vote = k > 2 && counts && errors[k - 1].size < SL_LOWER_ORDER * size      ? -1
+                     : control->drop > 0 && errors[k + 1].size <= SL_LOWER_ORDER * size ? 1
+                                                                                        : 0;
     control->votes = vote * control->votes > 0 ? control->votes + vote : vote;
     if (abs(control->votes) < SL_PATIENCE)
         return;

@@ -29,10 +29,7 @@
 #define SL_REJECTION 3.0      /* times the accuracy: a step with more is taken again */
 #define SL_RETREAT 0.25       /* of an attempt that failed is tried next */
 #define SL_LOWER_ORDER 0.7    /* of the error: an order with less is the better one */
-#define SL_LOWER_UPWIND                                                                            \
-    2.5 /* likewise at fixed points, where a wave that grows has equal differences */
-#define SL_HIGHER_UPWIND 0.5 /* of the error, for a higher order there */
-#define SL_SIGNIFICANT 0.1   /* of the accuracy: a smaller error is no reason to lower the order */
+#define SL_SIGNIFICANT 0.1    /* of the accuracy: a smaller error is no reason to lower the order */
 enum {
     SL_PATIENCE = 4,       /* steps that must agree before the step grows, or the order changes */
     SL_MOST_PATIENCE = 80, /* where growing has been regretted again and again */

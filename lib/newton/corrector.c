@@ -71,6 +71,15 @@ bool sl_corrector_solve(const sl_corrector *corrector, const double *fields, con
     return sl_border_solve(&corrector->factors, fields, corrector->update, error);
 }
 
+bool sl_corrector_smooth(const sl_corrector *corrector, double shift, double *x, sl_error *error) {
+    const sl_space *space = corrector->matrix.space;
+    const sl_coupled *set = &corrector->set;
+    sl_field_mass(space, set->carried, x, corrector->work);
+    sl_field_combine(space, set->carried, shift, corrector->work, 0, x);
+    sl_field_zero(space, set->has_flow, x + sl_at(space, set->carried, 0));
+    return sl_border_solve(&corrector->factors, NULL, x, error);
+}
+
 void sl_corrector_move(const sl_corrector *corrector, const double *update, double *fields) {
     const sl_problem *problem = corrector->residual->problem;
     const sl_space *space = problem->space;

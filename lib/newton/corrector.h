@@ -29,6 +29,8 @@ bool sl_corrector_factor(const sl_corrector *corrector, const double *fields, do
                          sl_error *error);
 bool sl_corrector_solve(const sl_corrector *corrector, const double *fields, const double *right,
                         double shift, sl_error *error);
+/* Replaces x, of the set's fields, by what a linearised step of the factors' shift makes of it. */
+bool sl_corrector_smooth(const sl_corrector *corrector, double shift, double *x, sl_error *error);
 void sl_corrector_move(const sl_corrector *corrector, const double *update, double *fields);
 
 /* Sets scales[field] for the first field of each of the set's unknowns: its spread, or the size of

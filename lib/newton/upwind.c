@@ -2,7 +2,7 @@
 
 #include "base/machine.h"
 #include "control/constants.h"
-#include "newton/corrector.h"
+#include "newton/waves.h"
 #include "physics/anderson.h"
 #include "problem/inflow.h"
 #include "problem/rates.h"
@@ -31,6 +31,7 @@ struct sl_upwind {
     int count;
     const sl_corrector *correctors[SL_MAX_UNKNOWNS];
     int serials[SL_MAX_UNKNOWNS], last_serial; /* of their anchors */
+    double weights[SL_MAX_UNKNOWNS];           /* of their factors */
     sl_anderson anderson;
     double *way, *moved; /* from the guess, and its last change */
 };
@@ -70,6 +71,7 @@ typedef struct {
     const sl_stage *stage;
     sl_anchor *anchor;
     double least[SL_MAX_FIELDS], scales[SL_MAX_FIELDS];
+    bool moves[SL_MAX_UNKNOWNS]; /* a set, from its guess, by enough to hold a wave that matters */
     sl_solve_tally *tally;
     sl_error *error;
 } solve;
@@ -124,6 +126,7 @@ static bool have_factors(const solve *s, int i) {
                              s->error))
         return false;
     s->upwind->serials[i] = s->anchor->serial;
+    s->upwind->weights[i] = s->anchor->weight;
     return set_data(s, s->stage->time, s->stage->weight.a);
 }
 
@@ -165,7 +168,8 @@ static bool is_noise(const solve *s, const sl_corrector *corrector) {
 
 typedef enum { SOLVED, TOO_SLOW, FAILED } outcome;
 
-static outcome iterate(solve *s, const sl_corrector *corrector, double *goal) {
+static outcome iterate(solve *s, int set, double *goal) {
+    const sl_corrector *corrector = s->upwind->correctors[set];
     const sl_problem *problem = s->upwind->problem;
     const sl_timing *timing = &problem->spec->time;
     const double negligible = sl_step_is_fixed(timing) ? problem->spec->numerics.tolerance
@@ -185,6 +189,7 @@ static outcome iterate(solve *s, const sl_corrector *corrector, double *goal) {
         if (i == 0)
             begin(s, corrector);
         const double size = sl_corrector_size(corrector, s->scales);
+        s->moves[set] |= size > negligible || timing->steady > 0;
         *goal = *goal > 0 ? *goal : REDUCTION * sl_min(size, timing->accuracy);
         if (!(size < (i > 1 ? SLOW : 1) * last) && !(size <= *goal))
             return is_noise(s, corrector) ? SOLVED : TOO_SLOW;
@@ -203,7 +208,7 @@ static bool solve_set(solve *s, int i) {
     for (int renewals = 0; result == TOO_SLOW && renewals <= MOST_RENEWALS; renewals++) {
         if (renewals)
             move_anchor(s);
-        result = have_factors(s, i) ? iterate(s, corrector, &goal) : FAILED;
+        result = have_factors(s, i) ? iterate(s, i, &goal) : FAILED;
     }
     if (result == SOLVED &&
         !sl_problem_meets_pole(s->upwind->problem, s->stage->before, s->stage->fields))
@@ -217,19 +222,29 @@ static bool solve_set(solve *s, int i) {
     return false;
 }
 
-static void conserve(const solve *s) {
+/* What the integral of a scalar would be if the wind had no divergence. */
+static double total_of(const solve *s, const sl_unknown *u) {
+    const sl_space *space = s->upwind->problem->space;
+    return sl_field_integral(space, s->stage->fields + sl_at(space, u->field, 0)) +
+           s->stage->weight.a * sl_residual_leak(s->upwind->residual, u, s->stage->fields);
+}
+
+static bool finish(const solve *s) {
     const sl_problem *problem = s->upwind->problem;
     const sl_case *spec = problem->spec;
-    for (const sl_unknown *u = spec->scalars;
-         problem->wind && u < spec->scalars + spec->scalar_count; u++) {
-        double *field = s->stage->fields + sl_at(problem->space, u->field, 0);
-        if (u->conserved)
-            sl_limiter_restore(s->upwind->limiter,
-                               sl_field_integral(problem->space, field) +
-                                   s->stage->weight.a *
-                                       sl_residual_leak(s->upwind->residual, u, s->stage->fields),
-                               field);
-    }
+    const int count = problem->wind ? spec->scalar_count : 0;
+    double totals[SL_MAX_UNKNOWNS];
+    for (int i = 0; i < count; i++)
+        totals[i] = spec->scalars[i].conserved ? total_of(s, &spec->scalars[i]) : 0;
+    for (int i = 0; i < s->upwind->count; i++)
+        if (s->moves[i] &&
+            !sl_damp_waves(s->upwind->correctors[i], s->upwind->weights[i], s->stage, s->error))
+            return false;
+    for (int i = 0; i < count; i++)
+        if (spec->scalars[i].conserved)
+            sl_limiter_restore(s->upwind->limiter, totals[i],
+                               s->stage->fields + sl_at(problem->space, spec->scalars[i].field, 0));
+    return true;
 }
 
 bool sl_upwind_solve(sl_upwind *upwind, const sl_stage *stage, sl_anchor *anchor,
@@ -256,7 +271,8 @@ bool sl_upwind_solve(sl_upwind *upwind, const sl_stage *stage, sl_anchor *anchor
     for (int i = 0; i < upwind->count; i++)
         if (!solve_set(&s, i))
             return false;
-    conserve(&s);
+    if (!finish(&s))
+        return false;
     sl_field_combine(problem->space, spec->carried, 1 / a, stage->fields, 0, stage->tendency);
     sl_field_combine(problem->space, spec->carried, -1 / a, stage->right, 1, stage->tendency);
     return true;

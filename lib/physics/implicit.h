@@ -29,11 +29,13 @@ typedef struct {
 typedef struct {
     double time;
     sl_weight weight;
+    int order;                    /* of its formula */
     bool last;                    /* of its step */
     const double *right;          /* r, for each carried field */
     const double *guess;          /* of q, to the order of the scheme; or NULL */
     const double *before;         /* a state on the right side of any pole: the last, or r */
     double scales[SL_MAX_FIELDS]; /* of each field's errors, or 0 */
+    double buoyancy;              /* the greatest frequency of gravity waves */
     double drag;                  /* H holds minus this times the velocity, beside the sources */
     bool is_stiff;                /* its sources act within the step */
     bool is_weightless;           /* gravity is left out */

@@ -171,6 +171,23 @@ class Upwind(ToolTest):
         self.assertEqual(self.solution("a.h5")["checkpoint"], self.solution("b.h5")["checkpoint"])
         self.refused(f"{run} --set time.scheme=r1 -o c.h5", "r1", "upwind")
 
+    def test_a_step_amplifies_no_wave_however_far_it_turns(self):
+        self.case(model="equations = advection-diffusion; diffusivity = 0", velocity="u = 1", time="end = 150", initial="c = sin(x)")
+        self.sh(f"sl-mesh {SQUARE} | sl-ops -p 4 -o ops.h5")
+        for scheme in ("bdf3", "bdf4"):
+            for turn in (0.5, 1, 2, 4):
+                sizes = self.table(f"sl-run -q case.ini ops.h5 {UPWIND} {settings(time_scheme=scheme, time_dt=turn)} | sl-info --history")["scalar_l2"]
+                self.assertLess(max(sizes), 1.02 * sizes[0], (scheme, turn))
+
+    def test_no_wave_grows_out_of_the_errors_of_a_slow_change(self):
+        self.sh(f"sl-mesh {SQUARE} | sl-ops -p 5 -o ops.h5")
+        for diffusivity in ("0", "1e-4 * exp(c)"):
+            self.case(model=f"equations = advection-diffusion; diffusivity = {diffusivity}", velocity="u = 1; v = 0.3", time="end = 250", initial="c = sin(x)",
+                      source="c = cos(x - 0.2 * t) * 0.8" + (" + 1e-4 * exp(c) * (c - cos(x - 0.2 * t)^2)" if diffusivity != "0" else ""), exact="c = sin(x - 0.2 * t)")
+            self.sh(f"sl-run case.ini ops.h5 {UPWIND} -o a.h5")
+            self.close(self.table("sl-err a.h5")["l2"] / (2 * numpy.pi), 0, 5e-4)
+            self.assertLess(self.info("sl-info a.h5")["steps"], 800)
+
     def test_still_water_is_heated_in_long_steps(self):
         self.write("box.geo", self.sh("cat $CASES/onset/domain.geo") + "Mesh.ScalingFactor = 0.1;\n")
         self.case(model="equations = boussinesq; viscosity = 1e-6; diffusivity = 1.43e-7; gravity = 0, -9.81; expansion = 2.1e-4; reference_temperature = 293", time="end = 3e4",
