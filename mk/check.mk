@@ -9,7 +9,8 @@ FUZZ_SECONDS ?= 600
 
 .PHONY: check sanitize lint lint-layout lint-warnings format fuzz
 
-$(BUILD)/tests/%.o: WARNINGS :=
+# A test that is missing from its MAIN would never run.
+$(BUILD)/tests/%.o: WARNINGS := -Werror=unused-function
 $(BUILD)/tests/%.o: FILE_CFLAGS := -Itests/unit
 $(UNIT_TESTS:=.o) $(BUILD)/tests/unit/support.o: | need-test
 $(UNIT_TESTS): %: %.o $(BUILD)/tests/unit/support.o $(LIBRARY)
