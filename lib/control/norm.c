@@ -163,8 +163,8 @@ sl_estimates sl_weigh(const sl_reading *reading, double accuracy, bool is_starti
         gauge->roughness = is_idle ? sl_max(gauge->roughness, now->jumps) : 0;
         update_scales(now, accuracy, left, is_starting, gauge);
         keep_worse(&e.space, ratio(now->jumps, sl_space_scale(now, gauge)), u, now->space_triangle);
-        e.change =
-            sl_max(e.change, ratio(now->change, reading->step * sl_change_scale(now, gauge)));
+        gauge->change = ratio(now->change, sl_change_scale(now, gauge));
+        e.change = sl_max(e.change, ratio(gauge->change, reading->step));
         for (int part = 0; reading->levels && part < SL_PARTS; part++) {
             const double scale = gauge->scale[part];
             weight w = weigh_part(reading, u, part, scale);

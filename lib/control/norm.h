@@ -16,6 +16,7 @@ typedef struct {
     double roughness;       /* the greatest jumps so far of an idle velocity, at fixed points */
     double reach;           /* how far the longest first attempt moved it */
     double turn[SL_PARTS];  /* radians, over which errors have added up and not yet faded */
+    double change;          /* in the last step, at fixed points, over its scale */
     bool amplifies;         /* its source has been seen to rise with it */
 } sl_gauge;
 

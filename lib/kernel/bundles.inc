@@ -147,7 +147,7 @@ INLINE void NAMED(sample_tile)(int share, const NAMED(plan) *plan, int q, int f,
 }
 
 /* Adds to moments[field][stride] the sums of a few slots, from n on. */
-INLINE void NAMED(put_moments)(int share, const sl_bundle *bundle, int n, lanes *sums, bool adds,
+INLINE void NAMED(put_moments)(int share, const sl_bundle *bundle, int f, int n, lanes *sums, bool adds,
                                double *moments) {
     const int size = sl_basis_count(bundle->degree), stride = sl_padded(size);
     UNROLL for (int first = 0; first < SLOT_TILE; first += LANES) {
@@ -158,11 +158,11 @@ INLINE void NAMED(put_moments)(int share, const sl_bundle *bundle, int n, lanes 
             const int m = PACK * (n + first) + half * LANES;
             if (m >= stride)
                 return;
-            const lanes factor =
-                choose(lane_numbers() < (double)(size - m), splat(bundle->unit), (lanes){0});
+            const integers is_mode = lane_numbers() < (double)(size - m);
             UNROLL for (int i = 0; i < LANES / share; i++) {
                 double *to = moments + i * stride + m;
-                const lanes term = factor * NAMED(widen)(sums[first + i], half);
+                const lanes term = choose(is_mode, bundle->units[f + i] * NAMED(widen)(sums[first + i], half),
+                                          (lanes){0});
                 store(to, load_if(adds, to, 0) + term);
             }
         }
@@ -195,7 +195,7 @@ INLINE void NAMED(integrate_fields)(int share, const NAMED(plan) *plan, NAMED(gr
         UNROLL for (int i = 0; i < SLOT_TILE; i++) sums[i] = (lanes){0};
         UNROLL for (int constant = 1; constant <= SLOT_TILE; constant++) if (slots == constant)
             NAMED(project)(share, n, constant, group->count, group->tables[0], values, sums);
-        NAMED(put_moments)(share, plan->job->bundle, n, sums, group->first > 0, moments);
+        NAMED(put_moments)(share, plan->job->bundle, f, n, sums, group->first > 0, moments);
     }
 }
 
@@ -248,7 +248,7 @@ static void NAMED(interleave)(const sl_bundle *bundle, const double *const *fiel
                                  ptrdiff_t t) {
     const int size = sl_basis_count(bundle->degree), stride = sl_padded(size), width = bundle->width,
               slots = sl_bundle_slots(bundle);
-    const double factor = 1 / bundle->unit;
+    const double grain = PACK == 2 ? 1e-9 : 0; /* rounds off what would be slow, subnormal floats */
     for (int f = 0; f < bundle->count; f += LANES)
         for (int n = 0; n < slots; n += LANES) {
             lanes tile[LANES];
@@ -258,7 +258,7 @@ static void NAMED(interleave)(const sl_bundle *bundle, const double *const *fiel
                 const double *field = fields[own < bundle->count ? own : 0] + t * stride;
                 UNROLL for (int half = 0, m = PACK * n; half < PACK; half++, m += LANES) {
                     sl_ask_ahead(field, m + TRIANGLES_AHEAD * stride);
-                    parts[half] = factor * load_if(m < stride, field, m);
+                    parts[half] = (1 / bundle->units[own] * load_if(m < stride, field, m) + grain) - grain;
                 }
                 tile[i] = NAMED(narrow)(parts);
             }

@@ -182,8 +182,8 @@ typedef struct {
 typedef struct {
     int degree, count, width;
     bool single;
-    double unit; /* in which they are kept, since floats have a narrow range */
     double *rows;
+    double units[SL_MAX_CARRIED + 8]; /* in which they are kept, since floats have a narrow range */
 } sl_bundle;
 
 static inline int sl_bundle_slots(const sl_bundle *bundle) {

@@ -380,7 +380,7 @@ static void interleave(const sl_bundle *bundle, const double *const *fields, int
     for (int f = 0; f < bundle->count; f++)
         for (int n = 0; n < size; n++) {
             const double value =
-                fields[f][triangle * (ptrdiff_t)sl_padded((int)size) + n] / bundle->unit;
+                fields[f][triangle * (ptrdiff_t)sl_padded((int)size) + n] / bundle->units[f];
             if (bundle->single)
                 ((float *)row_of(bundle, triangle, f))[n] = (float)value;
             else
@@ -396,7 +396,7 @@ static void add_values(const sl_bundle *bundle, sl_location at, double factor, d
         double sum = 0;
         for (int n = 0; n < sl_basis_count(bundle->degree); n++)
             sum += basis[n] * (bundle->single ? ((const float *)row)[n] : ((const double *)row)[n]);
-        values[f] += factor * bundle->unit * sum;
+        values[f] += factor * bundle->units[f] * sum;
     }
 }
 

@@ -9,13 +9,21 @@ typedef struct {
     const char *prefix;
 } transfer;
 
+typedef struct {
+    char text[160];
+} key;
+
+static key key_of(transfer way, const char *name) {
+    key k;
+    snprintf(k.text, sizeof k.text, "%s%s%s", way.prefix, *way.prefix ? "_" : "", name);
+    return k;
+}
+
 static void real(transfer way, const char *name, double *value) {
-    char key[160];
-    snprintf(key, sizeof key, "%s%s%s", way.prefix, *way.prefix ? "_" : "", name);
     if (way.loading)
-        *value = sl_read_number(way.document, SL_CHECKPOINT_PATH, key);
+        *value = sl_read_number(way.document, SL_CHECKPOINT_PATH, key_of(way, name).text);
     else
-        sl_write_number(way.document, SL_CHECKPOINT_PATH, key, SL_REAL, *value);
+        sl_write_number(way.document, SL_CHECKPOINT_PATH, key_of(way, name).text, SL_REAL, *value);
 }
 
 static void count(transfer way, const char *name, int least, int most, int *value) {
@@ -45,7 +53,8 @@ static transfer within(transfer way, const char *prefix) {
 }
 
 static bool lacks(transfer way, const char *name) {
-    return way.loading && !sl_has_attribute(way.document, SL_CHECKPOINT_PATH, name);
+    return way.loading &&
+           !sl_has_attribute(way.document, SL_CHECKPOINT_PATH, key_of(way, name).text);
 }
 
 static void transfer_control(transfer way, const sl_space *space, const sl_case *spec,
@@ -54,7 +63,7 @@ static void transfer_control(transfer way, const sl_space *space, const sl_case 
     real(way, "proposal", &control->proposal);
     count(way, "bound", 0, SL_BOUNDS - 1, &control->bound);
     count(way, "held", 0, SL_MAX_STEPS, &control->held);
-    if (!lacks(way, "control_spare"))
+    if (!lacks(way, "spare"))
         count(way, "spare", 0, SL_MAX_STEPS, &control->spare);
     count(way, "patience", 0, SL_MAX_STEPS, &control->patience);
     flag(way, "grew", &control->grew);
@@ -93,6 +102,8 @@ static void transfer_unknown(transfer way, const sl_unknown *unknown, int u, sl_
     real(way, "origin_y", &gauge->origin.y);
     real(way, "span", &gauge->span);
     real(way, "reach", &gauge->reach);
+    if (!lacks(way, "change"))
+        real(way, "change", &gauge->change);
     flag(way, "amplifies", &gauge->amplifies);
     for (int part = 0; part < SL_PARTS; part++) {
         real(way, numbered("size", part).text, &gauge->sizes[part]);

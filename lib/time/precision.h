@@ -5,8 +5,9 @@
 #include "problem/problem.h"
 #include "time/state.h"
 
-/* The greatest speed, if floats will do for this step; or else 0. */
-double sl_single_unit(const sl_problem *problem, const sl_state *state, sl_rates rates,
-                      double step);
+/* Gives each carried field its size, and returns their count if floats will do for this step; or
+ * else 0. */
+int sl_single_units(const sl_problem *problem, const sl_state *state, sl_rates rates, double step,
+                    double *units);
 
 #endif

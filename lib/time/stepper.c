@@ -125,8 +125,8 @@ static sl_outcome attempt_once(sl_stepper *stepper, const sl_situation *now, sl_
         sl_find_singularities(problem->boundary->whole, stepper->transport);
 
     stepper->transport->step = plan.step;
-    stepper->transport->single_unit =
-        sl_single_unit(problem, &stepper->state, report->rates, plan.step);
+    stepper->transport->unit_count = sl_single_units(problem, &stepper->state, report->rates,
+                                                     plan.step, stepper->transport->units);
     begin_next(stepper);
     const sl_attempt step = {&stepper->state,    &stepper->next,   plan,
                              report->order,      report->rates,    stepper->physics,

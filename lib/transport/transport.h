@@ -38,9 +38,10 @@ typedef struct {
     const sl_bent_rule *bent; /* [curved cell] in place of those two */
     const sl_patch_rules *patch_rules;
     sl_unclipped *unclipped;
-    double tolerance;         /* at 0 no work is saved */
-    double single_unit;       /* if floats will do for what is carried, its size; or else 0 */
-    double step, diffusivity; /* the present one, and the least of what is carried */
+    double tolerance; /* at 0 no work is saved */
+    int unit_count;   /* of the fields in a level, if floats will do for them; or else 0 */
+    double units[SL_MAX_FIELDS]; /* their sizes */
+    double step, diffusivity;    /* the present one, and the least of what is carried */
     int singularity_count;
     sl_singularity *singularities; /* with room for each boundary side */
     int lost;                      /* afterwards, in the whole mesh */

@@ -57,13 +57,12 @@ bool sl_unclipped_load(const sl_transport *transport, const sl_cargo *cargo) {
     const sl_space *space = transport->space;
     sl_unclipped *u = transport->unclipped;
     const int triangles = transport->walker.mesh->triangle_count;
-    const bool single = transport->single_unit > 0;
-    u->bundle = (sl_bundle){space->degree,
-                            cargo->count,
-                            sl_padded(cargo->count),
-                            single,
-                            single ? transport->single_unit : 1,
-                            NULL};
+    u->bundle = (sl_bundle){.degree = space->degree,
+                            .count = cargo->count,
+                            .width = sl_padded(cargo->count),
+                            .single = transport->unit_count > 0};
+    for (int f = 0; f < u->bundle.width; f++)
+        u->bundle.units[f] = u->bundle.single ? transport->units[f % transport->unit_count] : 1;
     if (sl_ranks_any(space->ranks,
                      !sl_scratch_reserve(&u->room, (size_t)triangles * (size_t)space->count *
                                                        (size_t)u->bundle.width)))

@@ -27,7 +27,9 @@ static void carry_many_on_short_paths(const sl_space *space, const double *wind,
     sl_cargo cargo = {.count = MANY - space->degree,
                       .weight = 1}; /* so the last vector has each fill */
     transport->tolerance = 1e-10;
-    transport->single_unit = unit;
+    transport->unit_count = unit > 0 ? 3 : 0;
+    for (int f = 0; f < 3; f++)
+        transport->units[f] = unit * (1 + 100 * f);
     for (int f = 0; f < MANY; f++) {
         cargo.from[f] = input + sl_at(space, f % 3, 0);
         cargo.to[f] = out + sl_at(space, f, 0);

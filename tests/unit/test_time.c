@@ -37,6 +37,31 @@ TEST(a_step_that_fails_changes_nothing) {
     }
 }
 
+/* Kelvins leave a float too few digits for a spread of one. */
+TEST(floats_carry_a_scalar_in_its_own_unit_unless_it_has_a_large_offset) {
+    const sl_space *space = space_on(grid_mesh(4, 0.2, "xy", NULL), 4);
+    const double units[] = {1, 1e-45, 1e45, 1}, offsets[] = {0, 0, 0, 300};
+    const double *doubles = NULL;
+    for (int i = 0; i < 4; i++) {
+        sl_stepper *run =
+            started(problem_on(space,
+                               "[model]|equations=boussinesq|viscosity=1e-4|diffusivity=1e-4|"
+                               "gravity=0,-1|expansion=%g|"
+                               "reference_temperature=%g|[time]|end=0.2|steps=40|scheme=bdf4|["
+                               "initial]|u=1+sin(2*pi*y)|"
+                               "theta=%g+%g*sin(2*pi*x)|[numerics]|tolerance=%g",
+                               1 / units[i], offsets[i], offsets[i], units[i], i ? 1e-5 : 2.9e-6));
+        while (!sl_stepper_is_finished(run))
+            assert_ok(sl_stepper_advance(run, &error));
+        assert_int_equal(run->transport->unit_count, i == 1 || i == 2 ? 3 : 0);
+        double *theta = run->state.fields + sl_at(space, 2, 0);
+        sl_field_shift(space, -offsets[i], theta);
+        doubles = i ? doubles : theta;
+        sl_field_combine(space, 1, 0, doubles, 1 / units[i], theta);
+        assert_near(sl_field_distance(space, 1, doubles, theta), 0, 2e-6);
+    }
+}
+
 /* Floats must wait until the steps have grown, which would magnify their rounding. */
 TEST(floats_carry_a_flow_as_doubles_do_in_any_units) {
     const sl_space *space = space_on(grid_mesh(4, 0.2, "xy", NULL), 4);
@@ -52,7 +77,7 @@ TEST(floats_carry_a_flow_as_doubles_do_in_any_units) {
                                    power, i ? 3.1e-6 : 2.9e-6));
             while (!sl_stepper_is_finished(runs[i]))
                 assert_ok(sl_stepper_advance(runs[i], &error));
-            assert_int_equal(runs[i]->transport->single_unit > 0, i);
+            assert_int_equal(runs[i]->transport->unit_count > 0, i);
         }
         assert_near(sl_field_distance(space, 2, runs[0]->state.fields, runs[1]->state.fields) /
                         pow(10, power),
@@ -120,5 +145,6 @@ TEST(a_field_that_runs_away_is_placed) {
 
 MAIN(ENTRY(a_step_leaves_no_divergence_on_the_dual_grid), ENTRY(a_step_that_fails_changes_nothing),
      ENTRY(floats_carry_a_flow_as_doubles_do_in_any_units),
+     ENTRY(floats_carry_a_scalar_in_its_own_unit_unless_it_has_a_large_offset),
      ENTRY(steps_meet_each_snapshot_and_grow_gently), ENTRY(rates_are_those_of_a_stratified_shear),
      ENTRY(trajectories_in_a_strain_are_of_fourth_order), ENTRY(a_field_that_runs_away_is_placed))
