@@ -10,7 +10,7 @@ TARGET = $(call once,TARGET,$(CC) -dumpmachine 2>/dev/null)
 OPENMP ?= -fopenmp
 SL_CFLAGS = -std=c11 -D_GNU_SOURCE -D_DARWIN_C_SOURCE $(OPENMP) -fno-math-errno -Ilib -I$(BUILD) $(PACKAGE_CFLAGS)
 # For the wraps, see lib/base/team.h.
-ELF_FLAGS := -Wl,--as-needed -Wl,--wrap=GOMP_parallel -Wl,--wrap=GOMP_barrier
+ELF_FLAGS := -Wl,--as-needed -Wl,--wrap=GOMP_parallel,-u,__wrap_GOMP_parallel -Wl,--wrap=GOMP_barrier
 LINK = $(CC) $(OPENMP) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(if $(findstring darwin,$(TARGET)),,$(ELF_FLAGS)) $(PACKAGE_LIBS)
 
 LIB_SOURCES := $(sort $(wildcard lib/*/*.c))

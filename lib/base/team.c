@@ -25,9 +25,11 @@ void sl_wait_for(atomic_uint *counter, unsigned value) {
 
 typedef void region_start(void (*body)(void *), void *data, unsigned threads, unsigned flags);
 
-/* The linker's names. */
-region_start __real_GOMP_parallel, __wrap_GOMP_parallel;
-void __real_GOMP_barrier(void), __wrap_GOMP_barrier(void);
+/* The linker's names. Only it calls the last two, so link-time optimisation would drop them. */
+region_start __real_GOMP_parallel;
+void __real_GOMP_barrier(void);
+__attribute__((used)) region_start __wrap_GOMP_parallel;
+__attribute__((used)) void __wrap_GOMP_barrier(void);
 
 static struct {
     _Alignas(64) atomic_uint regions; /* that have been started */
