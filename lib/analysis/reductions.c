@@ -121,11 +121,28 @@ static double growth(size_t count, const double *values, const double *places) {
     return product / spread;
 }
 
-/* By the trapezoidal rule. */
+/* Half the second derivative, of the parabola through row i and its neighbours. */
+static double bend_at(const double *values, const double *places, size_t i) {
+    return ((values[i + 1] - values[i]) / (places[i + 1] - places[i]) -
+            (values[i] - values[i - 1]) / (places[i] - places[i - 1])) /
+           (places[i + 1] - places[i - 1]);
+}
+
+/* Trapezoids, less what the curve bends under each. That is the harmonic mean of the bends at the
+ * two nearest inner rows, and nothing if they disagree, so a jump or a kink does not ring. */
 static double integral(size_t count, const double *values, const double *places) {
     double sum = 0;
-    for (size_t i = 1; i < count; i++)
-        sum += (places[i] - places[i - 1]) * (values[i] + values[i - 1]) / 2;
+    for (size_t i = 1; i < count; i++) {
+        const double width = places[i] - places[i - 1];
+        sum += width * (values[i] + values[i - 1]) / 2;
+        if (count < 4)
+            continue;
+        const size_t inner = i < 2 ? 2 : i + 1 < count ? i : i - 1;
+        const double left = bend_at(values, places, inner - 1),
+                     ratio = left / bend_at(values, places, inner);
+        if (ratio > 0 && isfinite(ratio))
+            sum -= 2 * left / (1 + ratio) * width * width * width / 6;
+    }
     return sum;
 }
 

@@ -86,3 +86,10 @@ class Averages(ToolTest):
         self.assertIn("use average", self.attempt("sl-table a.tsv --reduce 'mean(f)'").stderr)
         self.assertEqual(self.attempt("sl-table a.tsv --where 't < 1' --reduce 'mean(f)'").stderr, "")
         self.refused("sl-table a.tsv a.tsv --reduce 'average(f)'", "only rises", "--by")
+
+    def test_an_integral_follows_the_curve_between_uneven_rows_and_does_not_ring_at_a_jump(self):
+        times = numpy.cumsum([0] + 20 * [0.02, 0.025] + 22 * [0.03, 0.02])
+        self.write("a.tsv", "t\n" + "".join(f"{t:.3f}\n" for t in times))
+        found = self.table("sl-table a.tsv --reduce 'a = integral(t^2)' --reduce 'b = integral(exp(-3 * t))' --reduce 'c = integral(t > 0.01)' --reduce 'd = integral(t > 0.915)'")
+        self.close([found[name][0] for name in "acd"], [8 / 3, 1.99, 1.085], 1e-12)
+        self.close(found["b"], (1 - numpy.exp(-6)) / 3, 1e-6)
