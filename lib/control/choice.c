@@ -19,8 +19,7 @@ typedef struct {
     sl_bound bound;
 } limit;
 
-/* The frequency of gravity waves, as far as drag and viscosity leave any. */
-static double wave_rate(const sl_rates *r) {
+double sl_wave_rate(const sl_rates *r) {
     return sl_min(damped(r->buoyancy, r->drag),
                   r->friction > 0 ? r->overturning / r->friction : INFINITY);
 }
@@ -34,7 +33,7 @@ static limit longest(const sl_control *control, const sl_situation *now, double 
         [SL_BY_ACCURACY] = control->age ? control->proposal : INFINITY,
         [SL_BY_DATA] = now->data_step,
         [SL_BY_CFL] = timing->cfl > 0 ? timing->cfl / r->courant : INFINITY,
-        [SL_BY_BUOYANCY] = SL_WAVE_LIMIT / wave_rate(r),
+        [SL_BY_BUOYANCY] = SL_WAVE_LIMIT / sl_wave_rate(r),
         [SL_BY_DEFORMATION] =
             timing->scheme->stages ? SL_CROSSING / r->deformation
             : now->has_wind        ? SL_WIND_LIMIT / r->deformation

@@ -81,4 +81,7 @@ bool sl_control_rejects(sl_control *control, const sl_situation *now, double ste
 void sl_control_learn(sl_control *control, const sl_situation *now, const sl_reading *reading,
                       const sl_estimates *estimates);
 
+/* The frequency of gravity waves, as far as drag and viscosity leave any. */
+double sl_wave_rate(const sl_rates *r);
+
 #endif

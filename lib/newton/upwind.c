@@ -237,8 +237,8 @@ static bool finish(const solve *s) {
     for (int i = 0; i < count; i++)
         totals[i] = spec->scalars[i].conserved ? total_of(s, &spec->scalars[i]) : 0;
     for (int i = 0; i < s->upwind->count; i++)
-        if (s->moves[i] &&
-            !sl_damp_waves(s->upwind->correctors[i], s->upwind->weights[i], s->stage, s->error))
+        if (s->moves[i] && !sl_damp_waves(s->upwind->correctors[i], s->upwind->weights[i], s->stage,
+                                          s->upwind->way, s->error))
             return false;
     for (int i = 0; i < count; i++)
         if (spec->scalars[i].conserved)

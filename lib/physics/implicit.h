@@ -35,7 +35,7 @@ typedef struct {
     const double *guess;          /* of q, to the order of the scheme; or NULL */
     const double *before;         /* a state on the right side of any pole: the last, or r */
     double scales[SL_MAX_FIELDS]; /* of each field's errors, or 0 */
-    double buoyancy;              /* the greatest frequency of gravity waves */
+    double wave_rate;             /* the greatest frequency of gravity waves */
     double drag;                  /* H holds minus this times the velocity, beside the sources */
     bool is_stiff;                /* its sources act within the step */
     bool is_weightless;           /* gravity is left out */

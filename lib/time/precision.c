@@ -18,8 +18,8 @@ static bool has_room(const sl_case *spec, const sl_unknown *unknown, const sl_ga
     return size > 0 && sl_min(tolerance, aim) >= LEAST_ROOM * size;
 }
 
-/* A scalar keeps doubles if a law may magnify its least values, or bounds would count its rounding.
- * So does an r scheme, which has one level and carries tendencies too. */
+/* All keep doubles if a law may magnify a scalar's least values, or bounds would count its
+ * rounding; and under an r scheme, which has one level and carries tendencies too. */
 int sl_single_units(const sl_problem *problem, const sl_state *state, sl_rates rates, double step,
                     double *units) {
     const sl_case *spec = problem->spec;

@@ -179,6 +179,24 @@ class Upwind(ToolTest):
                 sizes = self.table(f"sl-run -q case.ini ops.h5 {UPWIND} {settings(time_scheme=scheme, time_dt=turn)} | sl-info --history")["scalar_l2"]
                 self.assertLess(max(sizes), 1.02 * sizes[0], (scheme, turn))
 
+    def test_nor_one_of_gravity_or_of_a_law_that_turns_the_velocity(self):
+        self.sh(f"sl-mesh {BOX} --set size=0.5 | sl-ops -p 4 -o box.h5; sl-mesh {SQUARE} | sl-ops -p 2 -o square.h5")
+        self.case("box.ini", model="equations = boussinesq; viscosity = 1e-5; diffusivity = 1e-5; gravity = 0, -1; expansion = 1", time="end = 150",
+                  initial="theta = y; u = 1e-4 * sin(pi * x) * cos(pi * y); v = -1e-4 * cos(pi * x) * sin(pi * y)", boundary_any="flow = slip; theta = y")
+        self.case("square.ini", model="equations = navier-stokes; viscosity = 1", time="end = 150", initial="u = 1e-4", source="u = 0.7 * v; v = -0.7 * u")
+        for name in ("box", "square"):
+            energy = self.table(f"sl-run -q {name}.ini {name}.h5 {UPWIND} --set time.scheme=bdf4 --set time.dt=2 | sl-info --history")["kinetic_energy"]
+            self.assertLess(max(energy), 1.1 * energy[0], name)
+
+    def test_the_damping_of_waves_leaves_a_fast_growth_alone(self):
+        self.case(model="equations = advection-diffusion; diffusivity = 1e-3", velocity="u = 1", time="end = 12", initial="c = 1e-9", source="c = c * (1 - c)")
+        self.sh(f"sl-mesh {SQUARE} | sl-ops -p 2 -o ops.h5")
+        for scheme in ("bdf3", "bdf4"):
+            for step in (0.3, 0.5, 0.8, 1):
+                run = f"sl-run -q case.ini ops.h5 {UPWIND} {settings(time_scheme=scheme, time_dt=step)}"
+                still, blown = (self.table(f"{run} --set velocity.u={u} | sl-info --history")["scalar_integral"][-1] for u in (0, 1))
+                self.close(blown / still, 1, 0.15)
+
     def test_no_wave_grows_out_of_the_errors_of_a_slow_change(self):
         self.sh(f"sl-mesh {SQUARE} | sl-ops -p 5 -o ops.h5")
         for diffusivity in ("0", "1e-4 * exp(c)"):

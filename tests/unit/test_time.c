@@ -62,6 +62,22 @@ TEST(floats_carry_a_scalar_in_its_own_unit_unless_it_has_a_large_offset) {
     }
 }
 
+TEST(a_scalar_with_bounds_or_a_law_keeps_the_doubles) {
+    const sl_space *space = space_on(grid_mesh(4, 0.2, "xy", NULL), 3);
+    const char *const extras[] = {"", "|bounds=-2,2", "|[source]|theta=-theta"};
+    for (int i = 0; i < 3; i++) {
+        sl_stepper *run = started(problem_on(
+            space,
+            "[model]|equations=boussinesq|viscosity=1e-4|diffusivity=1e-4|gravity=0,-1|expansion=1|"
+            "[time]|end=0.1|steps=20|scheme=bdf4|[initial]|u=1+sin(2*pi*y)|theta=sin(2*pi*x)|"
+            "[numerics]|tolerance=1e-5%s",
+            extras[i]));
+        while (!sl_stepper_is_finished(run))
+            assert_ok(sl_stepper_advance(run, &error));
+        assert_int_equal(run->transport->unit_count, i ? 0 : 3);
+    }
+}
+
 /* Floats must wait until the steps have grown, which would magnify their rounding. */
 TEST(floats_carry_a_flow_as_doubles_do_in_any_units) {
     const sl_space *space = space_on(grid_mesh(4, 0.2, "xy", NULL), 4);
@@ -146,5 +162,6 @@ TEST(a_field_that_runs_away_is_placed) {
 MAIN(ENTRY(a_step_leaves_no_divergence_on_the_dual_grid), ENTRY(a_step_that_fails_changes_nothing),
      ENTRY(floats_carry_a_flow_as_doubles_do_in_any_units),
      ENTRY(floats_carry_a_scalar_in_its_own_unit_unless_it_has_a_large_offset),
+     ENTRY(a_scalar_with_bounds_or_a_law_keeps_the_doubles),
      ENTRY(steps_meet_each_snapshot_and_grow_gently), ENTRY(rates_are_those_of_a_stratified_shear),
      ENTRY(trajectories_in_a_strain_are_of_fourth_order), ENTRY(a_field_that_runs_away_is_placed))
