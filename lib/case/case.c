@@ -210,11 +210,15 @@ static void read_time(sl_values *in, sl_timing *time) {
 }
 
 /* Under automatic steps the solves and the paths need only be well within the accuracy. But a flow
- * comes to rest only if the paths depend smoothly on it. */
+ * comes to rest only if the paths depend smoothly on it. And what an iteration leaves is smooth,
+ * larger than its residual, and alike in each step, so it adds up where a factor's rounding does
+ * not. */
 static void loosen(const sl_timing *time, sl_numerics *numerics) {
-    const double share = 0.1, loosest = 1e-4, at_rest = 1e-7;
+    const double share = 0.1, loosest = 1e-4, at_rest = 1e-7, extra_digits = 2;
     numerics->solver.tolerance =
         sl_max(numerics->tolerance, sl_min(loosest, share * time->accuracy));
+    numerics->solver.extra_digits =
+        sl_min(extra_digits, log10(numerics->solver.tolerance / numerics->tolerance));
     numerics->path_tolerance = sl_min(numerics->solver.tolerance, time->steady > 0 ? at_rest : 1);
 }
 
@@ -236,7 +240,7 @@ static void read_numerics(sl_values *in, const sl_timing *time, sl_numerics *num
         sl_values_fail(in, entry, "'tolerance' must be less than 1");
     sl_values_number(in, "max_iterations", SL_COUNT, &iterations);
     numerics->transport = (sl_transport_method)transport;
-    numerics->solver = (sl_solver_options){(sl_solver_method)solver, tolerance, (int)iterations};
+    numerics->solver = (sl_solver_options){(sl_solver_method)solver, tolerance, (int)iterations, 0};
     numerics->tolerance = numerics->path_tolerance = tolerance;
     if (!entry && !sl_step_is_fixed(time) && transport != SL_UPWIND)
         loosen(time, numerics);

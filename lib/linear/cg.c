@@ -57,10 +57,10 @@ bool sl_cg_solve(const sl_system *system, sl_multilevel *preconditioner,
     report->residual = sqrt(sl_field_dot(space, fields, weights, r, r)) / size;
     /* A guess within the tolerance is improved all the same, or a small change would be lost step
      * after step. */
-    const double rounding = 1e-15,
-                 aim =
-                     sl_min(options->tolerance,
-                            sl_max(options->floor < size ? 1e-3 * report->residual : 1, rounding));
+    const double rounding = 1e-15, share = pow(10, -options->extra_digits),
+                 aim = sl_min(
+                     share * options->tolerance,
+                     sl_max(options->floor < size ? share * 1e-3 * report->residual : 1, rounding));
     for (double previous = 0;
          report->residual > aim && report->iterations < options->most_iterations;
          report->iterations++) {

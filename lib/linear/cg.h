@@ -14,7 +14,8 @@ typedef struct {
     double tolerance; /* on the relative residual */
     double floor;     /* a right-hand side counts as at least this large */
     int most_iterations;
-    double *work; /* four vectors */
+    double *work;        /* four vectors */
+    double extra_digits; /* to gain beyond that, as far as the iterations last */
 } sl_cg_options;
 
 /* x holds the first guess. */

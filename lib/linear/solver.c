@@ -55,7 +55,8 @@ static double iterative_cost(const sl_solver *solver, double weight) {
     if (solver->system.mass == 0)
         return application * 4 * (8 + 2.5 * space->degree);
     const double stiffness = weight * pow(space->modes, 4) * space->triangles / space->total_area,
-                 digits = sl_min(1, -log10(solver->context->options.tolerance) /
+                 digits = sl_min(1, (solver->context->options.extra_digits -
+                                     log10(solver->context->options.tolerance)) /
                                         10); /* over those measured */
     return application * 2 * digits * sl_min(4 + 12 * sqrt(stiffness), 25 + 10 * space->degree);
 }
@@ -96,7 +97,8 @@ static bool solve_iteratively(sl_solver *solver, const sl_solve_request *request
                               const double *moments, double *x, sl_solve_report *report,
                               sl_error *error) {
     const sl_cg_options options = {solver->context->options.tolerance, request->floor,
-                                   solver->context->options.most_iterations, solver->context->work};
+                                   solver->context->options.most_iterations, solver->context->work,
+                                   solver->context->options.extra_digits};
     if (request->correction)
         sl_field_zero(solver->system.stiffness->space, solver->system.components, x);
     if (!solver->multilevel)

@@ -11,6 +11,7 @@ typedef struct {
     sl_solver_method method;
     double tolerance;
     int most_iterations;
+    double extra_digits; /* that iterations must gain beyond the tolerance */
 } sl_solver_options;
 
 /* What the solvers of one space share. */

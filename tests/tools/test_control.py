@@ -53,6 +53,15 @@ class Stokes(ToolTest):
 class LooseSolves(ToolTest):
     """Under automatic steps the tolerance follows the accuracy, which must cost no answer its digits."""
 
+    def test_what_iterations_leave_does_not_add_up(self):
+        self.case(model="equations = advection-diffusion; diffusivity = 1", time="end = 100; steady = 1e-4", source="c = 2", exact="c = x * (2 - x)", boundary_hot="c = 0", boundary_any="")
+        for size, degree in ((0.5, 6), (0.25, 4)):
+            self.sh(f"sl-mesh {BOX} --set size={size} | sl-ops -p {degree} -o ops.h5")
+            for solver in ("cg", "direct"):
+                self.sh(f"sl-run case.ini ops.h5 --set numerics.solver={solver} -o {solver}.h5")
+            self.close(self.table("sl-err cg.h5")["l2"], 0, 1.5e-4)
+            self.assertLess(self.info("sl-info cg.h5")["steps"], 1.1 * self.info("sl-info direct.h5")["steps"])
+
     def test_a_tiny_wave_on_a_stream_or_under_gravity_fades_at_its_rate(self):
         wave = "u = U + A * sin(x - U * t) * cos(y) * exp(-0.2 * t); v = -A * cos(x - U * t) * sin(y) * exp(-0.2 * t)"
         for solver in ("auto", "cg"):
