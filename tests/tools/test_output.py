@@ -54,6 +54,11 @@ class Input(ToolTest):
 
 
 class Output(ToolTest):
+    def test_an_axis_has_the_digits_that_it_needs_and_no_more(self):
+        self.write("a.tsv", "t\ta\n0.00003\t300.00001\n4\t300.00002\n8\t300.00004\n")
+        self.sh("sl-plot a.tsv --x t --y a -o a.svg")
+        self.assertLessEqual({"1", "8", "300.00002"}, {text.strip() for text in xml.parse(self.folder / "a.svg").getroot().itertext()})
+
     def test_vtk_interpolates_what_sl_probe_evaluates(self):
         for degree, option in [(1, ""), (2, ""), (3, ""), (4, ""), (5, ""), (8, ""), (1, "--subdivide 3")]:
             self.sh(f"rm -rf made moved; mkdir made; sl-mesh {SQUARE} --set size=2 | sl-ops -p {degree} | sl-run {SHORT} --set output.every=0.125 -o a.h5")
