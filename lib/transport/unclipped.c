@@ -5,8 +5,9 @@
 
 #include <string.h>
 
-/* Paths are short while the logarithm of what the base can grow by at its feet is below this, plus
- * the damping; and while the strips leave a core of the triangle. */
+/* Paths are short while the logarithm of what the base can grow by at its feet is below this, and
+ * while the strips leave a core of the triangle. Diffusion allows no more: with a quarter of the
+ * damping added, some modes grow. */
 #define SHORT_GROWTH 4.1
 #define SHORT_REACH 0.45
 
@@ -117,10 +118,11 @@ static bool place_points(sl_strips *strips, const shape *s, sl_point_integral *j
     const sl_transport *transport = strips->transport;
     const sl_space *space = transport->space;
     const double damping = sl_damping_on(transport, strips->triangle),
-                 waves = space->modes * space->modes, growth = SHORT_GROWTH + damping;
+                 waves = space->modes * space->modes;
     const bool is_damped = damping >= DAMPED && transport->tolerance >= LOOSE,
                is_short = strips->reach < SHORT_REACH &&
-                          4 * space->degree * space->degree * strips->reach <= growth * growth &&
+                          4 * space->degree * space->degree * strips->reach <=
+                              SHORT_GROWTH * SHORT_GROWTH &&
                           strips->bend * waves <= SL_BEND_PER_SIZE + damping;
     if (is_short && sl_strips_divide(strips) && place_strips(strips, &s->whole, job))
         return true;

@@ -53,6 +53,23 @@ class Stokes(ToolTest):
 class LooseSolves(ToolTest):
     """Under automatic steps the tolerance follows the accuracy, which must cost no answer its digits."""
 
+    def test_no_short_cut_amplifies_on_uneven_triangles_whatever_the_diffusion(self):
+        nodes = [(i + 0.3 * numpy.sin(7 * i * j + i) * (0 < i < 5), j + 0.3 * numpy.cos(5 * i + 3 * j * j) * (0 < j < 5)) if 0 < i < 5 and 0 < j < 5 else (i, j) for j in range(6) for i in range(6)]
+        cells = [corners for k in range(30) if k % 6 < 5 for corners in ((k, k + 1, k + 7), (k, k + 7, k + 6))]
+        sides = [(1 + s, first + i * apart, first + (i + 1) * apart) for s, (first, apart) in enumerate(((0, 6), (5, 6), (0, 1), (30, 1))) for i in range(5)]
+        elements = [f"1 2 {s} {s} {a + 1} {b + 1}" for s, a, b in sides] + [f"2 2 5 5 {a + 1} {b + 1} {c + 1}" for a, b, c in cells]
+        self.write("a.msh", '$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$PhysicalNames\n4\n1 1 "l"\n1 2 "r"\n1 3 "b"\n1 4 "t"\n$EndPhysicalNames\n$Nodes\n36\n'
+                   + "".join(f"{k + 1} {x} {y} 0\n" for k, (x, y) in enumerate(nodes)) + "$EndNodes\n$Elements\n70\n"
+                   + "".join(f"{k + 1} {text}\n" for k, text in enumerate(elements)) + "$EndElements\n")
+        self.case(model="equations = advection-diffusion; diffusivity = 1", time="end = 60; steps = 60; scheme = bdf4", initial="c = sin(37 * x * y + 11 * x)", numerics="tolerance = 1e-4")
+        for degree in (4, 6):
+            self.sh(f"sl-mesh a.msh --periodic l:r --periodic b:t | sl-ops -p {degree} -o ops.h5")
+            for damping in (1.2, 2.5):
+                for speed in (0.2, 0.3, 0.4, 0.5):
+                    options = f"--set model.diffusivity={0.7 * damping / (degree + 1) ** 4} --set velocity.u={0.6 * speed} --set velocity.v={0.8 * speed}"
+                    jumps = self.table(f"sl-run -q case.ini ops.h5 {options} | sl-info --history")["space_error"]
+                    self.assertLess(jumps[-1], jumps[-30], options)
+
     def test_what_iterations_leave_does_not_add_up(self):
         self.case(model="equations = advection-diffusion; diffusivity = 1", time="end = 100; steady = 1e-4", source="c = 2", exact="c = x * (2 - x)", boundary_hot="c = 0", boundary_any="")
         for size, degree in ((0.5, 6), (0.25, 4)):
