@@ -124,9 +124,9 @@ TEST(rough_rules_miss_little_of_the_change_and_do_not_amplify) {
 }
 
 /* Or a change of the step would change the rule, and stir a flow that is about to become unstable.
- */
+ * At higher degrees the strips end before one rule begins. */
 TEST(short_paths_take_the_strips_however_damped_they_are) {
-    for (int p = 4; p <= 6; p++) {
+    for (int p = 3; p <= 4; p++) {
         const sl_space *space = space_on(grid_mesh(4, 0, "xy", NULL), p);
         sl_transport *close = sl_transport_create(&pool, space, SL_OVERLAP, &error),
                      *loose = sl_transport_create(&pool, space, SL_OVERLAP, &error);
